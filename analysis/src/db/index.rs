@@ -1,0 +1,61 @@
+//! A file's table of contents.
+
+use rustc_hash::FxHashMap;
+
+use super::{Db, File, Item};
+use crate::hir::{Name, Namespace};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Index {
+    /// In the order of the text.
+    pub items: Vec<Item>,
+    pub imports: Vec<Import>,
+    positions: FxHashMap<Item, usize>,
+    definitions: FxHashMap<(Namespace, Name), Vec<Item>>,
+}
+
+/// An `import "path"`, or a host `open M`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Import {
+    pub item: Item,
+    /// The files it may mean: none for a path that cannot be imported, `m.ml` and `M.ml` for a module.
+    pub candidates: Vec<File>,
+}
+
+impl Index {
+    pub(super) fn new(db: &Db, items: Vec<Item>, imports: Vec<Import>) -> Index {
+        let positions =
+            items.iter().enumerate().map(|(position, &item)| (item, position)).collect();
+        let mut definitions: FxHashMap<_, Vec<Item>> = FxHashMap::default();
+        for &item in &items {
+            let header = item.header(db);
+            let Some(namespace) = Namespace::of(header.kind) else { continue };
+            for name in &header.names {
+                let entry = definitions.entry((namespace, name.clone()));
+                entry.or_insert_with(|| Vec::with_capacity(1)).push(item);
+            }
+        }
+        Index { items, imports, positions, definitions }
+    }
+
+    pub fn position(&self, item: Item) -> Option<usize> {
+        self.positions.get(&item).copied()
+    }
+
+    /// Every name in `namespace`, in no order.
+    pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = &Name> {
+        self.definitions.keys().filter(move |(own, _)| *own == namespace).map(|(_, name)| name)
+    }
+
+    /// The items that define `name`, in the order of the text.
+    pub fn definitions(&self, namespace: Namespace, name: &Name) -> &[Item] {
+        self.definitions.get(&(namespace, name.clone())).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Import {
+    /// The imported file, if it could be read.
+    pub fn target(&self, db: &Db) -> Option<File> {
+        self.candidates.iter().copied().find(|file| *file.status(db) == super::Status::Present)
+    }
+}

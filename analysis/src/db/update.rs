@@ -1,0 +1,151 @@
+//! Turns a file's new text into the fewest changes of inputs.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+use syntax::FileKind;
+use syntax::outline::{ItemKind, ItemSpan, Outline, outline};
+
+use super::*;
+
+impl Database {
+    pub fn set_file(&mut self, path: &Path, kind: FileKind, text: &str) -> File {
+        if text.len() > MAX_FILE_BYTES {
+            return self.set_absent(path, Status::TooLarge);
+        }
+        let file = self.intern_file(path);
+        if file.kind(self) != kind {
+            file.set_kind(self).to(kind);
+        } else if *file.status(self) == Status::Present && **file.text(self) == *text {
+            return file;
+        }
+        self.update(file, Status::Present, text, outline(text, kind));
+        file
+    }
+
+    /// Records that a file is gone or cannot be read.
+    pub fn set_absent(&mut self, path: &Path, status: Status) -> File {
+        let file = self.intern_file(path);
+        if *file.status(self) != status {
+            self.update(file, status, "", Outline::default());
+        }
+        file
+    }
+
+    /// Supplies each file that an import has named and that was never set, and their imports.
+    pub fn load_imports(&mut self, mut read: impl FnMut(&Path) -> Result<String, Status>) {
+        while let Some(file) = self.wanted.pop() {
+            if *file.status(self) == Status::Wanted {
+                let path = file.path(self).clone();
+                match read(&path) {
+                    Ok(text) => self.set_file(&path, file.kind(self), &text),
+                    Err(status) => self.set_absent(&path, status),
+                };
+            }
+        }
+    }
+
+    fn intern_file(&mut self, path: &Path) -> File {
+        let path = normalize(path);
+        if let Some(&file) = self.files.get(&path) {
+            return file;
+        }
+        let kind = FileKind::from_path(&path).unwrap_or(FileKind::Forest);
+        let (index, placement) = (Index::default(), Placement::default());
+        let file = File::new(self, path.clone(), kind, Status::Wanted, "".into(), index, placement);
+        Arc::make_mut(&mut self.files).insert(path, file);
+        file
+    }
+
+    fn update(&mut self, file: File, status: Status, text: &str, outline: Outline) {
+        if *file.status(self) != status {
+            file.set_status(self).to(status);
+        }
+        let ranges = outline.items.iter().map(|span| span.range).collect();
+        if let Some(items) = self.update_items(file, text, &outline.items) {
+            let imports = items.iter().filter_map(|&item| self.import(file, item)).collect();
+            let index = Index::new(self, items, imports);
+            file.set_index(self).to(index);
+        }
+        let placement = Placement { ranges, blocks: outline.blocks, errors: outline.errors };
+        file.set_placement(self).to(placement);
+        file.set_text(self).to(text.into());
+    }
+
+    /// Returns the new list of items, unless all that changed is the text inside some.
+    fn update_items(&mut self, file: File, text: &str, spans: &[ItemSpan]) -> Option<Vec<Item>> {
+        let old = file.items(self).to_vec();
+        let same_header = |(item, span): &(&Item, &ItemSpan)| {
+            let header = item.header(self);
+            (header.kind, header.region, &header.names) == (span.kind, span.region, &span.names)
+        };
+        let front = old.iter().zip(spans).take_while(same_header).count();
+        let back = old[front..].iter().rev().zip(spans[front..].iter().rev());
+        let back = back.take_while(same_header).count();
+        let is_same_list = front == old.len() && front == spans.len();
+
+        let (gone, new) = (&old[front..old.len() - back], &spans[front..spans.len() - back]);
+        let middle = self.rematch(file, text, gone, new);
+        let items = [&old[..front], &middle, &old[old.len() - back..]].concat();
+        for (item, span) in items.iter().zip(spans) {
+            if **item.text(self) != text[span.range] {
+                item.set_text(self).to(text[span.range].into());
+            }
+        }
+        (!is_same_list).then_some(items)
+    }
+
+    /// Finds an item for each span: the old one of that name, else a spare, else a new one.
+    fn rematch(&mut self, file: File, text: &str, old: &[Item], spans: &[ItemSpan]) -> Vec<Item> {
+        let mut by_header: FxHashMap<_, Vec<Item>> = FxHashMap::default();
+        for &item in old.iter().rev() {
+            let header = item.header(self);
+            let key = (header.kind, header.region, header.names.clone());
+            by_header.entry(key).or_default().push(item);
+        }
+        let mut take = |span: &ItemSpan| {
+            by_header.get_mut(&(span.kind, span.region, span.names.clone()))?.pop()
+        };
+        let matches: Vec<Option<Item>> = spans.iter().map(&mut take).collect();
+        for item in by_header.into_values().flatten() {
+            item.set_text(self).to("".into());
+            Arc::make_mut(&mut self.spare_items).push(item);
+        }
+        let mut make = |span: &ItemSpan| {
+            let names = span.names.clone();
+            let header = Header { file, kind: span.kind, region: span.region, names };
+            let Some(item) = Arc::make_mut(&mut self.spare_items).pop() else {
+                return Item::new(self, header, text[span.range].into());
+            };
+            item.set_header(self).to(header);
+            item
+        };
+        matches
+            .into_iter()
+            .zip(spans)
+            .map(|(item, span)| item.unwrap_or_else(|| make(span)))
+            .collect()
+    }
+
+    fn import(&mut self, file: File, item: Item) -> Option<Import> {
+        let name = item.name(self);
+        let folder = file.path(self).parent().unwrap_or(Path::new(""));
+        let paths: Vec<PathBuf> = match item.kind(self) {
+            ItemKind::Import => match FileKind::from_path(Path::new(&name)) {
+                None | Some(FileKind::Ocaml) => Vec::new(),
+                Some(_) => vec![folder.join(&name)],
+            },
+            ItemKind::Open if name.is_empty() || name.contains('.') => Vec::new(),
+            ItemKind::Open => {
+                let small = name[..1].to_ascii_lowercase() + &name[1..];
+                vec![folder.join(format!("{small}.ml")), folder.join(format!("{name}.ml"))]
+            }
+            _ => return None,
+        };
+        let candidates: Vec<File> = paths.iter().map(|path| self.intern_file(path)).collect();
+        self.wanted.extend(&candidates);
+        Some(Import { item, candidates })
+    }
+}

@@ -1,0 +1,123 @@
+//! Errors and warnings. Each check has a file of its own, with its messages and its tests.
+
+mod bad_import;
+mod binary;
+mod duplicate_name;
+mod limit;
+pub(crate) mod ocaml_compat;
+mod problem;
+mod skin_mismatch;
+mod unguarded_recursion;
+mod unknown_name;
+mod useless_delay;
+
+pub use problem::{Code, Problem, Replacement, Severity};
+use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
+
+use crate::hir::{Site, lowered};
+use crate::{Db, File, FileKind, FileRange, Item, MAX_FILE_BYTES, Status};
+
+/// A problem with its places found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    pub range: TextRange,
+    /// `None` for a problem with the text itself, such as a syntax error.
+    pub site: Option<Site>,
+    /// One line.
+    pub message: String,
+    /// What the related places say, in a sentence, for where they are not drawn.
+    pub detail: Option<String>,
+    pub related: Vec<(FileRange, String)>,
+    pub help: Option<String>,
+    /// Their edits are in this file.
+    pub fixes: Vec<Fix>,
+}
+
+impl Diagnostic {
+    /// The message and its detail, on one line.
+    pub fn summary(&self) -> String {
+        match &self.detail {
+            Some(detail) => format!("{}: {detail}", self.message),
+            None => self.message.clone(),
+        }
+    }
+}
+
+/// Everything that is wrong in a file, in the order of its text.
+pub fn diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
+    let placement = file.placement(db);
+    if *file.status(db) == Status::TooLarge {
+        let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+        let error = SyntaxError {
+            kind: ErrorKind::TooDeep,
+            range: TextRange::default(),
+            message,
+            fix: None,
+        };
+        return vec![of_text(&error, 0.into(), None)];
+    }
+    if file.kind(db) == FileKind::Ocaml && placement.blocks.is_empty() {
+        return Vec::new();
+    }
+    let mut all: Vec<Diagnostic> =
+        placement.errors.iter().map(|it| of_text(it, 0.into(), None)).collect();
+    let unclosed: Vec<_> = placement.blocks.iter().filter(|block| !block.closed).collect();
+    for (&item, &range) in file.items(db).iter().zip(&placement.ranges) {
+        if unclosed.iter().any(|block| block.content.contains_range(range)) {
+            continue;
+        }
+        let lowered = lowered(db, item);
+        all.extend(lowered.errors.iter().map(|error| of_text(error, range.start(), None)));
+        let compat = lowered.incompatibilities.iter();
+        all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
+        all.extend(check(db, item).iter().map(|problem| problem.locate(db)));
+    }
+    all.sort_by_key(|diagnostic| diagnostic.range.start());
+    all
+}
+
+/// The problems in one definition. It holds no positions, so moving text does not run it again.
+#[salsa::tracked]
+pub fn check(db: &dyn salsa::Database, item: Item) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if item.body(db).broken || item.header(db).region == syntax::Region::Host {
+        return problems;
+    }
+    let checks = [
+        bad_import::check,
+        duplicate_name::check,
+        unknown_name::check,
+        unguarded_recursion::check,
+        limit::check,
+        binary::check,
+        skin_mismatch::check,
+        ocaml_compat::check,
+        useless_delay::check,
+        crate::types::check,
+        crate::reasoning::check,
+    ];
+    checks.into_iter().for_each(|check| check(db, item, &mut problems));
+    problems
+}
+
+fn of_text(error: &SyntaxError, start: TextSize, code: Option<Code>) -> Diagnostic {
+    let code = code.unwrap_or(match error.kind {
+        ErrorKind::Malformed => Code::Syntax,
+        ErrorKind::TooDeep => Code::Limit,
+    });
+    let mut fixes: Vec<Fix> = error.fix.iter().cloned().collect();
+    fixes.iter_mut().flat_map(|fix| &mut fix.edits).for_each(|edit| edit.range += start);
+    Diagnostic {
+        code,
+        severity: code.severity(),
+        range: error.range + start,
+        site: None,
+        message: error.message.clone(),
+        detail: None,
+        related: Vec::new(),
+        help: None,
+        fixes,
+    }
+}

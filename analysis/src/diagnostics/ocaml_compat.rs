@@ -1,0 +1,222 @@
+//! What is read here in a `.ml` file, but what OCaml Forest rejects or gets wrong.
+
+use syntax::ast::{self, AstNode};
+use syntax::literal::{BadEscape, unquote_checked};
+use syntax::{
+    Edit, ErrorKind, Fix, Parse, Region, SyntaxError, SyntaxKind as K, SyntaxNode, SyntaxToken,
+};
+
+use super::skin_mismatch::{explain, is_echo, own_applications};
+use super::{Code, Problem};
+use crate::{Db, Dialect, Header, Item, TextRange, TextSize};
+
+pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
+    for (application, mismatch) in own_applications(db, item, |it| &it.risky_maps) {
+        let message = "OCaml Forest may abort on a `map` whose skin does not fit every field";
+        let problem =
+            explain(db, Problem::new(Code::OcamlCompat, application.site(), message), mismatch);
+        let help =
+            "write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing";
+        problems.extend((!is_echo(db, mismatch)).then(|| problem.help(help)));
+    }
+}
+
+pub(crate) fn in_syntax(parse: &Parse, header: &Header) -> Vec<SyntaxError> {
+    let region = header.region;
+    if region.dialect() != Dialect::Ocaml || region == Region::Host || !parse.errors.is_empty() {
+        return Vec::new();
+    }
+    let mut found = Vec::new();
+    let mut walk = parse.root().preorder();
+    while let Some(event) = walk.next() {
+        let syntax::WalkEvent::Enter(node) = event else { continue };
+        if matches!(node.kind(), K::QuoteExpr | K::OpaqueExpr) {
+            found.extend(dollar_inside(&node));
+            walk.skip_subtree();
+            continue;
+        }
+        found.extend(in_node(&node, region));
+        let tokens = node.children_with_tokens().filter_map(|element| element.into_token());
+        found.extend(tokens.filter_map(|token| in_token(&token)));
+    }
+    found
+}
+
+fn warning(range: TextRange, message: impl Into<String>, fix: Option<Fix>) -> Option<SyntaxError> {
+    Some(SyntaxError { kind: ErrorKind::Malformed, range, message: message.into(), fix })
+}
+
+fn in_node(node: &SyntaxNode, region: Region) -> Option<SyntaxError> {
+    let range = node.text_range();
+    let first_child = node.first_child().map(|child| child.kind());
+    match node.kind() {
+        K::BinarySpec | K::LayoutType => warning(range, "OCaml Forest has no binary layouts", None),
+        K::DirSpec | K::DirSkin | K::DirType | K::RecordPads if first_child.is_none() => {
+            warning(range, "OCaml Forest needs at least one entry between braces", None)
+        }
+        // Only the declaration: renaming it mends the uses.
+        K::Name if region != Region::PadsBlock => {
+            let name = node.text().to_string();
+            let is_keyword = matches!(&*name, "p" | "rec" | "map")
+                || region == Region::ForestBlock && syntax::is_reserved(&name);
+            is_keyword.then(|| {
+                warning(range, format!("`{name}` is a keyword in OCaml Forest, not a name"), None)
+            })?
+        }
+        K::ApplySpec => {
+            let skin = ast::ApplySpec::cast(node.clone())?.skin()?;
+            let is_call = matches!(skin, ast::Skin::Field(_) | ast::Skin::Map(_));
+            is_call.then(|| parenthesize(skin.syntax(), "a call after `@`"))?
+        }
+        K::WhereSpec if first_child == Some(K::WhereSpec) => {
+            parenthesize(&node.first_child()?, "a `where` before another")
+        }
+        K::OptionSkin | K::OptionType => {
+            let needs =
+                matches!(first_child?, K::OptionSkin | K::OptionType | K::FieldSkin | K::MapSkin);
+            needs.then(|| parenthesize(&node.first_child()?, "this before `option`"))?
+        }
+        _ => None,
+    }
+}
+
+fn parenthesize(node: &SyntaxNode, what: &str) -> Option<SyntaxError> {
+    let range = node.text_range();
+    let insert = |at, text: &str| Edit { range: TextRange::empty(at), text: text.into() };
+    let edits = vec![insert(range.start(), "("), insert(range.end(), ")")];
+    let fix = Fix { title: "Add parentheses".into(), edits };
+    warning(range, format!("OCaml Forest needs parentheses around {what}"), Some(fix))
+}
+
+fn in_token(token: &SyntaxToken) -> Option<SyntaxError> {
+    let range = token.text_range();
+    match token.kind() {
+        K::Keyword if token.text() == "dir" => {
+            let fix = Fix::replace("Change to `directory`", range, "directory");
+            warning(range, "OCaml Forest knows only `directory`, not `dir`", Some(fix))
+        }
+        K::Semicolon => {
+            let after = std::iter::successors(token.next_token(), SyntaxToken::next_token);
+            let is_last = after.map(|it| it.kind()).find(|kind| !kind.is_trivia())? == K::RBrace;
+            let fix = Fix::replace("Remove `;`", range, "");
+            is_last.then(|| warning(range, "OCaml Forest allows no `;` before `}`", Some(fix)))?
+        }
+        K::String => {
+            let mut edits = Vec::new();
+            unquote_checked(token.text(), |escape| {
+                if let BadEscape::Unknown(at) = escape {
+                    let range = TextRange::empty(range.start() + TextSize::new(at.start as u32));
+                    edits.push(Edit { range, text: "\\".into() });
+                }
+            });
+            let range = TextRange::at(edits.first()?.range.start(), 1.into());
+            let fix = Fix { title: "Double the backslash".into(), edits };
+            warning(range, "OCaml Forest rejects a backslash that starts no escape", Some(fix))
+        }
+        K::Whitespace if !token.text().is_ascii() => {
+            let plain: String =
+                token.text().chars().map(|c| if c.is_ascii() { c } else { ' ' }).collect();
+            let fix = Fix::replace("Use plain spaces", range, plain);
+            warning(range, "OCaml Forest rejects spaces that are not ASCII", Some(fix))
+        }
+        _ => None,
+    }
+}
+
+/// OCaml Forest ends an expression at its first `$`, even in a string.
+fn dollar_inside(quote: &SyntaxNode) -> Option<SyntaxError> {
+    let mut tokens = quote.descendants_with_tokens().filter_map(|element| element.into_token());
+    let token =
+        tokens.find(|it| matches!(it.kind(), K::String | K::Char) && it.text().contains('$'))?;
+    let range = token.text_range();
+    let is_escapable = !token.text().starts_with('{') && !token.text().contains("\\$");
+    let fix = Fix::replace("Write `$` as `\\036`", range, token.text().replace('$', "\\036"));
+    warning(range, "OCaml Forest would end the expression at this `$`", is_escapable.then_some(fix))
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use crate::fixture::check_diagnostics as check;
+
+    #[test]
+    fn syntax_that_the_compiler_rejects() {
+        check(
+            r#"
+//- main.ml
+[%%forest {|
+a = dir { p is file; x is binary U8; }
+b = a @ x(<>)
+c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
+|}]
+[%%skin {| h = x(<>) option |}]
+"#,
+            expect![[r#"
+                warning[ocaml-compat]: OCaml Forest knows only `directory`, not `dir`
+                  a = dir { p is file; x is binary U8; }
+                      ^^^
+                  fix: Change to `directory`
+                warning[ocaml-compat]: `p` is a keyword in OCaml Forest, not a name
+                  a = dir { p is file; x is binary U8; }
+                            ^
+                warning[ocaml-compat]: OCaml Forest has no binary layouts
+                  a = dir { p is file; x is binary U8; }
+                                            ^^^^^^^^^
+                warning[ocaml-compat]: OCaml Forest allows no `;` before `}`
+                  a = dir { p is file; x is binary U8; }
+                                                     ^
+                  fix: Remove `;`
+                warning[ocaml-compat]: OCaml Forest needs parentheses around a call after `@`
+                  b = a @ x(<>)
+                          ^^^^^
+                  fix: Add parentheses
+                warning[ocaml-compat]: OCaml Forest needs parentheses around a `where` before another
+                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
+                      ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+                  fix: Add parentheses
+                warning[ocaml-compat]: OCaml Forest rejects a backslash that starts no escape
+                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
+                                                    ^
+                  fix: Double the backslash
+                warning[ocaml-compat]: OCaml Forest would end the expression at this `$`
+                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
+                                                                  ^^^^
+                  fix: Write `$` as `\036`
+                warning[ocaml-compat]: OCaml Forest needs parentheses around this before `option`
+                  [%%skin {| h = x(<>) option |}]
+                                 ^^^^^
+                  fix: Add parentheses
+            "#]],
+        );
+    }
+
+    #[test]
+    fn a_map_over_a_field_that_does_not_fit() {
+        check(
+            r#"
+//- main.ml
+[%%forest {|
+d = directory { x is file option; y is file }
+risky = d @ (map(<> option))
+safe = d @ (map(<> option + _))
+|}]
+"#,
+            expect![[r#"
+                warning[ocaml-compat]: OCaml Forest may abort on a `map` whose skin does not fit every field: `<> option` expects an option, but `d.y` is a file
+                  risky = d @ (map(<> option))
+                          ^^^^^^^^^^^^^^^^^^^^
+                  risky = d @ (map(<> option))
+                                   --------- this expects an option
+                  d = directory { x is file option; y is file }
+                                                         ---- `d.y` is a file
+                  help: write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing
+            "#]],
+        );
+    }
+
+    #[test]
+    fn standalone_files_are_not_held_to_it() {
+        check("a = dir { p is file; } @ p(<>)", expect![[""]]);
+    }
+}

@@ -1,0 +1,221 @@
+//! A spec, skin, PADS type or layout that is not defined, or that two imports define.
+
+use super::{Code, Problem, Severity};
+use crate::hir::{Namespace, Part, Ref, Site};
+use crate::layout::{Layout, PRIMITIVES};
+use crate::names::{Scope, Target, resolve, unseen_import};
+use crate::text::{closest, list};
+use crate::{Db, Dialect, Item};
+
+/// Past this many in one definition, unknown names get no suggestion: each costs a pass over the scope.
+const MAX_SUGGESTIONS: usize = 20;
+
+pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
+    for (id, reference) in item.body(db).refs.iter() {
+        let site = item.site(Part::Ref(id));
+        match &resolve(db, item)[id] {
+            Target::Item(_) => {}
+            Target::Ambiguous(offers) => problems.push(ambiguous(db, site, reference, offers)),
+            Target::Unknown => {
+                let with_help = problems.len() < MAX_SUGGESTIONS;
+                problems.extend(unknown(db, site, reference, with_help));
+            }
+        }
+    }
+}
+
+fn ambiguous(db: &Db, site: Site, reference: &Ref, offers: &[Item]) -> Problem {
+    let files = list(offers.iter().map(|offer| offer.file(db).name(db)), "and");
+    let message = format!("`{}` is ambiguous: {files} each define it", reference.name);
+    let problem = Problem::new(Code::AmbiguousName, site, message);
+    let problem =
+        offers.iter().fold(problem, |it, offer| it.related(offer.site(Part::Name), "defined here"));
+    problem.help("rename one of them, or define it in this file")
+}
+
+fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Problem> {
+    let Ref { namespace, name, .. } = reference;
+    let is_ocaml = site.item.dialect(db) == Dialect::Ocaml;
+    match namespace {
+        // The type checker knows the prelude, and what was meant.
+        Namespace::Helper => return None,
+        // In a `.ml` file, `ocaml-compat` has said all there is to say about `binary`.
+        Namespace::Layout if is_ocaml || Layout::builtin(name).is_some() => return None,
+        _ => {}
+    }
+    let message = format!("there is no {} named `{name}`", namespace.noun());
+    let problem = Problem::new(Code::UnknownName, site, message);
+    match unseen_import(db, site.item.file(db)) {
+        Some(open) if is_ocaml => {
+            let help = format!("it may come from `{}`, which is not in this folder", open.name(db));
+            Some(Problem { severity: Severity::Warning, ..problem.help(help) })
+        }
+        // `bad-import` is the one error.
+        Some(_) => None,
+        None if with_help => Some(help(db, problem, reference)),
+        None => Some(problem),
+    }
+}
+
+fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {
+    let Ref { namespace, name, .. } = reference;
+    let scope = Scope::of(db, problem.site.item);
+    if let Some(later) = scope.file.index(db).definitions(*namespace, name).first() {
+        let problem = problem.related(later.site(Part::Name), "defined here");
+        return problem.help("a layout is known only after its definition");
+    }
+    let is_defined_as = |other| scope.lookup(db, other, name) != Target::Unknown;
+    let (misuse, builtins): (_, &[&str]) = match namespace {
+        Namespace::Spec if is_defined_as(Namespace::Pads) => {
+            (Some(format!("`{name}` is a PADS type: write `pads {name}`")), &[])
+        }
+        Namespace::Spec if is_defined_as(Namespace::Skin) => {
+            (Some(format!("`{name}` is a skin: apply it with `spec @ {name}`")), &[])
+        }
+        Namespace::Skin | Namespace::Pads if is_defined_as(Namespace::Spec) => {
+            (Some(format!("`{name}` is a spec; in a skin's type, write `typeof {name}`")), &[])
+        }
+        Namespace::Spec => (None, &["file", "link"]),
+        Namespace::Layout => (None, &PRIMITIVES),
+        _ => (None, &[]),
+    };
+    if let Some(misuse) = misuse {
+        return problem.help(misuse);
+    }
+    let near = scope.similar(db, *namespace, name);
+    let candidates = near.iter().map(|it| it.as_str()).chain(builtins.iter().copied());
+    problem.suggest(namespace.noun(), closest(name, candidates))
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use crate::fixture::check_diagnostics as check;
+
+    #[test]
+    fn says_what_was_probably_meant() {
+        check(
+            "ptype row = Pint\nstore = fiel\na = stor @ {<>, <>}\nb = row\nc = file @ lazzy\nskin lazy = <>|store",
+            expect![[r#"
+                error[unknown-name]: there is no spec named `fiel`
+                  store = fiel
+                          ^^^^
+                  help: a spec with a similar name exists: `file`
+                  fix: Change to `file`
+                error[unknown-name]: there is no spec named `stor`
+                  a = stor @ {<>, <>}
+                      ^^^^
+                  help: a spec with a similar name exists: `store`
+                  fix: Change to `store`
+                error[unknown-name]: there is no spec named `row`
+                  b = row
+                      ^^^
+                  help: `row` is a PADS type: write `pads row`
+                error[unknown-name]: there is no skin named `lazzy`
+                  c = file @ lazzy
+                             ^^^^^
+                  help: a skin with a similar name exists: `lazy`
+                  fix: Change to `lazy`
+                error[unknown-name]: there is no PADS type named `store`
+                  skin lazy = <>|store
+                                 ^^^^^
+                  help: `store` is a spec; in a skin's type, write `typeof store`
+            "#]],
+        );
+    }
+
+    #[test]
+    fn own_definitions_win_and_imports_are_not_passed_on() {
+        check(
+            r#"
+//- main.forest
+import "a.skin"
+import "b.skin"
+skin own = _
+x = file @ (own; both; deep)
+//- a.skin
+import "c.skin"
+own = [_]
+both = _
+//- b.skin
+both = _
+//- c.skin
+deep = _
+"#,
+            expect![[r#"
+                error[ambiguous-name]: `both` is ambiguous: `a.skin` and `b.skin` each define it
+                  x = file @ (own; both; deep)
+                                   ^^^^
+                  a.skin: both = _
+                          ---- defined here
+                  b.skin: both = _
+                          ---- defined here
+                  help: rename one of them, or define it in this file
+                error[unknown-name]: there is no skin named `deep`
+                  x = file @ (own; both; deep)
+                                         ^^^^
+            "#]],
+        );
+    }
+
+    #[test]
+    fn open_brings_specs_and_pads_types_but_no_skins() {
+        check(
+            r#"
+//- main.ml
+open Forest
+open Base_specs
+[%%forest {| a = directory { x is part; y is pads row } @ lazy |}]
+//- base_specs.ml
+[%%pads {| ptype row = Pint |}]
+[%%skin {| lazy = <> |}]
+[%%forest {| part = file |}]
+"#,
+            expect![[r#"
+                error[unknown-name]: there is no skin named `lazy`
+                  [%%forest {| a = directory { x is part; y is pads row } @ lazy |}]
+                                                                            ^^^^
+            "#]],
+        );
+    }
+
+    #[test]
+    fn an_unseen_module_makes_it_a_warning() {
+        check(
+            "//- main.ml\nopen Elsewhere\n[%%forest {| a = part |}]",
+            expect![[r#"
+            warning[unknown-name]: there is no spec named `part`
+              [%%forest {| a = part |}]
+                               ^^^^
+              help: it may come from `Elsewhere`, which is not in this folder
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_layout_is_known_only_after_its_item() {
+        check(
+            "//- main.layout\nA = B;\nB = U8;\nstruct C { c : C, d : U16le }",
+            expect![[r#"
+            error[unknown-name]: there is no layout named `B`
+              A = B;
+                  ^
+              B = U8;
+              - defined here
+              help: a layout is known only after its definition
+            error[unknown-name]: there is no layout named `C`
+              struct C { c : C, d : U16le }
+                             ^
+              struct C { c : C, d : U16le }
+                     - defined here
+              help: a layout is known only after its definition
+            error[unknown-name]: there is no layout named `U16le`
+              struct C { c : C, d : U16le }
+                                    ^^^^^
+              help: a layout with a similar name exists: `U16Le`
+              fix: Change to `U16Le`
+        "#]],
+        );
+    }
+}

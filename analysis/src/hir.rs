@@ -1,0 +1,317 @@
+//! Definitions without positions. Equal text up to spaces and comments gives an equal [`Body`],
+//! which is what stops an edit from spreading.
+
+mod expr;
+mod lower;
+mod source_map;
+
+use std::sync::Arc;
+
+use la_arena::{Arena, Idx};
+use syntax::SyntaxError;
+use syntax::outline::ItemKind;
+
+use crate::{Db, Item};
+pub use expr::*;
+pub use source_map::{Part, Site, SourceMap};
+
+pub type Name = smol_str::SmolStr;
+pub type Bytes = Arc<[u8]>;
+
+pub type SpecId = Idx<Spec>;
+pub type SkinId = Idx<Skin>;
+pub type TestId = Idx<Test>;
+pub type PadsId = Idx<Pads>;
+pub type TermId = Idx<Term>;
+pub type BinderId = Idx<Binder>;
+pub type RefId = Idx<Ref>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Body {
+    pub def: Def,
+    /// It has a syntax error. Other errors in it, or against it, would only be echoes.
+    pub broken: bool,
+    pub specs: Arena<Spec>,
+    pub skins: Arena<Skin>,
+    pub tests: Arena<Test>,
+    pub pads: Arena<Pads>,
+    pub terms: Arena<Term>,
+    pub exprs: Arena<Expr>,
+    pub pats: Arena<Pat>,
+    pub binders: Arena<Binder>,
+    pub refs: Arena<Ref>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Def {
+    /// An import, stray text, or host code that is not understood.
+    #[default]
+    None,
+    Spec(SpecId),
+    Skin(SkinId),
+    /// With `recursive`, the bindings see each other through [`Expr::Global`].
+    Helpers {
+        recursive: bool,
+        bindings: Vec<Binding>,
+    },
+    Pads(PadsId),
+    Alias(TermId),
+    Struct(Vec<(BinderId, TermId)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Namespace {
+    Spec,
+    Skin,
+    Pads,
+    Layout,
+    /// Also the host's modules, constructors and (with a leading dot) record fields.
+    Helper,
+}
+
+impl Namespace {
+    pub fn of(kind: ItemKind) -> Option<Namespace> {
+        match kind {
+            ItemKind::Spec => Some(Namespace::Spec),
+            ItemKind::Skin => Some(Namespace::Skin),
+            ItemKind::Pads => Some(Namespace::Pads),
+            ItemKind::Layout => Some(Namespace::Layout),
+            ItemKind::Helper | ItemKind::Foreign => Some(Namespace::Helper),
+            ItemKind::Import | ItemKind::Open | ItemKind::Stray => None,
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Namespace::Spec => "spec",
+            Namespace::Skin => "skin",
+            Namespace::Pads => "PADS type",
+            Namespace::Layout => "layout",
+            Namespace::Helper => "helper",
+        }
+    }
+}
+
+/// A use of a top-level name. [`crate::names::resolve`] says what it means.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ref {
+    pub namespace: Namespace,
+    pub name: Name,
+    /// It stands under a construct that makes recursion through it well-founded.
+    pub guarded: bool,
+}
+
+/// A name that a definition introduces inside itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binder {
+    pub name: Name,
+    pub kind: BinderKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinderKind {
+    /// A directory's field, with its spec.
+    Field(SpecId),
+    Generator,
+    /// The `this` of a `where`, with the spec that it checks.
+    This(SpecId),
+    /// A named entry of a PADS record.
+    PadsField(PadsId),
+    /// The `x` of `[x : p | $…$]`.
+    PadsValue(PadsId),
+    Variant(PadsId),
+    StructField,
+    /// Bound by a pattern, a top-level `let`'s included.
+    Variable,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Spec {
+    Missing,
+    File,
+    Link,
+    Pads(RefId),
+    Binary(RefId),
+    Name(RefId),
+    Url(SpecId),
+    Path {
+        path: ExprId,
+        spec: SpecId,
+    },
+    Where {
+        spec: SpecId,
+        this: BinderId,
+        condition: ExprId,
+    },
+    Option(SpecId),
+    Delay(SpecId),
+    Apply {
+        spec: SpecId,
+        skin: SkinId,
+    },
+    Dir(Vec<(BinderId, SpecId)>),
+    /// With `keyed`, `map [ … ]`.
+    Comprehension {
+        keyed: bool,
+        spec: SpecId,
+        clauses: Vec<Clause>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Clause {
+    /// `label` is the source with single spaces and no comments: what a cost formula counts.
+    Generator {
+        variable: BinderId,
+        source: Source,
+        label: Name,
+    },
+    Guard(ExprId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    List(ExprId),
+    /// The expression is the pattern's string literal.
+    Glob(ExprId),
+    Regex(ExprId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Skin {
+    Missing,
+    Delay,
+    Undelay,
+    Flip,
+    Keep,
+    Name(RefId),
+    List(SkinId),
+    Option(SkinId),
+    Dir(Vec<SkinId>),
+    Field(Name, SkinId),
+    Map(SkinId),
+    Sequence(Vec<SkinId>),
+    Choice(Vec<SkinId>),
+    Tested(SkinId, TestId),
+}
+
+/// The type after a skin's `|`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Test {
+    Missing,
+    Any,
+    File,
+    Link,
+    Predicate,
+    Rec,
+    Pads(RefId),
+    Binary(RefId),
+    Typeof(RefId),
+    List(TestId),
+    Option(TestId),
+    Dir(Vec<TestId>),
+    All(Vec<TestId>),
+    Either(Vec<TestId>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pads {
+    Missing,
+    Int,
+    Float,
+    /// `Pstring(end)`; `end` is a [`Pads::Fixed`].
+    String(PadsId),
+    Fixed(Fixed),
+    Name(RefId),
+    Tuple(Vec<PadsId>),
+    Record(Vec<(Option<BinderId>, PadsId)>),
+    Variants(Vec<(BinderId, PadsId)>),
+    /// The separator and terminator are [`Pads::Fixed`].
+    List {
+        item: PadsId,
+        separator: PadsId,
+        terminator: PadsId,
+    },
+    Checked {
+        value: BinderId,
+        pads: PadsId,
+        condition: ExprId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fixed {
+    Int(i64),
+    /// A string or a character.
+    Text(Bytes),
+    Regex(ExprId),
+    Eof,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    Missing,
+    /// An item, or else a sort or primitive.
+    Name(RefId),
+    Annotated {
+        term: TermId,
+        ty: TermId,
+    },
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Lowered {
+    pub body: Arc<Body>,
+    pub source_map: SourceMap,
+    pub errors: Vec<SyntaxError>,
+    /// Syntax that is read here, but that OCaml Forest rejects.
+    pub incompatibilities: Vec<SyntaxError>,
+}
+
+/// Holds positions, so it changes with a comment. Queries read [`body`] instead.
+#[salsa::tracked]
+pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
+    let parse = item.parse(db);
+    let (body, source_map) = lower::lower(&parse);
+    let incompatibilities = crate::diagnostics::ocaml_compat::in_syntax(&parse, item.header(db));
+    Lowered { body: Arc::new(body), source_map, errors: parse.errors, incompatibilities }
+}
+
+#[salsa::tracked]
+pub fn body(db: &dyn salsa::Database, item: Item) -> Arc<Body> {
+    lowered(db, item).body.clone()
+}
+
+impl Item {
+    pub fn body(self, db: &Db) -> &Body {
+        body(db, self)
+    }
+
+    /// Not for queries: it changes with a comment.
+    pub fn source_map(self, db: &Db) -> &SourceMap {
+        &lowered(db, self).source_map
+    }
+}
+
+impl Clause {
+    pub fn expr(&self) -> ExprId {
+        match *self {
+            Clause::Generator {
+                source: Source::List(e) | Source::Glob(e) | Source::Regex(e),
+                ..
+            }
+            | Clause::Guard(e) => e,
+        }
+    }
+}
+
+impl Spec {
+    /// The expressions of this node itself, not of the specs inside it.
+    pub fn exprs(&self) -> Vec<ExprId> {
+        match self {
+            Spec::Path { path: expr, .. } | Spec::Where { condition: expr, .. } => vec![*expr],
+            Spec::Comprehension { clauses, .. } => clauses.iter().map(Clause::expr).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

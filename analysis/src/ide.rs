@@ -1,0 +1,80 @@
+//! Editor features, in plain Rust terms. They run outside queries, so they may look at positions.
+
+pub mod assists;
+pub mod completion;
+mod hints;
+mod hover;
+#[cfg(test)]
+pub(crate) mod incremental_tests;
+pub mod navigation;
+pub mod rename;
+pub mod tokens;
+
+pub use hints::{Hint, HintKind, hints};
+pub use hover::{Hover, Section, hover};
+use syntax::ast::{self, AstNode};
+use syntax::{Region, SyntaxNode};
+
+use crate::hir::{Name, Namespace, Part, Site};
+use crate::names::{Scope, Target};
+use crate::{Db, File, Item, TextRange, TextSize};
+
+/// The iForest item at an offset. Host OCaml is left to OCaml's own tools.
+pub fn item_at(db: &Db, file: File, offset: TextSize) -> Option<Item> {
+    let touching = file.items_in(db, TextRange::empty(offset)).iter().copied();
+    let mut own = touching.filter(|item| item.header(db).region != Region::Host);
+    let (first, next) = (own.next()?, own.next());
+    // Between two items the cursor belongs to the first, unless a word of the second starts there.
+    Some(next.filter(|next| next.text(db).starts_with(char::is_alphabetic)).unwrap_or(first))
+}
+
+/// The parts at an offset, innermost first, with their ranges in the file.
+pub fn sites_at(db: &Db, file: File, offset: TextSize) -> Vec<(Site, TextRange)> {
+    let Some(item) = item_at(db, file, offset) else { return Vec::new() };
+    let start = item.start(db);
+    let parts = item.source_map(db).parts_at(offset - start).into_iter();
+    parts.map(|(part, range)| (item.site(part), range + start)).collect()
+}
+
+/// The outermost syntax node with a part's range, in a fresh tree of its item.
+pub fn node_of(db: &Db, site: Site) -> Option<SyntaxNode> {
+    let range = site.item.source_map(db).range(site.part).filter(|range| !range.is_empty())?;
+    let covering = site.item.parse(db).root().covering_element(range);
+    let exact = covering.ancestors().take_while(|node| node.text_range() == range);
+    exact.filter(|node| node.parent().is_some()).last()
+}
+
+/// The comment above a definition, or above the field or variant that a binder names.
+pub fn documentation(db: &Db, site: Site) -> Option<String> {
+    match site.part {
+        Part::Binder(_) => ast::documentation(&node_of(db, site)?.parent()?),
+        _ => ast::documentation(site.item.parse(db).definition()?.syntax()),
+    }
+}
+
+/// Finds a definition by the name that a user typed, or says why there is none.
+pub fn find_definition(
+    db: &Db,
+    file: File,
+    namespace: Namespace,
+    name: &str,
+) -> Result<Item, String> {
+    let (scope, noun, file_name) = (Scope::of_file(file), namespace.noun(), file.name(db));
+    match scope.lookup(db, namespace, &Name::new(name)) {
+        Target::Item(item) => Ok(item),
+        Target::Ambiguous(_) => {
+            Err(format!("several imports of {file_name} define the {noun} `{name}`"))
+        }
+        Target::Unknown => {
+            let known = scope.visible(db, namespace);
+            let hint = match scope.similar(db, namespace, name) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None if known.is_empty() => format!("it has no {noun}s"),
+                None => {
+                    format!("it has {}", crate::text::list(known.iter().map(|it| &it.0), "and"))
+                }
+            };
+            Err(format!("{file_name} has no {noun} named `{name}`; {hint}"))
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Definitions, references and the structure of a file.

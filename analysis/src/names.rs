@@ -1,0 +1,245 @@
+//! What top-level names mean.
+
+use syntax::Region;
+use syntax::outline::ItemKind;
+
+use crate::hir::{Def, Name, Namespace, RefId};
+use crate::text::closest;
+use crate::{Db, Dialect, File, FileKind, Item};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Target {
+    Item(Item),
+    /// Several imports offer it.
+    Ambiguous(Box<[Item]>),
+    /// Not defined in the sources. A helper may still be the prelude's, and a layout a primitive.
+    Unknown,
+}
+
+impl Target {
+    pub fn item(&self) -> Option<Item> {
+        match self {
+            Target::Item(item) => Some(*item),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Resolution {
+    /// By [`RefId`].
+    targets: Box<[Target]>,
+    /// The definitions of its own kind that the item uses, each with whether the use is guarded.
+    pub uses: Box<[(Item, bool)]>,
+    /// An earlier definition of the same name.
+    pub duplicate_of: Option<Item>,
+}
+
+impl std::ops::Index<RefId> for Resolution {
+    type Output = Target;
+
+    fn index(&self, id: RefId) -> &Target {
+        &self.targets[u32::from(id.into_raw()) as usize]
+    }
+}
+
+/// Runs again when a name comes or goes in the file; what reads it, only if a meaning changed.
+#[salsa::tracked]
+pub fn resolve(db: &dyn salsa::Database, item: Item) -> Resolution {
+    let header = item.header(db);
+    let Some(own) = Namespace::of(header.kind) else { return Resolution::default() };
+    let body = item.body(db);
+    let scope = Scope::of(db, item);
+    let targets: Box<[Target]> =
+        body.refs.values().map(|it| scope.lookup(db, it.namespace, &it.name)).collect();
+    let uses = body.refs.values().zip(&targets).filter(|(it, _)| it.namespace == own);
+    let uses = uses.filter_map(|(it, target)| Some((target.item()?, it.guarded))).collect();
+    let first = header
+        .names
+        .first()
+        .and_then(|name| header.file.index(db).definitions(own, name).first().copied());
+    let duplicate_of = first.filter(|&first| first != item && header.region != Region::Host);
+    Resolution { targets, uses, duplicate_of }
+}
+
+impl Item {
+    /// The definition that a reference in this item means.
+    pub fn target(self, db: &Db, id: RefId) -> Option<Item> {
+        resolve(db, self)[id].item()
+    }
+}
+
+/// How many names a suggestion is chosen from, so that many errors in a huge file stay cheap.
+const MAX_CANDIDATES: usize = 2_000;
+
+/// The top-level names that can be seen from a place.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub file: File,
+    /// `None` for the end of the file.
+    item: Option<Item>,
+}
+
+impl Scope {
+    pub fn of(db: &Db, item: Item) -> Scope {
+        Scope { file: item.file(db), item: Some(item) }
+    }
+
+    pub fn of_file(file: File) -> Scope {
+        Scope { file, item: None }
+    }
+
+    pub fn lookup(self, db: &Db, namespace: Namespace, name: &Name) -> Target {
+        let index = self.file.index(db);
+        let mut own = index.definitions(namespace, name).iter().copied();
+        let is_ocaml = self.file.kind(db).dialect() == Dialect::Ocaml;
+        if is_ocaml && namespace == Namespace::Helper {
+            return self.host_value(db, name).map_or(Target::Unknown, Target::Item);
+        }
+        if let Some(item) = own.find(|&item| self.sees(db, item)) {
+            return Target::Item(item);
+        }
+        let mut offers = Vec::new();
+        for file in self.imported_files(db, namespace) {
+            let offer = file.index(db).definitions(namespace, name).first();
+            offers.extend(offer.filter(|offer| !offers.contains(*offer)));
+        }
+        match offers[..] {
+            [] => Target::Unknown,
+            [only] => Target::Item(only),
+            // A later `open` shadows an earlier one.
+            [.., last] if is_ocaml => Target::Item(last),
+            _ => Target::Ambiguous(offers.into()),
+        }
+    }
+
+    /// Every name of `namespace` that [`Self::lookup`] finds, own ones first.
+    pub fn visible(self, db: &Db, namespace: Namespace) -> Vec<(Name, Item)> {
+        let files = std::iter::once(self.file).chain(self.imported_files(db, namespace));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut visible = Vec::new();
+        for &item in files.flat_map(|file| file.items(db)) {
+            let header = item.header(db);
+            let names =
+                header.names.iter().filter(|_| Namespace::of(header.kind) == Some(namespace));
+            for name in names.filter(|name| seen.insert(*name)) {
+                match self.lookup(db, namespace, name) {
+                    Target::Item(item) => visible.push((name.clone(), item)),
+                    Target::Ambiguous(_) => visible.push((name.clone(), item)),
+                    Target::Unknown => {}
+                }
+            }
+        }
+        visible
+    }
+
+    /// The defined name that `name` is most likely a slip for.
+    pub fn similar(self, db: &Db, namespace: Namespace, name: &str) -> Option<Name> {
+        let files = std::iter::once(self.file).chain(self.imported_files(db, namespace));
+        let own = self.item.map(|item| item.name(db));
+        let names = files.flat_map(|file| file.index(db).names(namespace));
+        closest(name, names.filter(|it| Some(*it) != own.as_ref()).take(MAX_CANDIDATES)).cloned()
+    }
+
+    /// The other files whose definitions in `namespace` are visible.
+    pub fn imported_files(self, db: &Db, namespace: Namespace) -> impl Iterator<Item = File> {
+        // OCaml Forest compiles skins away, so a module has none to offer.
+        let is_offered = namespace != Namespace::Skin || self.file.kind(db) != FileKind::Ocaml;
+        let imports = self.file.index(db).imports.iter().filter(move |_| is_offered);
+        imports.filter_map(|import| import.target(db)).filter(move |&file| file != self.file)
+    }
+
+    /// Whether a definition in the same file can be seen.
+    fn sees(self, db: &Db, definition: Item) -> bool {
+        let Some(item) = self.item else { return true };
+        let header = definition.header(db);
+        if header.region == Region::Host || header.kind == ItemKind::Layout {
+            let index = self.file.index(db);
+            if definition != item {
+                return index.position(definition) < index.position(item);
+            }
+        }
+        definition != item
+            || match item.body(db).def {
+                Def::Helpers { recursive, .. } => recursive,
+                _ => header.region != Region::Host && header.kind != ItemKind::Layout,
+            }
+    }
+
+    /// As in OCaml, the nearest `let` or `open` above wins.
+    fn host_value(self, db: &Db, name: &Name) -> Option<Item> {
+        let index = self.file.index(db);
+        let own = index.definitions(Namespace::Helper, name).iter().map(|&item| (item, item));
+        let opened = index.imports.iter().filter_map(|import| {
+            let module = import.target(db).filter(|&module| module != self.file)?;
+            Some((import.item, *module.index(db).definitions(Namespace::Helper, name).last()?))
+        });
+        let above = own.chain(opened).filter(|&(source, _)| self.sees(db, source));
+        above.max_by_key(|&(source, _)| index.position(source)).map(|(_, item)| item)
+    }
+}
+
+/// Libraries that define no specs or PADS types.
+const WELL_KNOWN_MODULES: &[&str] = &[
+    "Arg",
+    "Array",
+    "Async",
+    "Base",
+    "Batteries",
+    "Buffer",
+    "Bytes",
+    "Char",
+    "Containers",
+    "Core",
+    "Core_kernel",
+    "CursorMonad",
+    "Filename",
+    "Float",
+    "Forest",
+    "Format",
+    "Fun",
+    "Hashtbl",
+    "Int",
+    "Lazy",
+    "Let_syntax",
+    "Lexing",
+    "List",
+    "ListLabels",
+    "Lwt",
+    "Map",
+    "Option",
+    "Pads",
+    "PadsInterface",
+    "PadsParser",
+    "PathMap",
+    "Pervasives",
+    "Printf",
+    "Queue",
+    "Random",
+    "Re",
+    "Result",
+    "Scanf",
+    "Seq",
+    "Set",
+    "Stack",
+    "StdLabels",
+    "Stdio",
+    "Stdlib",
+    "Str",
+    "String",
+    "Sys",
+    "Unix",
+];
+
+/// The first `import` that cannot be read, or `open` of a module that is neither in the folder nor
+/// a well-known library. Any unknown name may be defined there.
+pub fn unseen_import(db: &Db, file: File) -> Option<Item> {
+    let is_library = |item: Item| {
+        let module = item.name(db);
+        let root = module.split('.').next().unwrap_or_default();
+        item.kind(db) == ItemKind::Open && WELL_KNOWN_MODULES.contains(&root)
+    };
+    let mut imports = file.index(db).imports.iter();
+    let unseen = imports.find(|import| import.target(db).is_none() && !is_library(import.item));
+    unseen.map(|import| import.item)
+}

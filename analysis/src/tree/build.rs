@@ -1,0 +1,270 @@
+//! Expands a spec definition into its delay tree, applying its skins.
+
+use rustc_hash::FxHashMap;
+use syntax::with_stack;
+
+use super::{Described, Field, Origin, Shape, Tree, ocaml};
+use crate::hir::{BinderId, Body, Def, RefId, Spec, SpecId};
+use crate::recursion::{is_sound, recursion};
+use crate::skin::{Application, Mismatch, Outcome};
+use crate::{Db, Dialect, Item};
+
+/// How deep a tree may be, with its names expanded.
+pub const MAX_HEIGHT: usize = 10_000;
+/// How many steps expanding one definition may take, skins included.
+pub const MAX_STEPS: usize = 1_000_000;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Definition {
+    /// A [`Shape::Named`], as the definition's uses and its types see it.
+    pub tree: Tree,
+    /// What `n @ h` starts from. It differs from the tree's body only in the OCaml dialect.
+    start: Tree,
+    /// With mutual recursion, these may stand in the other definitions.
+    pub mismatches: Vec<(Origin, Mismatch)>,
+    /// Applications in which OCaml Forest may abort, at a `map` over a field that does not fit.
+    pub risky_maps: Vec<(Origin, Mismatch)>,
+    /// It went past [`MAX_HEIGHT`] or [`MAX_STEPS`] by itself.
+    pub too_large: bool,
+}
+
+/// `None` for an item that is not a spec, or is too broken to be one.
+#[salsa::tracked(returns(as_ref))]
+pub fn definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
+    Builder::new(db, item, true).definition()
+}
+
+#[salsa::tracked(returns(as_ref))]
+fn bare_definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
+    Builder::new(db, item, false).definition()
+}
+
+/// The tree with no skin applied. A skin never changes a shape, so this serves `typeof` and the
+/// types of expressions, and they need not wait for skins that may in turn need them.
+pub fn bare_tree(db: &Db, item: Item) -> Option<&Tree> {
+    Some(&bare_definition(db, item)?.tree)
+}
+
+/// The tree of each spec inside a definition, as it stands there.
+pub fn subtrees(db: &Db, item: Item) -> FxHashMap<SpecId, Tree> {
+    let mut builder =
+        Builder { recorded: Some(FxHashMap::default()), ..Builder::new(db, item, true) };
+    let by_root = builder.definition().is_some_and(|it| it.tree.delay.is_some());
+    let mut trees = builder.recorded.take().unwrap_or_default();
+    let mut rebinding = Rebinding::new(db, item, item, by_root);
+    trees.values_mut().for_each(|tree| *tree = rebinding.apply(tree));
+    trees
+}
+
+struct Builder<'db> {
+    db: &'db Db,
+    item: Item,
+    dialect: Dialect,
+    with_skins: bool,
+    /// The definitions being expanded, outermost first.
+    open: Vec<Item>,
+    steps: usize,
+    mismatches: Vec<(Origin, Mismatch)>,
+    risky_maps: Vec<(Origin, Mismatch)>,
+    too_large: bool,
+    recorded: Option<FxHashMap<SpecId, Tree>>,
+}
+
+/// Where a spec stands: at a definition's root, `n @ h` expands `n` in place.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Root,
+    RootOperand,
+    Inside,
+}
+
+impl<'db> Builder<'db> {
+    fn new(db: &'db Db, item: Item, with_skins: bool) -> Builder<'db> {
+        Builder {
+            db,
+            item,
+            dialect: item.dialect(db),
+            with_skins,
+            open: Vec::new(),
+            steps: MAX_STEPS,
+            mismatches: Vec::new(),
+            risky_maps: Vec::new(),
+            too_large: false,
+            recorded: None,
+        }
+    }
+
+    fn definition(&mut self) -> Option<Definition> {
+        let (mut tree, mut start) = self.expand(self.item)?;
+        if self.too_large {
+            start = Tree::new(Shape::Error, None, tree.origin, self.dialect);
+            tree = self.named(self.item, &start, tree.origin);
+            self.mismatches.clear();
+        }
+        let mismatches = std::mem::take(&mut self.mismatches);
+        let risky_maps = std::mem::take(&mut self.risky_maps);
+        Some(Definition { tree, start, mismatches, risky_maps, too_large: self.too_large })
+    }
+
+    /// A definition's tree, and what `n @ h` starts from.
+    fn expand(&mut self, item: Item) -> Option<(Tree, Tree)> {
+        let body = item.body(self.db);
+        let Def::Spec(spec) = body.def else { return None };
+        let origin = Origin { item, spec };
+        let mut start = Tree::new(Shape::Error, None, origin, self.dialect);
+        if is_sound(self.db, item) {
+            self.open.push(item);
+            start = self.spec(body, origin, Place::Root);
+            self.open.pop();
+        }
+        let finished = match self.dialect {
+            Dialect::Ocaml => ocaml::finish(&start),
+            Dialect::Standalone => {
+                Rebinding::new(self.db, item, item, start.delay.is_some()).apply(&start)
+            }
+        };
+        Some((self.named(item, &finished, origin), start))
+    }
+
+    fn named(&self, def: Item, body: &Tree, origin: Origin) -> Tree {
+        let name = def.name(self.db);
+        self.wrap(body, origin, |body| Shape::Named { def, name, original: body.pattern, body })
+    }
+
+    /// Standalone, a wrapper takes over the flag of what it wraps.
+    fn wrap(&self, inner: &Tree, origin: Origin, shape: impl FnOnce(Tree) -> Shape) -> Tree {
+        match self.dialect {
+            Dialect::Standalone => {
+                Tree::new(shape(inner.with_delay(None)), inner.delay, origin, self.dialect)
+            }
+            Dialect::Ocaml => Tree::new(shape(inner.clone()), None, origin, self.dialect),
+        }
+    }
+
+    fn spec(&mut self, body: &Body, origin: Origin, place: Place) -> Tree {
+        self.steps = self.steps.saturating_sub(1);
+        self.too_large |= self.steps == 0;
+        let tree =
+            (!self.too_large).then(|| with_stack(|| self.node(body, origin, place))).flatten();
+        let tree = tree.unwrap_or_else(|| Tree::new(Shape::Error, None, origin, self.dialect));
+        self.too_large |= tree.height > MAX_HEIGHT;
+        if let Some(recorded) = self.recorded.as_mut().filter(|_| self.open.len() == 1) {
+            recorded.insert(origin.spec, tree.clone());
+        }
+        tree
+    }
+
+    fn node(&mut self, body: &Body, origin: Origin, place: Place) -> Option<Tree> {
+        let child =
+            |this: &mut Self, spec, place| this.spec(body, Origin { spec, ..origin }, place);
+        let wrapper = |this: &mut Self, spec, shape: fn(Tree) -> Shape| {
+            let inner = child(this, spec, Place::Inside);
+            Some(this.wrap(&inner, origin, shape))
+        };
+        let described = |id: RefId| Described {
+            name: body.refs[id].name.clone(),
+            item: origin.item.target(self.db, id),
+        };
+        let shape = match body.specs[origin.spec] {
+            Spec::Missing => return None,
+            Spec::File => Shape::File,
+            Spec::Link => Shape::Link,
+            Spec::Pads(id) => Shape::Pads(described(id)),
+            Spec::Binary(id) => Shape::Binary(described(id)),
+            Spec::Option(spec) => Shape::Option(child(self, spec, Place::Inside)),
+            Spec::Comprehension { keyed, spec, .. } => {
+                Shape::List { keyed, item: child(self, spec, Place::Inside) }
+            }
+            Spec::Dir(ref fields) => {
+                let field = |&(binder, spec): &(BinderId, SpecId)| Field {
+                    name: body.binders[binder].name.clone(),
+                    binder,
+                    tree: child(self, spec, Place::Inside),
+                };
+                Shape::Dir(fields.iter().map(field).collect())
+            }
+            Spec::Path { spec, .. } => return wrapper(self, spec, Shape::Path),
+            Spec::Where { spec, .. } => return wrapper(self, spec, Shape::Where),
+            Spec::Url(spec) => return wrapper(self, spec, Shape::Url),
+            Spec::Name(id) => return self.name(origin.item.target(self.db, id)?, origin, place),
+            Spec::Delay(spec) => {
+                let place = if self.dialect == Dialect::Ocaml { Place::Inside } else { place };
+                return Some(child(self, spec, place).with_delay(Some(origin)));
+            }
+            Spec::Apply { spec, skin } => {
+                let place = if place == Place::Inside { place } else { Place::RootOperand };
+                let operand = child(self, spec, place);
+                return Some(self.apply(Application { origin, skin }, operand));
+            }
+        };
+        Some(Tree::new(shape, None, origin, self.dialect))
+    }
+
+    fn name(&mut self, def: Item, origin: Origin, place: Place) -> Option<Tree> {
+        let db = self.db;
+        if self.open.contains(&def) {
+            let shape = Shape::Rec { def, name: def.name(db), by_root: false };
+            return Some(Tree::new(shape, None, origin, self.dialect));
+        }
+        // Within a cycle, a name's tree depends on which names are open around it.
+        let (tree, start) = if recursion(db, self.item).is_some_and(|it| it.group.contains(&def)) {
+            self.expand(def)?
+        } else {
+            let known =
+                if self.with_skins { definition(db, def) } else { bare_definition(db, def) }?;
+            (known.tree.clone(), known.start.clone())
+        };
+        let is_opaque = self.dialect == Dialect::Ocaml && def.file(db) != origin.item.file(db);
+        Some(match place == Place::RootOperand && !is_opaque {
+            true => Rebinding::new(db, def, origin.item, false).apply(&start),
+            false => Tree::new(tree.shape.clone(), tree.delay, origin, self.dialect),
+        })
+    }
+
+    /// After a mismatch the operand stands for the result: it has the right shape at least.
+    fn apply(&mut self, application: Application, operand: Tree) -> Tree {
+        if !self.with_skins {
+            return operand;
+        }
+        match application.run(self.db, &operand, &mut self.steps) {
+            Outcome::Applied { tree, risky_map } => {
+                self.risky_maps.extend(risky_map.map(|it| (application.origin, it)));
+                return tree;
+            }
+            Outcome::Mismatch(mismatch) => self.mismatches.push((application.origin, mismatch)),
+            Outcome::OutOfSteps => self.too_large = true,
+        }
+        operand
+    }
+}
+
+/// Points the free `rec` leaves of one definition at another, or at the same one anew.
+struct Rebinding {
+    from: Item,
+    to: Shape,
+    is_needed: bool,
+    done: FxHashMap<u128, Tree>,
+}
+
+impl Rebinding {
+    fn new(db: &Db, from: Item, to: Item, by_root: bool) -> Rebinding {
+        let is_needed = from != to || by_root;
+        let to = Shape::Rec { def: to, name: to.name(db), by_root };
+        Rebinding { from, to, is_needed, done: FxHashMap::default() }
+    }
+
+    fn apply(&mut self, tree: &Tree) -> Tree {
+        if !self.is_needed || !tree.free.contains(&self.from) {
+            return tree.clone();
+        }
+        if let Some(done) = self.done.get(&tree.identity) {
+            return done.clone();
+        }
+        let result = match tree.shape {
+            Shape::Rec { .. } => tree.with_shape(self.to.clone()),
+            _ => with_stack(|| tree.map(|child| self.apply(child))),
+        };
+        self.done.insert(tree.identity, result.clone());
+        result
+    }
+}

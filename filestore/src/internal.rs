@@ -1,0 +1,3 @@
+//! What the `iforest` binary shares with this crate. **Not part of the stable API.**
+
+pub mod source;

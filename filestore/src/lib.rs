@@ -1,0 +1,4 @@
+//! Load, measure, validate and store filestores described in iForest.
+
+#[doc(hidden)]
+pub mod internal;

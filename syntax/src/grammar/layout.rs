@@ -1,0 +1,68 @@
+//! Binary layouts.
+
+use super::{close, entries, equals};
+use crate::SyntaxKind as K;
+use crate::parser::Parser;
+
+/// `NAME "=" term ";" | "struct" NAME "{" (NAME ":" term) sep "," "}"`
+pub(super) fn definition(p: &mut Parser) {
+    let mark = p.mark();
+    if p.nth(1) != K::Equals && p.eat_keyword("struct") {
+        label(p);
+        entries(p, K::Comma, at_field, field);
+        return p.finish(mark, K::StructDef);
+    }
+    label(p);
+    equals(p);
+    term(p);
+    if p.at(K::Eof) {
+        p.missing(";", "expected `;` after this, to end the alias");
+    } else {
+        p.expect(K::Semicolon, "`;`");
+    }
+    p.finish(mark, K::AliasDef);
+}
+
+fn at_word(p: &Parser) -> bool {
+    matches!(p.kind(), K::Ident | K::UpperIdent)
+}
+
+fn at_field(p: &Parser) -> bool {
+    at_word(p) && p.nth(1) == K::Colon
+}
+
+fn label(p: &mut Parser) {
+    if at_word(p) { p.leaf(K::Name) } else { p.expected("a name") }
+}
+
+fn field(p: &mut Parser) {
+    if !at_word(p) {
+        return p.expected("a field, `name : type`");
+    }
+    let mark = p.mark();
+    label(p);
+    p.expect(K::Colon, "`:` and a type");
+    term(p);
+    p.finish(mark, K::StructField);
+}
+
+/// `(NAME | "(" term ")") (":" term)?`
+fn term(p: &mut Parser) {
+    p.nested(|p| {
+        let mark = p.mark();
+        if at_word(p) {
+            p.leaf(K::NameRef);
+            p.finish(mark, K::NameTerm);
+        } else if p.eat(K::LParen) {
+            term(p);
+            close(p, K::RParen, "`)`");
+            p.finish(mark, K::ParenTerm);
+        } else {
+            return p.expected("a type, such as `U32Le`");
+        }
+        if p.eat(K::Colon) {
+            term(p);
+            p.finish(mark, K::AnnotatedTerm);
+        }
+    });
+}

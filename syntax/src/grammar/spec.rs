@@ -1,0 +1,198 @@
+//! Specs.
+
+use super::{close, entries, expr, is_reserved, name, skin};
+use crate::SyntaxKind as K;
+use crate::parser::Parser;
+
+/// `path ("where" EXPR)*`
+pub(super) fn spec(p: &mut Parser) {
+    let mark = p.mark();
+    path(p);
+    while !at_field(p) && p.eat_keyword("where") {
+        expr::quote(p, "a condition between `$` signs");
+        p.finish(mark, K::WhereSpec);
+    }
+}
+
+/// `(STRING | NAME | EXPR) "::" path | postfix`
+fn path(p: &mut Parser) {
+    p.nested(|p| {
+        let mark = p.mark();
+        match p.kind() {
+            K::String => p.leaf(K::LiteralExpr),
+            K::QuoteOpen => expr::quote(p, "a path"),
+            K::Ident if p.nth(1) == K::ColonColon => {
+                p.leaf(K::NameRef);
+                p.finish(mark, K::NameExpr);
+            }
+            _ => return postfix(p),
+        }
+        if p.at(K::Colon) {
+            p.error_replacing("a path is followed by `::`", "::");
+            p.bump();
+        } else {
+            p.expect(K::ColonColon, "`::` and a spec");
+        }
+        path(p);
+        p.finish(mark, K::PathSpec);
+    });
+}
+
+/// `atom ("option" | "@" skin_call)*`
+fn postfix(p: &mut Parser) {
+    let mark = p.mark();
+    atom(p);
+    loop {
+        if !at_field(p) && p.eat_keyword("option") {
+            p.finish(mark, K::OptionSpec);
+        } else if p.eat(K::At) {
+            skin::call(p);
+            p.finish(mark, K::ApplySpec);
+        } else {
+            return;
+        }
+    }
+}
+
+fn atom(p: &mut Parser) {
+    let mark = p.mark();
+    let kind = match (p.kind(), p.text()) {
+        _ if at_field(p) => return p.expected("a spec"),
+        (K::Ident, "file") => keyword(p, K::FileSpec),
+        (K::Ident, "link") => keyword(p, K::LinkSpec),
+        (K::Ident, "pads") => described_file(p, K::PadsSpec, "the name of a PADS type"),
+        (K::Ident, "binary") if is_description(p, 1) => {
+            described_file(p, K::BinarySpec, "the name of a layout")
+        }
+        (K::UpperIdent, "URL") => {
+            p.keyword();
+            p.nested(atom);
+            K::UrlSpec
+        }
+        (K::Ident, "directory") => directory(p),
+        (K::Ident, "dir") if p.nth(1) == K::LBrace => directory(p),
+        (K::Ident, "map") if p.nth(1) == K::LBracket => comprehension(p),
+        (K::LBracket, _) => comprehension(p),
+        (K::Ident, word) if !is_reserved(word) => {
+            p.leaf(K::NameRef);
+            K::NameSpec
+        }
+        (K::Less, _) => {
+            p.bump();
+            spec(p);
+            p.expect(K::Greater, "`>` to close the delay");
+            K::DelaySpec
+        }
+        (K::LParen, _) => {
+            p.bump();
+            spec(p);
+            close(p, K::RParen, "`)`");
+            K::ParenSpec
+        }
+        (K::LBrace, _) => {
+            return p.error("expected a spec: a directory is written `directory { … }`");
+        }
+        _ => return p.expected("a spec"),
+    };
+    p.finish(mark, kind);
+}
+
+fn keyword(p: &mut Parser, kind: K) -> K {
+    p.keyword();
+    kind
+}
+
+fn is_description(p: &Parser, ahead: usize) -> bool {
+    matches!(p.nth(ahead), K::Ident | K::UpperIdent)
+        && !matches!(p.nth_text(ahead), "option" | "where")
+        && p.nth_text(ahead + 1) != "is"
+}
+
+/// `"pads" NAME | "binary" LAYOUT`
+fn described_file(p: &mut Parser, kind: K, what: &str) -> K {
+    p.keyword();
+    if is_description(p, 0) {
+        p.leaf(K::NameRef);
+    } else {
+        p.expected(what);
+    }
+    kind
+}
+
+/// `("dir" | "directory") "{" (NAME "is" spec) sep ";" "}"`
+fn directory(p: &mut Parser) -> K {
+    p.keyword();
+    entries(p, K::Semicolon, at_field, field);
+    K::DirSpec
+}
+
+pub(super) fn at_field(p: &Parser) -> bool {
+    matches!(p.kind(), K::Ident | K::UpperIdent) && p.nth_text(1) == "is"
+}
+
+fn field(p: &mut Parser) {
+    if !matches!(p.kind(), K::Ident | K::UpperIdent) {
+        return p.expected("a field, `name is spec`");
+    }
+    let mark = p.mark();
+    name(p);
+    if matches!(p.kind(), K::Equals | K::Colon) {
+        p.error_replacing("a field is written `name is spec`", "is");
+        p.bump();
+    } else {
+        p.expect_keyword("is");
+    }
+    spec(p);
+    p.finish(mark, K::Field);
+}
+
+/// `"map"? "[" spec "|" (generator | EXPR) sep "," "]"`
+fn comprehension(p: &mut Parser) -> K {
+    p.eat_keyword("map");
+    p.bump();
+    spec(p);
+    p.expect(K::Bar, "`|` and a generator");
+    clause(p);
+    while p.eat(K::Comma) {
+        clause(p);
+    }
+    if !p.at(K::RBracket) {
+        p.expected("`,` or `]`");
+        p.skip_until(|p| p.kind().is_closer() || p.at(K::Semicolon));
+    }
+    p.eat(K::RBracket);
+    K::ComprehensionSpec
+}
+
+/// `NAME "<-" (EXPR | matches) | EXPR`
+fn clause(p: &mut Parser) {
+    let mark = p.mark();
+    match p.kind() {
+        K::QuoteOpen => {
+            expr::quote(p, "a guard");
+            p.finish(mark, K::Guard);
+        }
+        K::Ident | K::UpperIdent if !at_field(p) => {
+            name(p);
+            p.expect(K::LeftArrow, "`<-`");
+            if p.text() == "matches" {
+                matches(p);
+            } else {
+                expr::quote(p, "a list between `$` signs, or `matches`");
+            }
+            p.finish(mark, K::Generator);
+        }
+        _ => p.expected("a generator, `name <- …`, or a guard between `$` signs"),
+    }
+}
+
+/// `"matches" ("GL" | "RE") STRING`
+fn matches(p: &mut Parser) {
+    let mark = p.mark();
+    p.keyword();
+    if !p.eat_keyword("GL") && !p.eat_keyword("RE") {
+        p.expected("`GL` for a glob or `RE` for a regular expression");
+    }
+    p.expect(K::String, "a pattern in quotes");
+    p.finish(mark, K::Matches);
+}

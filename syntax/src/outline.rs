@@ -1,0 +1,69 @@
+//! The cheap scan that cuts a file into items, without parsing them.
+
+mod definitions;
+mod host;
+
+use smol_str::SmolStr;
+
+use crate::{FileKind, Region, SyntaxError, TextRange};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ItemKind {
+    Import,
+    Spec,
+    Skin,
+    /// `let`, in a `.forest` file or in host OCaml.
+    Helper,
+    /// `ptype` or `pdatatype`.
+    Pads,
+    /// An alias or a struct.
+    Layout,
+    /// A host `open M` or `include M`. Its name is the module's path.
+    Open,
+    /// A host `module M`, `type`, `exception` or `external`: it defines these names, in a way
+    /// that is not understood.
+    Foreign,
+    /// Text that starts no definition, or only comments.
+    Stray,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ItemSpan {
+    /// With the comments above the item, and those after it on its last line.
+    pub range: TextRange,
+    pub kind: ItemKind,
+    pub region: Region,
+    /// What it defines; for an import, the path. Only host items have several.
+    pub names: Vec<SmolStr>,
+}
+
+/// A `[%%forest {| … |}]`, `[%%skin {| … |}]` or `[%%pads {| … |}]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Block {
+    pub region: Region,
+    /// From `[%%` to `]`.
+    pub range: TextRange,
+    /// Between `{|` and `|}`. Its items cover it exactly.
+    pub content: TextRange,
+    /// Without its `|}` the content's end is a guess, and errors inside it mean little.
+    pub closed: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// In order. They cover a standalone file exactly.
+    pub items: Vec<ItemSpan>,
+    pub blocks: Vec<Block>,
+    /// Errors in the blocks' brackets.
+    pub errors: Vec<SyntaxError>,
+}
+
+pub fn outline(text: &str, kind: FileKind) -> Outline {
+    let region = match kind {
+        FileKind::Forest => Region::ForestFile,
+        FileKind::Skin => Region::SkinFile,
+        FileKind::Layout => Region::LayoutFile,
+        FileKind::Ocaml => return host::outline(text),
+    };
+    Outline { items: definitions::split(text, 0, region), ..Outline::default() }
+}
