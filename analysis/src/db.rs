@@ -28,8 +28,8 @@ pub type Db = dyn salsa::Database;
 pub struct Database {
     storage: salsa::Storage<Self>,
     files: Arc<FxHashMap<PathBuf, File>>,
-    /// Files that an import named, for the caller to supply.
-    wanted: Vec<File>,
+    /// Files that an import named, for the caller to supply, each with its importer.
+    wanted: Vec<(File, File)>,
     /// salsa never frees an input, so removed items are used again.
     spare_items: Arc<Vec<Item>>,
 }

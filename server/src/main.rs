@@ -1,1 +1,11 @@
-fn main() {}
+//! The `iforest` binary: the language server and the command line. Both call the same analysis, so
+//! they cannot disagree.
+
+mod cli;
+mod lines;
+mod lsp;
+mod walk;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -34,10 +34,22 @@ impl Database {
         file
     }
 
+    /// Empties a file. It is asked for again if an import names it, now or later.
+    pub fn forget(&mut self, path: &Path) {
+        let file = self.set_absent(path, Status::Wanted);
+        let names_it =
+            |other: &File| other.index(self).imports.iter().any(|it| it.candidates.contains(&file));
+        let importers: Vec<File> = self.files().filter(names_it).collect();
+        self.wanted.extend(importers.into_iter().map(|importer| (file, importer)));
+    }
+
     /// Supplies each file that an import has named and that was never set, and their imports.
     pub fn load_imports(&mut self, mut read: impl FnMut(&Path) -> Result<String, Status>) {
-        while let Some(file) = self.wanted.pop() {
-            if *file.status(self) == Status::Wanted {
+        while let Some((file, importer)) = self.wanted.pop() {
+            let imports = &importer.index(self).imports;
+            if *file.status(self) == Status::Wanted
+                && imports.iter().any(|it| it.candidates.contains(&file))
+            {
                 let path = file.path(self).clone();
                 match read(&path) {
                     Ok(text) => self.set_file(&path, file.kind(self), &text),
@@ -145,7 +157,7 @@ impl Database {
             _ => return None,
         };
         let candidates: Vec<File> = paths.iter().map(|path| self.intern_file(path)).collect();
-        self.wanted.extend(&candidates);
+        self.wanted.extend(candidates.iter().map(|&candidate| (candidate, file)));
         Some(Import { item, candidates })
     }
 }

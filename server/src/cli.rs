@@ -1,0 +1,114 @@
+//! The command line. Each command has a file, with its arguments and its `run`.
+
+mod check;
+mod cost;
+mod data;
+mod draw;
+mod fmt;
+mod reason;
+mod sources;
+mod tree;
+mod types;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Tools for Incremental Forest (iForest): check specs and skins, see their types and costs, and
+/// load the filestores that they describe.
+#[derive(Parser)]
+#[command(name = "iforest", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 fine, 1 errors found, 2 wrong usage or unreadable input.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for editors that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Report errors and warnings in files and folders
+    Check(check::Args),
+    /// Print a spec's delay tree
+    Tree(tree::Args),
+    /// Print the representation and metadata types that specs generate
+    Types(types::Args),
+    /// Show what specs cost to load
+    Cost(cost::Args),
+    #[command(flatten)]
+    Data(data::Command),
+    #[command(flatten)]
+    Fmt(fmt::Command),
+    #[command(flatten)]
+    Reason(reason::Command),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command ended; the values are the exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Fine = 0,
+    ErrorsFound = 1,
+    Unusable = 2,
+}
+
+/// What stops a command early.
+#[derive(Debug)]
+enum Failure {
+    /// Wrong usage or unreadable input, with what to tell the user.
+    Unusable(String),
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+type Outcome = Result<Exit, Failure>;
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    // Colours are dropped where the output is no terminal.
+    let mut out = io::BufWriter::new(anstream::stdout());
+    let outcome = run(command, &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
+    let exit = outcome.unwrap_or_else(|failure| {
+        match failure {
+            Failure::Unusable(message) => draw::complain(&message),
+            // The reader has seen all that it wants, as with `| head`.
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            Failure::Output(error) => draw::complain(&format!("cannot write the output: {error}")),
+        }
+        Exit::Unusable
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command, out: &mut dyn Write) -> Outcome {
+    match command {
+        Command::Lsp { stdio: _ } => crate::lsp::serve(),
+        Command::Check(args) => check::run(&args, out),
+        Command::Tree(args) => tree::run(&args, out),
+        Command::Types(args) => types::run(&args, out),
+        Command::Cost(args) => cost::run(&args, out),
+        Command::Data(command) => data::run(command, out),
+        Command::Fmt(command) => fmt::run(command, out),
+        Command::Reason(command) => reason::run(command, out),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "iforest", &mut script);
+            out.write_all(&script)?;
+            Ok(Exit::Fine)
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! `iforest check`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use analysis::diagnostics::{Diagnostic, Severity};
+use analysis::text::count;
+use analysis::{File, FileRange};
+use serde_json::{Map, Value, json};
+
+use super::draw::{self, Drawing};
+use super::sources::{self, Sources};
+use super::{Exit, Outcome};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Files, or folders to search, honouring .gitignore [default: the current folder]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+    /// Exit with status 1 on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Human,
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+}
+
+pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+    let (paths, listing) = sources::expand(&args.paths);
+    let (sources, complaints) = Sources::read(&paths);
+    complaints.iter().for_each(|complaint| draw::complain(complaint));
+    let by_file = sources.diagnostics();
+    let all = || by_file.iter().flat_map(|(file, found)| found.iter().map(|it| (*file, it)));
+    let total = |severity| all().filter(|(_, it)| it.severity == severity).count() as u64;
+    let (errors, warnings) = (total(Severity::Error), total(Severity::Warning));
+
+    let mut drawing = Drawing::new(&sources);
+    match args.format {
+        Format::Human => {
+            all().try_for_each(|(file, it)| writeln!(out, "{}\n", drawing.diagnostic(file, it)))?;
+            if complaints.is_empty() || !sources.files.is_empty() {
+                writeln!(out, "{}", summary(sources.files.len(), errors, warnings))?;
+            }
+        }
+        Format::Json => {
+            let entries: Vec<Value> =
+                all().map(|(file, it)| entry(&sources, &mut drawing, file, it)).collect();
+            writeln!(out, "{:#}", json!({ "diagnostics": entries }))?;
+        }
+        Format::Github => {
+            all().try_for_each(|(file, it)| {
+                writeln!(out, "{}", annotation(&sources, &mut drawing, file, it))
+            })?;
+        }
+    }
+    Ok(if !complaints.is_empty() {
+        Exit::Unusable
+    } else if errors > 0 || args.deny_warnings && warnings > 0 {
+        listing.max(Exit::ErrorsFound)
+    } else {
+        listing
+    })
+}
+
+fn summary(files: usize, errors: u64, warnings: u64) -> String {
+    let found = match (errors, warnings) {
+        (0, 0) => "no problems".into(),
+        (_, 0) => count(errors, "error", "errors"),
+        (0, _) => count(warnings, "warning", "warnings"),
+        _ => format!(
+            "{}, {}",
+            count(errors, "error", "errors"),
+            count(warnings, "warning", "warnings")
+        ),
+    };
+    format!("Checked {}: {found}.", count(files as u64, "file", "files"))
+}
+
+fn entry(sources: &Sources, drawing: &mut Drawing, file: File, diagnostic: &Diagnostic) -> Value {
+    let mut place = |FileRange { file, range }, rest: Value| {
+        let ((line, column), end) =
+            (drawing.position(file, range.start()), drawing.position(file, range.end()));
+        let place = json!({
+            "file": sources.display(file), "line": line, "column": column, "end_line": end.0, "end_column": end.1,
+        });
+        let fields =
+            [place, rest].into_iter().filter_map(|it| serde_json::from_value::<Map<_, _>>(it).ok());
+        Value::Object(fields.flatten().collect())
+    };
+    let related =
+        diagnostic.related.iter().map(|(at, message)| place(*at, json!({ "message": message })));
+    let rest = json!({
+        "severity": diagnostic.severity.name(),
+        "code": diagnostic.code.name(),
+        "message": diagnostic.summary(),
+        "help": diagnostic.help,
+        "related": related.collect::<Vec<_>>(),
+    });
+    place(FileRange { file, range: diagnostic.range }, rest)
+}
+
+fn annotation(
+    sources: &Sources,
+    drawing: &mut Drawing,
+    file: File,
+    diagnostic: &Diagnostic,
+) -> String {
+    let data = |text: &str| {
+        let lines = text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+        draw::plain(&lines)
+    };
+    let path = data(&sources.display(file)).replace(':', "%3A").replace(',', "%2C");
+    let level =
+        if diagnostic.severity == Severity::Hint { "notice" } else { diagnostic.severity.name() };
+    let (line, column) = drawing.position(file, diagnostic.range.start());
+    let (end_line, end_column) = drawing.position(file, diagnostic.range.end());
+    // GitHub takes columns only within one line.
+    let columns = if line == end_line {
+        format!(",col={column},endColumn={end_column}")
+    } else {
+        String::new()
+    };
+    let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
+    let (code, message) = (diagnostic.code.name(), data(&(diagnostic.summary() + &help)));
+    format!("::{level} file={path},line={line},endLine={end_line}{columns},title={code}::{message}")
+}

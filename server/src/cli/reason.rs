@@ -1,0 +1,12 @@
+//! Commands that write skins, specs and filestores.
+
+use std::io::Write;
+
+use super::Outcome;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+pub(super) fn run(command: Command, _: &mut dyn Write) -> Outcome {
+    match command {}
+}

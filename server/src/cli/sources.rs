@@ -1,0 +1,150 @@
+//! The sources that a command was given, and what they import.
+
+use std::path::{Path, PathBuf};
+
+use analysis::diagnostics::{self, Diagnostic, Severity};
+use analysis::hir::Namespace;
+use analysis::{Database, File, FileKind, Item, Status, ide, names, normalize};
+use filestore::internal::source;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Exit, Failure, draw};
+use crate::walk;
+
+pub(super) struct Sources {
+    pub db: Database,
+    /// The files that were asked for, once each.
+    pub files: Vec<File>,
+    /// Those files' paths as the user spelt them.
+    spellings: FxHashMap<File, PathBuf>,
+}
+
+/// The files among `paths` and the sources under the folders among them; with no path, under the
+/// current folder. What cannot be listed is reported, and makes the status `Unusable`.
+pub(super) fn expand(paths: &[PathBuf]) -> (Vec<PathBuf>, Exit) {
+    let here = [PathBuf::from(".")];
+    let (mut files, mut exit) = (Vec::new(), Exit::Fine);
+    for path in if paths.is_empty() { &here } else { paths } {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        for found in walk::sources(path) {
+            match found {
+                Ok(file) => files.push(file.strip_prefix(".").unwrap_or(&file).to_owned()),
+                Err(error) => {
+                    draw::complain(&format!("cannot list {error}"));
+                    exit = Exit::Unusable;
+                }
+            }
+        }
+    }
+    (files, exit)
+}
+
+/// A file's kind, by its extension.
+pub(super) fn kind_of(path: &Path) -> Result<FileKind, String> {
+    FileKind::from_path(path).ok_or_else(|| match std::fs::metadata(path) {
+        Ok(_) => format!("{} is not a .forest, .skin, .layout or .ml file", path.display()),
+        Err(error) => format!("cannot read {}: {}", path.display(), source::describe(&error)),
+    })
+}
+
+impl Sources {
+    /// Reads files and their imports. Also returns a message for each file that cannot be read.
+    pub fn read(paths: &[PathBuf]) -> (Sources, Vec<String>) {
+        let mut sources =
+            Sources { db: Database::default(), files: Vec::new(), spellings: FxHashMap::default() };
+        let complaints = paths.iter().filter_map(|path| sources.add(path).err()).collect();
+        sources.db.load_imports(source::read_text);
+        (sources, complaints)
+    }
+
+    /// Reads one file, which becomes [`Self::main`], and its imports.
+    pub fn open(path: &Path) -> Result<Sources, Failure> {
+        let (sources, mut complaints) = Sources::read(&[path.to_owned()]);
+        complaints.pop().map_or(Ok(sources), |message| Err(Failure::Unusable(message)))
+    }
+
+    fn add(&mut self, path: &Path) -> Result<(), String> {
+        let kind = kind_of(path)?;
+        let unreadable = |reason: String| format!("cannot read {}: {reason}", path.display());
+        let absolute = std::path::absolute(path).map_err(|it| unreadable(source::describe(&it)))?;
+        let file = match source::read_text(path) {
+            Ok(text) => self.db.set_file(&absolute, kind, &text),
+            Err(Status::Unreadable(reason)) => return Err(unreadable(reason)),
+            Err(status) => self.db.set_absent(&absolute, status),
+        };
+        if self.spellings.insert(file, path.to_owned()).is_none() {
+            self.files.push(file);
+        }
+        Ok(())
+    }
+
+    pub fn main(&self) -> File {
+        self.files[0]
+    }
+
+    /// The spec with this name in the main file or its imports.
+    pub fn spec(&self, name: &str) -> Result<Item, Failure> {
+        ide::find_definition(&self.db, self.main(), Namespace::Spec, name)
+            .map_err(Failure::Unusable)
+    }
+
+    /// A file's path as the user gave it, or else from the current folder.
+    pub fn display(&self, file: File) -> String {
+        let path = self.spellings.get(&file).cloned().unwrap_or_else(|| {
+            let (path, here) = (file.path(&self.db), std::env::current_dir().unwrap_or_default());
+            path.strip_prefix(normalize(&here)).unwrap_or(path).to_owned()
+        });
+        path.display().to_string()
+    }
+
+    /// All diagnostics of the files that were asked for, then the errors of those they import.
+    pub fn diagnostics(&self) -> Vec<(File, Vec<Diagnostic>)> {
+        let mut files = self.files.clone();
+        let mut seen: FxHashSet<File> = files.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&file) = files.get(next) {
+            let imports = file.index(&self.db).imports.iter();
+            files
+                .extend(imports.filter_map(|it| it.target(&self.db)).filter(|it| seen.insert(*it)));
+            next += 1;
+        }
+        self.check_in_parallel(&files);
+        let of_file = |file| {
+            let mut found = diagnostics::diagnostics(&self.db, file);
+            found.retain(|it| it.severity == Severity::Error || self.spellings.contains_key(&file));
+            (file, found)
+        };
+        files.into_iter().map(of_file).collect()
+    }
+
+    /// Names go first: the first check in a file needs them all, and the others would wait for it.
+    fn check_in_parallel(&self, files: &[File]) {
+        const WORTH_THREADS: usize = 200;
+        let items: Vec<Item> =
+            files.iter().flat_map(|file| file.items(&self.db)).copied().collect();
+        if items.len() >= WORTH_THREADS {
+            let each = |query: fn(&Database, Item)| {
+                items.par_iter().for_each_with(self.db.clone(), |db, &item| query(db, item));
+            };
+            each(|db, item| _ = names::resolve(db, item));
+            each(|db, item| _ = diagnostics::check(db, item));
+        }
+    }
+
+    /// Draws the errors on standard error, for a command whose output is something else.
+    pub fn report_errors(&self) -> Exit {
+        let mut exit = Exit::Fine;
+        let mut drawing = draw::Drawing::new(self);
+        for (file, found) in self.diagnostics() {
+            for error in found.iter().filter(|it| it.severity == Severity::Error) {
+                draw::note(&format!("{}\n", drawing.diagnostic(file, error)));
+                exit = Exit::ErrorsFound;
+            }
+        }
+        exit
+    }
+}

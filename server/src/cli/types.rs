@@ -1,0 +1,39 @@
+//! `iforest types`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use analysis::hir::Namespace;
+use analysis::ide::find_definition;
+use analysis::rep::declarations;
+
+use super::sources::Sources;
+use super::{Outcome, tree};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A .forest or .ml file
+    file: PathBuf,
+    /// A spec or PADS type in it [default: all of them]
+    name: Option<String>,
+}
+
+pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+    let sources = Sources::open(&args.file)?;
+    let (db, exit) = (&sources.db, sources.report_errors());
+    let items = match &args.name {
+        None => sources.main().items(db).to_vec(),
+        Some(name) => {
+            let as_pads = |failure| {
+                find_definition(db, sources.main(), Namespace::Pads, name).map_err(|_| failure)
+            };
+            vec![sources.spec(name).or_else(as_pads)?]
+        }
+    };
+    let all = items.into_iter().filter_map(|item| declarations(db, item, tree::MAX_NODES));
+    for (index, rendered) in all.enumerate() {
+        out.write_all(if index == 0 { b"" } else { b"\n" })?;
+        tree::print(&rendered, out)?;
+    }
+    Ok(exit)
+}

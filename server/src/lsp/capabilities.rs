@@ -1,0 +1,89 @@
+//! What the client can do, and what the server tells it that it can.
+
+use lsp_types::*;
+use serde_json::Value;
+
+use crate::lines::Unit;
+
+/// The client's capabilities that change what is sent to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Abilities {
+    pub unit: Unit,
+    pub pulls_diagnostics: bool,
+    pub related_information: bool,
+    pub markdown_hover: bool,
+    pub refreshes_diagnostics: bool,
+    pub refreshes_hints: bool,
+    pub refreshes_tokens: bool,
+    pub watches_files: bool,
+    pub wants_did_analyze: bool,
+}
+
+impl Abilities {
+    pub fn of(params: &InitializeParams) -> Abilities {
+        let all = serde_json::to_value(&params.capabilities).unwrap_or_default();
+        let given = |pointer| all.pointer(pointer).filter(|value| !value.is_null());
+        let has = |pointer| given(pointer) == Some(&Value::Bool(true));
+        let lists = |pointer, wanted: &str| {
+            given(pointer)
+                .and_then(Value::as_array)
+                .is_some_and(|list| list.contains(&wanted.into()))
+        };
+        let refreshes_diagnostics = has("/workspace/diagnostic/refreshSupport");
+        // Neovim 0.11 pulls only for the buffer that changed and cannot be asked to pull again, so
+        // it would miss an error that an edit in another file causes.
+        let misses_other_files = !refreshes_diagnostics
+            && params.client_info.as_ref().is_some_and(|it| it.name == "Neovim");
+        let pulls_diagnostics = given("/textDocument/diagnostic").is_some() && !misses_other_files;
+        Abilities {
+            unit: if lists("/general/positionEncodings", "utf-8") {
+                Unit::Byte
+            } else {
+                Unit::Utf16
+            },
+            pulls_diagnostics,
+            related_information: has("/textDocument/publishDiagnostics/relatedInformation")
+                || given("/textDocument/publishDiagnostics").is_none(),
+            markdown_hover: lists("/textDocument/hover/contentFormat", "markdown"),
+            refreshes_diagnostics,
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
+            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            wants_did_analyze: has("/experimental/iforestDidAnalyze"),
+        }
+    }
+}
+
+pub fn of_server(client: Abilities) -> ServerCapabilities {
+    let diagnostics = DiagnosticOptions {
+        identifier: Some("iforest".into()),
+        inter_file_dependencies: true,
+        ..DiagnosticOptions::default()
+    };
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        ..TextDocumentSyncOptions::default()
+    };
+    let folders = WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(OneOf::Left(true)),
+    };
+    ServerCapabilities {
+        position_encoding: Some(match client.unit {
+            Unit::Byte => PositionEncodingKind::UTF8,
+            _ => PositionEncodingKind::UTF16,
+        }),
+        text_document_sync: Some(sync.into()),
+        diagnostic_provider: client
+            .pulls_diagnostics
+            .then_some(DiagnosticServerCapabilities::Options(diagnostics)),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        hover_provider: Some(true.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        ..ServerCapabilities::default()
+    }
+}

@@ -1,0 +1,31 @@
+//! Inlay hints.
+
+use analysis::File;
+use analysis::ide::{self, HintKind};
+use lsp_types::{InlayHint, InlayHintKind, Range};
+
+use crate::lsp::snapshot::Snapshot;
+
+pub fn hints(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec<InlayHint>> {
+    let settings = snapshot.settings;
+    let convert = |hint: ide::Hint| {
+        let (is_on, is_cost) = match hint.kind {
+            HintKind::DefinitionCost => (settings.definition_cost_hints, true),
+            HintKind::InnerCost => (settings.inner_cost_hints, true),
+            #[allow(unreachable_patterns)]
+            _ => (settings.field_name_hints, false),
+        };
+        is_on.then(|| InlayHint {
+            position: snapshot.position(file, hint.offset),
+            label: hint.label.into(),
+            kind: Some(if is_cost { InlayHintKind::TYPE } else { InlayHintKind::PARAMETER }),
+            padding_left: Some(is_cost),
+            padding_right: Some(!is_cost),
+            text_edits: None,
+            tooltip: None,
+            data: None,
+        })
+    };
+    let found = ide::hints(&snapshot.db, file, snapshot.text_range(file, range));
+    Some(found.into_iter().filter_map(convert).collect())
+}
