@@ -55,6 +55,15 @@ impl Formula {
         }
     }
 
+    /// The formula's value if every generator had this length.
+    pub fn estimate(&self, length: f64) -> f64 {
+        let term = |(factors, value): &(Vec<Name>, u128)| {
+            *value as f64 * length.powi(factors.len() as i32)
+        };
+        let known = self.terms.iter().map(term).fold(0.0, |sum, term| sum + term);
+        if self.is_unbounded { known.max(1.0) * length * length } else { known }
+    }
+
     fn add(&mut self, other: &Formula) {
         for (factors, value) in &other.terms {
             let has_room = self.terms.len() < MAX_TERMS;
@@ -178,14 +187,8 @@ impl<'db> Costs<'db> {
         Cost::clone(&self.node(tree, false))
     }
 
-    /// What each child adds to the node's cost, a forced one in full.
-    pub fn of_children(&mut self, tree: &Tree) -> Vec<Cost> {
-        let needs = self.forcing.needs(tree, false);
-        let children = tree.shape.children().zip(&needs.forced);
-        children.map(|(child, forced)| Cost::clone(&self.child(child, forced.is_some()))).collect()
-    }
-
-    fn child(&mut self, tree: &Tree, in_full: bool) -> Rc<Cost> {
+    /// With `in_full`, a dependency forces the node and every delay in it.
+    pub fn child(&mut self, tree: &Tree, in_full: bool) -> Rc<Cost> {
         if tree.is_delayed() && !in_full { Rc::new(Cost::zero()) } else { self.node(tree, in_full) }
     }
 

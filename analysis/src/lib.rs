@@ -4,6 +4,7 @@
 //! [`Item`] is lowered to a [`hir::Body`] without positions, and every query is keyed on an item,
 //! so an edit re-checks that definition and its users and nothing else.
 
+pub mod attach;
 pub mod cost;
 mod db;
 pub mod dependencies;

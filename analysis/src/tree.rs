@@ -9,6 +9,7 @@
 
 mod build;
 mod ocaml;
+pub mod picture;
 pub mod render;
 
 use std::hash::{Hash, Hasher};

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use analysis::File;
 use lsp_types::*;
-use serde_json::json;
+use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::{self, Abilities};
+use super::features::extensions;
 use super::server::{Cause, Server};
 use super::snapshot::Snapshot;
 use super::{disk, features, publish, uri};
@@ -19,7 +20,11 @@ pub struct Backend {
 }
 
 pub fn service() -> (LspService<Backend>, ClientSocket) {
-    LspService::build(|client| Backend { server: Server::new(client) }).finish()
+    LspService::build(|client| Backend { server: Server::new(client) })
+        .custom_method("iforest/delayTree", Backend::delay_tree)
+        .custom_method("iforest/types", Backend::types)
+        .custom_method("iforest/attachFilestore", Backend::attach_filestore)
+        .finish()
 }
 
 impl Backend {
@@ -32,6 +37,18 @@ impl Backend {
     ) -> Result<Option<T>> {
         let answer = move |snapshot: &Snapshot, file| feature(snapshot, file, params.clone());
         self.server.read_file(document.uri, ready(()), answer).await
+    }
+
+    async fn delay_tree(&self, params: extensions::Params) -> Result<Option<Value>> {
+        self.ask(params.text_document.clone(), extensions::delay_tree, params).await
+    }
+
+    async fn types(&self, params: extensions::Params) -> Result<Option<Value>> {
+        self.ask(params.text_document.clone(), extensions::types, params).await
+    }
+
+    async fn attach_filestore(&self, params: extensions::Params) -> Result<Option<WorkspaceEdit>> {
+        self.ask(params.text_document.clone(), extensions::attach_filestore, params).await
     }
 }
 

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use analysis::{Database, File, FileRange, Status, TextRange, TextSize};
-use lsp_types::{Location, Position, Range, Url};
+use lsp_types::{Location, Position, Range, TextEdit, Url};
 use rustc_hash::FxHashMap;
+use syntax::Edit;
 
 use super::capabilities::Abilities;
 use super::settings::Settings;
@@ -76,6 +77,10 @@ impl Snapshot {
 
     pub fn range(&self, file: File, range: TextRange) -> Range {
         Range::new(self.position(file, range.start()), self.position(file, range.end()))
+    }
+
+    pub fn text_edit(&self, file: File, edit: &Edit) -> TextEdit {
+        TextEdit::new(self.range(file, edit.range), edit.text.clone())
     }
 
     pub fn location(&self, place: FileRange) -> Option<Location> {

@@ -1,0 +1,88 @@
+//! The `iforest/…` requests, which the editor packages use.
+
+use std::path::PathBuf;
+
+use analysis::attach::attach_filestore as attachment;
+use analysis::hir::{Namespace, Part};
+use analysis::tree::picture::{Row, picture};
+use analysis::{File, Item, TextRange, ide, rep};
+use lsp_types::{Position, TextDocumentIdentifier, WorkspaceEdit};
+use serde_json::{Value, json};
+use syntax::outline::ItemKind;
+
+use crate::lsp::snapshot::Snapshot;
+
+/// A cost beside a bar is cut at about this many characters.
+const COST_WIDTH: usize = 48;
+/// How many nodes of each type are shown.
+const MAX_NODES: usize = 5_000;
+
+#[derive(Clone, serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Params {
+    pub text_document: TextDocumentIdentifier,
+    position: Option<Position>,
+    name: Option<String>,
+    path: Option<PathBuf>,
+}
+
+/// The spec with that name; else the one at the position or nearest above it; else the first.
+fn chosen_spec(snapshot: &Snapshot, file: File, params: &Params) -> Option<Item> {
+    let db = &snapshot.db;
+    if let Some(name) = &params.name {
+        return ide::find_definition(db, file, Namespace::Spec, name).ok();
+    }
+    let offset =
+        params.position.map(|position| snapshot.offset(file, position)).unwrap_or_default();
+    let here = ide::item_at(db, file, offset);
+    let above = file.items_in(db, TextRange::up_to(offset)).iter().rev();
+    let mut candidates = here.into_iter().chain(above.chain(file.items(db)).copied());
+    candidates.find(|item| item.kind(db) == ItemKind::Spec)
+}
+
+pub fn delay_tree(snapshot: &Snapshot, file: File, params: Params) -> Option<Value> {
+    let db = &snapshot.db;
+    let item = chosen_spec(snapshot, file, &params)?;
+    let picture = picture(db, item)?;
+    let root = node(snapshot, &picture.rows, 0);
+    Some(json!({
+        "name": item.name(db).as_str(),
+        "location": snapshot.location(item.site(Part::Name).locate(db)),
+        "cost": root["cost"],
+        "measured": false,
+        "isCut": picture.is_cut,
+        "root": root,
+    }))
+}
+
+fn node(snapshot: &Snapshot, rows: &[Row], index: usize) -> Value {
+    let row = &rows[index];
+    json!({
+        "id": index,
+        "label": row.label.as_str(),
+        "summary": row.summary,
+        "delayed": row.is_delayed,
+        "forced": row.is_forced,
+        "cost": row.cost.render(COST_WIDTH),
+        "share": row.share,
+        "location": snapshot.location(row.site.locate(&snapshot.db)),
+        "dependsOn": row.depends_on,
+        "children": row.children.iter().map(|&child| node(snapshot, rows, child)).collect::<Vec<_>>(),
+    })
+}
+
+pub fn types(snapshot: &Snapshot, file: File, params: Params) -> Option<Value> {
+    let db = &snapshot.db;
+    let of = |item| rep::declarations(db, item, MAX_NODES).map(|rendered| rendered.text + "\n");
+    let here = params.position.and_then(|at| ide::item_at(db, file, snapshot.offset(file, at)));
+    let all = || file.items(db).iter().copied().filter_map(of).collect::<Vec<_>>().join("\n");
+    let text = here.and_then(of).unwrap_or_else(all);
+    (!text.is_empty()).then(|| json!({ "text": text }))
+}
+
+pub fn attach_filestore(snapshot: &Snapshot, file: File, params: Params) -> Option<WorkspaceEdit> {
+    let item = chosen_spec(snapshot, file, &params)?;
+    let edit = attachment(&snapshot.db, item, &params.path?)?;
+    let file = item.file(&snapshot.db);
+    Some(WorkspaceEdit::new([(snapshot.uri(file)?, vec![snapshot.text_edit(file, &edit)])].into()))
+}
