@@ -1,11 +1,15 @@
-//! Inlay hints: what each definition, comprehension and application costs to load.
+//! Inlay hints: what each definition, comprehension and application costs to load, and which field
+//! each entry of a `{…}` skin stands for.
 
+use syntax::SyntaxKind;
 use syntax::outline::ItemKind;
 
+use super::navigation::{Workspace, fields_of};
 use crate::cost::Costs;
-use crate::hir::{Def, Part, Site, Spec};
+use crate::hir::{Def, Part, Site, Skin, Spec};
+use crate::skin::SkinRef;
 use crate::tree::{definition, subtrees};
-use crate::{Db, File, Item, TextRange, TextSize};
+use crate::{Database, File, Item, TextRange, TextSize};
 
 /// A formula in a hint is cut at about this many characters; hover has all of it.
 const WIDTH: usize = 48;
@@ -25,9 +29,11 @@ pub enum HintKind {
     DefinitionCost,
     /// After a comprehension, or an application inside a definition.
     InnerCost,
+    /// Before an entry of a `{…}` skin: `index:`. Its site is the field, in the first spec met.
+    FieldName,
 }
 
-pub fn hints(db: &Db, file: File, range: TextRange) -> Vec<Hint> {
+pub fn hints(db: &Database, file: File, range: TextRange) -> Vec<Hint> {
     let mut hints = Vec::new();
     for &item in file.items_in(db, range).iter().filter(|item| item.kind(db) == ItemKind::Spec) {
         for (part, kind, label) in cost_labels(db, item) {
@@ -36,9 +42,54 @@ pub fn hints(db: &Db, file: File, range: TextRange) -> Vec<Hint> {
             hints.push(Hint { offset, label: label.clone(), kind: *kind, site });
         }
     }
+    let workspace = Workspace::new(db);
+    for &item in file.items_in(db, range) {
+        field_names(&workspace, item, &mut hints);
+    }
     hints.retain(|hint| range.contains_inclusive(hint.offset));
     hints.sort_by_key(|hint| hint.offset);
     hints
+}
+
+/// An entry gets a name where all the directories that it meets agree on one.
+fn field_names(workspace: &Workspace, item: Item, hints: &mut Vec<Hint>) {
+    let db = workspace.db;
+    for (id, skin) in item.body(db).skins.iter() {
+        let Skin::Dir(entries) = skin else { continue };
+        let directories = workspace.directories(SkinRef { item, id }, entries.len());
+        let Some(first) = directories.first() else { continue };
+        let starts = entry_starts(db, item.site(Part::Skin(id)));
+        for ((index, field), offset) in fields_of(first).iter().enumerate().zip(starts) {
+            let mut others = directories.iter().map(|tree| fields_of(tree).get(index));
+            if others.all(|other| other.is_some_and(|other| other.name == field.name)) {
+                let site = first.seen().origin.item.site(Part::Binder(field.binder));
+                let label = format!("{}:", field.name);
+                hints.extend(offset.map(|offset| Hint {
+                    offset,
+                    label,
+                    kind: HintKind::FieldName,
+                    site,
+                }));
+            }
+        }
+    }
+}
+
+/// Where each entry of a `{…}` starts, parentheses included; `None` for one not yet typed.
+fn entry_starts(db: &Database, skin: Site) -> Vec<Option<TextSize>> {
+    let Some(node) = super::node_of(db, skin) else { return Vec::new() };
+    let start = skin.item.start(db);
+    let mut starts = vec![None];
+    for element in node.children_with_tokens() {
+        match (element.kind(), starts.last_mut()) {
+            (SyntaxKind::Comma, _) => starts.push(None),
+            (kind, Some(last)) if kind != SyntaxKind::Error && element.as_node().is_some() => {
+                *last = Some(element.text_range().start() + start);
+            }
+            _ => {}
+        }
+    }
+    starts
 }
 
 /// A cost with an unknown part would only mislead, so it gets no hint.
@@ -91,7 +142,11 @@ mod tests {
         let Fixture { db, files, .. } = Fixture::new(text);
         let mut text = files[0].text(&db).to_string();
         for hint in hints(&db, files[0], TextRange::up_to(TextSize::of(&*text))).iter().rev() {
-            text.insert_str(hint.offset.into(), &format!(" «{}»", hint.label));
+            let drawn = match hint.kind {
+                HintKind::FieldName => format!("«{}» ", hint.label),
+                _ => format!(" «{}»", hint.label),
+            };
+            text.insert_str(hint.offset.into(), &drawn);
         }
         expect.assert_eq(&text);
     }
@@ -116,12 +171,36 @@ broken = dir { x is
                   index is "index.txt" :: file;
                   data is ["data" :: f :: file | f <- $lines index$] «|lines index| files»
                 } «1 + |lines index| files» (* trailing *)
-                d1 = d @ {_, [<>]} «1 + |lines index| files → 1 file»
+                d1 = d @ {«index:» _, «data:» [<>]} «1 + |lines index| files → 1 file»
                 both = dir { a is "a" :: d @ <> «1 + |lines index| files → 0 files»; b is "b" :: d1 } «1 file»
                 all = ([f :: file | f <- matches GL "*"]) «|GL "*"| files»
                 wrong = d @ [<>]
                 unknown = gone
                 broken = dir { x is
+            "#]],
+        );
+    }
+
+    #[test]
+    fn entries_are_named_where_the_specs_agree() {
+        check(
+            r#"
+//- lazy.skin
+shared = {_, (<>; ~), {_}}
+either = {_} + {_, _, _}
+unused = {_, _}
+half = {, <>
+//- main.forest
+import "lazy.skin"
+a = dir { x is file; y is file; z is dir { deep is file } }
+b = dir { x is file; other is file; z is dir { deep is link } }
+all = dir { p is a @ shared; q is b @ shared; r is a @ either; s is a @ half }
+"#,
+            expect![[r#"
+                shared = {«x:» _, (<>; ~), «z:» {«deep:» _}}
+                either = {«x:» _} + {«x:» _, «y:» _, «z:» _}
+                unused = {_, _}
+                half = {, «y:» <>
             "#]],
         );
     }

@@ -1,0 +1,101 @@
+//! Who uses what, across files.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use syntax::outline::ItemKind;
+
+use crate::hir::Namespace;
+use crate::{Database, File, Item, Status};
+
+/// The files of a database, with what one request has found out about them. No query can know
+/// which files there are, so this lives outside salsa; what it joins is cached there.
+pub struct Workspace<'db> {
+    pub db: &'db Database,
+    importers: OnceCell<FxHashMap<File, Vec<File>>>,
+    appliers: RefCell<FxHashMap<Item, Rc<[Item]>>>,
+}
+
+impl<'db> Workspace<'db> {
+    pub fn new(db: &'db Database) -> Workspace<'db> {
+        Workspace { db, importers: OnceCell::new(), appliers: RefCell::default() }
+    }
+
+    /// The files that could be read, by path.
+    pub fn files(&self) -> Vec<File> {
+        let db = self.db;
+        let mut files: Vec<File> =
+            db.files().filter(|file| *file.status(db) == Status::Present).collect();
+        files.sort_by_cached_key(|file| file.path(db));
+        files
+    }
+
+    /// The other files that import or open `file`, in no order.
+    fn importers(&self, file: File) -> &[File] {
+        let all = self.importers.get_or_init(|| {
+            let mut all: FxHashMap<File, Vec<File>> = FxHashMap::default();
+            for importer in self.db.files() {
+                let imports = importer.index(self.db).imports.iter();
+                let targets = imports.filter_map(|import| import.target(self.db));
+                for target in targets.filter(|&target| target != importer) {
+                    all.entry(target).or_default().push(importer);
+                }
+            }
+            all
+        });
+        all.get(&file).map_or(&[], Vec::as_slice)
+    }
+
+    /// The specs whose applications can reach the steps in `item`, by path and position.
+    pub fn appliers(&self, item: Item) -> Rc<[Item]> {
+        let db = self.db;
+        let find = || {
+            let users = reachable([item], |skin| self.skin_users(skin));
+            let mut specs: Vec<Item> =
+                users.into_iter().filter(|user| user.kind(db) == ItemKind::Spec).collect();
+            specs.sort_by_cached_key(|&spec| {
+                (spec.file(db).path(db), spec.file(db).index(db).position(spec))
+            });
+            specs.into()
+        };
+        self.appliers.borrow_mut().entry(item).or_insert_with(find).clone()
+    }
+
+    fn skin_users(&self, skin: Item) -> Vec<Item> {
+        if skin.kind(self.db) != ItemKind::Skin {
+            return Vec::new();
+        }
+        let own = skin.file(self.db);
+        let files = self.importers(own).iter().copied().chain([own]);
+        let users = files.filter_map(|file| file_skin_users(self.db, file).get(&skin));
+        users.flatten().copied().collect()
+    }
+}
+
+/// `starts`, and all that `next` leads to from them.
+pub fn reachable<T: Copy + Eq + std::hash::Hash>(
+    starts: impl IntoIterator<Item = T>,
+    mut next: impl FnMut(T) -> Vec<T>,
+) -> FxHashSet<T> {
+    let mut pending: Vec<T> = starts.into_iter().collect();
+    let mut seen: FxHashSet<T> = pending.iter().copied().collect();
+    while let Some(one) = pending.pop() {
+        pending.extend(next(one).into_iter().filter(|&other| seen.insert(other)));
+    }
+    seen
+}
+
+/// For each skin, the file's items that name it.
+#[salsa::tracked]
+fn file_skin_users(db: &dyn salsa::Database, file: File) -> FxHashMap<Item, Vec<Item>> {
+    let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
+    let may_use = |item: &&Item| matches!(item.kind(db), ItemKind::Spec | ItemKind::Skin);
+    for &item in file.items(db).iter().filter(may_use) {
+        let names = item.body(db).refs.iter().filter(|(_, it)| it.namespace == Namespace::Skin);
+        for skin in names.filter_map(|(id, _)| item.target(db, id)) {
+            users.entry(skin).or_default().push(item);
+        }
+    }
+    users
+}
