@@ -30,3 +30,41 @@ pub fn lookup(name: &str) -> Option<Entry> {
     let bare = name.strip_prefix("Stdlib.").or(name.strip_prefix("Forest."));
     BY_NAME.get(bare.unwrap_or(name)).copied()
 }
+
+/// The fields and constructors of the built-in types, each after the name of its type. A
+/// constructor's signature is that of its argument, and is empty if it takes none.
+pub fn members() -> impl Iterator<Item = (&'static str, Entry)> {
+    let entry = |&[owner, name, signature, documentation]: &[&'static str; 4]| {
+        (owner, Entry { name, signature, documentation })
+    };
+    MEMBERS.iter().map(entry)
+}
+
+const MEMBERS: &[[&str; 4]] = &[
+    ["md", "num_errors", "int", "How many errors there are in this node and below it."],
+    ["md", "error_msg", "string list", "The messages of those errors."],
+    ["md", "info", "file_info option", "The entry's attributes, or `None` if it does not exist."],
+    ["md", "load_time", "float", "How long loading took, in seconds."],
+    ["md", "data", "'a", "The metadata of what the node holds."],
+    ["file_info", "full_path", "filepath", "The entry's whole path."],
+    ["file_info", "owner", "int", "The id of the user who owns it."],
+    ["file_info", "group", "int", "The id of its group."],
+    ["file_info", "size", "int", "Its size in bytes."],
+    ["file_info", "permissions", "int", "Its permission bits, such as `0o644`."],
+    ["file_info", "kind", "kind", "Whether it is text, binary, a directory or a link."],
+    ["file_info", "access_time", "float", "When it was last read, in seconds since 1970."],
+    ["file_info", "modify_time", "float", "When it was last written, in seconds since 1970."],
+    ["file_info", "change_time", "float", "When its attributes last changed, likewise."],
+    ["pads_md", "pads_num_errors", "int", "How many errors parsing this part met."],
+    ["pads_md", "pads_error_msg", "string list", "The messages of those errors."],
+    ["pads_md", "pads_data", "'a", "The metadata of the parts inside it."],
+    ["option", "None", "", "No value."],
+    ["option", "Some", "'a", "A value."],
+    ["kind", "AsciiK", "", "A text file."],
+    ["kind", "BinaryK", "", "A file that is not text."],
+    ["kind", "DirectoryK", "", "A directory."],
+    ["kind", "SymK", "", "A symbolic link."],
+    ["kind", "UnknownK", "", "Anything else, or an entry that cannot be read."],
+    ["pads_re", "RE", "string", "A regular expression, for a PADS type."],
+    ["pads_re", "REd", "string * string", "A regular expression, and its default text."],
+];

@@ -1,6 +1,37 @@
 //! The types of expressions and PADS declarations.
+//!
+//! Inference is Hindley–Milner over a [`table::Table`] that lives for one definition, or for one
+//! group of helpers that call each other. Only problems and helpers' schemes are remembered; the
+//! editor asks for the rest through [`Types`].
+//!
+//! The types of specs are read from their bodies, one name at a time and past delays and `@`. So
+//! an expression sees forced values, and a shared definition is looked at once.
+
+mod described;
+mod helpers;
+mod host;
+mod infer;
+mod labels;
+mod print;
+mod progress;
+mod signature;
+mod table;
+mod view;
+
+use syntax::outline::ItemKind;
+pub use view::{Label, Member, Type, Types, constructors, pads_declarations, pads_part};
 
 use crate::diagnostics::Problem;
 use crate::{Db, Item};
 
-pub(crate) fn check(_: &Db, _: Item, _: &mut Vec<Problem>) {}
+pub(crate) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
+    match item.kind(db) {
+        ItemKind::Helper => helpers::check(db, item, problems),
+        ItemKind::Spec => problems.extend(infer::Inference::run(db, item, false).problems),
+        ItemKind::Pads => {
+            problems.extend(infer::Inference::run(db, item, false).problems);
+            progress::check(db, item, problems);
+        }
+        _ => {}
+    }
+}

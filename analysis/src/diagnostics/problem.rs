@@ -55,6 +55,7 @@ codes! {
     BadPattern "bad-pattern" Error,
     Limit "limit" Error,
     UselessDelay "useless-delay" Warning,
+    StuckList "stuck-list" Warning,
     OcamlCompat "ocaml-compat" Warning,
     ImpossibleSkin "impossible-skin" Warning,
     DeadBranch "dead-branch" Warning,

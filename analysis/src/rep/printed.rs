@@ -15,6 +15,13 @@ pub enum Printed {
     },
     /// `(t as 'a)`
     Alias(Box<Printed>, String),
+    Tuple(Vec<Printed>),
+    Arrow(Box<Printed>, Box<Printed>),
+    /// `A of t | B of u`
+    Variants {
+        cases: Vec<(String, Printed)>,
+        is_cut: bool,
+    },
 }
 
 impl Printed {
@@ -29,8 +36,9 @@ impl Printed {
     pub fn mentions(&self, wanted: &str) -> bool {
         with_stack(|| match self {
             Printed::Name(name) => name == wanted,
-            Printed::Apply(parts, _) => parts.iter().any(|part| part.mentions(wanted)),
-            Printed::Record { fields, .. } => fields.iter().any(|(_, ty)| ty.mentions(wanted)),
+            Printed::Apply(parts, _) | Printed::Tuple(parts) => parts.iter().any(|part| part.mentions(wanted)),
+            Printed::Record { fields: all, .. } | Printed::Variants { cases: all, .. } => all.iter().any(|(_, ty)| ty.mentions(wanted)),
+            Printed::Arrow(from, to) => from.mentions(wanted) || to.mentions(wanted),
             Printed::Alias(inner, _) => inner.mentions(wanted),
         })
     }
@@ -40,6 +48,24 @@ impl Printed {
         let mut text = lead.to_owned();
         self.write(&mut text, Some(0));
         text
+    }
+
+    /// How tightly the outermost operator binds.
+    fn power(&self) -> u8 {
+        match self {
+            Printed::Variants { .. } => 0,
+            Printed::Arrow(..) => 1,
+            Printed::Tuple(_) => 2,
+            _ => 3,
+        }
+    }
+
+    /// In parentheses, unless it binds at least as tightly as `power`.
+    fn write_operand(&self, power: u8, text: &mut String, indent: Option<usize>) {
+        let is_loose = self.power() < power;
+        text.extend(is_loose.then_some('('));
+        self.write(text, indent);
+        text.extend(is_loose.then_some(')'));
     }
 
     /// With no `indent`, on one line, giving up once it is certainly too wide.
@@ -61,7 +87,7 @@ impl Printed {
                 let (open, close) = if arguments.len() > 1 { ("(", ")") } else { ("", "") };
                 for (index, argument) in arguments.iter().enumerate() {
                     *text += if index == 0 { open } else { ", " };
-                    argument.write(text, indent);
+                    argument.write_operand(3, text, indent);
                 }
                 *text += &format!("{close} {constructor}");
             }
@@ -70,9 +96,39 @@ impl Printed {
                 inner.write(text, indent);
                 *text += &format!(" as {variable})");
             }
+            Printed::Tuple(parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    *text += if index == 0 { "" } else { " * " };
+                    part.write_operand(3, text, indent);
+                }
+            }
+            Printed::Arrow(from, to) => {
+                from.write_operand(2, text, indent);
+                *text += " -> ";
+                to.write_operand(1, text, indent);
+            }
             Printed::Record { fields, is_cut } => write_record(fields, *is_cut, text, indent),
+            Printed::Variants { cases, is_cut } => write_variants(cases, *is_cut, text, indent),
         });
     }
+}
+
+/// A space, or a new line at `indent`.
+fn gap(indent: Option<usize>) -> String {
+    indent.map_or(" ".into(), |n| format!("\n{:1$}", "", n.min(WIDTH)))
+}
+
+fn write_variants(cases: &[(String, Printed)], is_cut: bool, text: &mut String, indent: Option<usize>) {
+    let inner = indent.map(|indent| indent + 2);
+    if indent.is_some() {
+        text.truncate(text.trim_end().len());
+    }
+    for (index, (name, ty)) in cases.iter().enumerate() {
+        text.extend((index > 0 || indent.is_some()).then(|| gap(inner) + "| "));
+        *text += &format!("{name} of ");
+        ty.write_operand(2, text, inner);
+    }
+    text.extend(is_cut.then(|| gap(inner) + "| …"));
 }
 
 fn write_record(
@@ -81,8 +137,6 @@ fn write_record(
     text: &mut String,
     indent: Option<usize>,
 ) {
-    let gap =
-        |indent: Option<usize>| indent.map_or(" ".into(), |n| format!("\n{:1$}", "", n.min(WIDTH)));
     let inner = indent.map(|indent| indent + 2);
     text.push('{');
     for (index, (name, ty)) in fields.iter().enumerate() {

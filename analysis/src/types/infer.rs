@@ -1,0 +1,243 @@
+//! Inference for one definition. This file has its state, and finds its expressions.
+
+mod annotation;
+mod expr;
+mod label;
+mod mismatch;
+mod name;
+mod pattern;
+mod regex;
+mod unknown;
+
+pub use label::Resolved;
+use label::Use;
+use mismatch::{Role, Want};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::helpers::group;
+use super::table::{Con, MAX_STEPS, Table, Ty, UNKNOWN};
+use crate::diagnostics::{Code, Problem};
+use crate::hir::{BinderId, Body, Clause, Def, ExprId, Fixed, Name, Pads, Part, Site, Source, Spec};
+use crate::names::unseen_import;
+use crate::text::grouped;
+use crate::{Db, Dialect, Item};
+
+/// The steps that each expression, pattern and binder adds to the budget.
+const STEPS_PER_NODE: usize = 100;
+
+pub struct Inference<'db> {
+    db: &'db Db,
+    /// In a group of helpers, the one being read.
+    item: Item,
+    body: &'db Body,
+    is_ocaml: bool,
+    pub table: Table<'db>,
+    /// What the group's top-level `let`s bind.
+    pub helpers: FxHashMap<(Item, Name), Ty>,
+    variables: FxHashMap<(Item, BinderId), Ty>,
+    polymorphic: FxHashSet<(Item, BinderId)>,
+    /// The `'a`s of the annotations so far in this expression.
+    type_variables: FxHashMap<Name, Ty>,
+    /// Fields and constructors whose record or variant is not known yet.
+    pending: Vec<Use>,
+    /// The expression being read, and where it stands.
+    root: Option<Root>,
+    /// It rests on a guess about the host, so a mismatch in it is not certain.
+    pub is_doubtful: bool,
+    doubtful_generators: FxHashSet<BinderId>,
+    /// How many type errors were met, reported or not.
+    pub mistakes: usize,
+    pub problems: Vec<Problem>,
+    /// Kept only for the editor.
+    pub record: Option<Record>,
+}
+
+/// What was found out about the parts of the item that was asked for.
+#[derive(Default)]
+pub struct Record {
+    pub types: FxHashMap<Part, Ty>,
+    pub labels: Vec<(Part, Resolved)>,
+}
+
+/// A whole expression in a spec or a PADS type.
+#[derive(Clone, Copy)]
+struct Root {
+    expr: ExprId,
+    role: Role,
+    /// The spec or description that holds it.
+    holder: Part,
+    generator: Option<BinderId>,
+}
+
+impl<'db> Inference<'db> {
+    pub fn run(db: &'db Db, item: Item, is_recorded: bool) -> Inference<'db> {
+        let mut this = Inference {
+            db,
+            item,
+            body: item.body(db),
+            is_ocaml: item.dialect(db) == Dialect::Ocaml,
+            table: Table::new(db, item),
+            helpers: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            polymorphic: FxHashSet::default(),
+            type_variables: FxHashMap::default(),
+            pending: Vec::new(),
+            root: None,
+            is_doubtful: false,
+            doubtful_generators: FxHashSet::default(),
+            mistakes: 0,
+            problems: Vec::new(),
+            record: is_recorded.then(Record::default),
+        };
+        match this.body.def {
+            Def::Helpers { .. } => this.helper_group(),
+            _ => this.roots(),
+        }
+        this.enter(item);
+        if this.table.steps == 0 {
+            this.give_up();
+        }
+        this
+    }
+
+    fn enter(&mut self, item: Item) {
+        (self.item, self.body) = (item, item.body(self.db));
+        self.is_ocaml = item.dialect(self.db) == Dialect::Ocaml;
+    }
+
+    fn allow_for_size(&mut self) {
+        let nodes = self.body.exprs.len() + self.body.pats.len() + self.body.binders.len();
+        self.table.steps += STEPS_PER_NODE * nodes;
+    }
+
+    fn give_up(&mut self) {
+        let (name, steps) = (self.item.name(self.db), grouped(MAX_STEPS as u128));
+        let message = format!("the types in `{name}` are too large to check in {steps} steps");
+        self.mistakes += 1;
+        self.problems.push(Problem::new(Code::Limit, self.site(Part::Name), message));
+    }
+
+    /// Helpers that call each other see one type of each, as after `let rec … and …`.
+    fn helper_group(&mut self) {
+        let mut values = Vec::new();
+        for item in group(self.db, self.item) {
+            self.enter(item);
+            self.allow_for_size();
+            let Def::Helpers { bindings, .. } = &self.body.def else { continue };
+            for binding in bindings {
+                let is_read = !self.body.broken || self.record.is_some();
+                let ty = if is_read { self.table.fresh() } else { UNKNOWN };
+                for binder in self.pattern(binding.pattern, ty) {
+                    let name = self.body.binders[binder].name.clone();
+                    self.helpers.insert((item, name), self.variables[&(item, binder)]);
+                }
+                values.extend(is_read.then_some((item, binding.value, ty)));
+            }
+        }
+        for (item, value, ty) in values {
+            self.enter(item);
+            self.type_variables.clear();
+            self.check(value, Want::plain(ty));
+        }
+        self.settle_all();
+    }
+
+    fn roots(&mut self) {
+        self.allow_for_size();
+        let mut roots = roots(self.body);
+        // Expressions are numbered so that a generator comes before the uses of its variable.
+        roots.sort_unstable_by_key(|root| root.expr);
+        for root in roots {
+            match root.role {
+                Role::Glob | Role::NameRegex => self.name_pattern(root),
+                Role::Path if self.body.string(root.expr).is_some() && self.record.is_none() => {}
+                _ => self.whole_expression(root),
+            }
+        }
+    }
+
+    fn whole_expression(&mut self, root: Root) {
+        let (known, mistakes) = (self.problems.len(), self.mistakes);
+        (self.root, self.is_doubtful) = (Some(root), false);
+        self.type_variables.clear();
+        let element = root.generator.map(|_| self.table.fresh());
+        let con = match root.role {
+            Role::Path => Con::String,
+            Role::Generator => Con::List,
+            Role::Regex => Con::PadsRegex,
+            _ => Con::Bool,
+        };
+        let ty = self.table.apply(con, element);
+        self.check(root.expr, Want { ty, role: root.role });
+        self.settle_all();
+        if let Some((variable, element)) = root.generator.zip(element) {
+            self.bind(variable, if self.mistakes > mistakes { UNKNOWN } else { element });
+            self.doubtful_generators.extend(self.is_doubtful.then_some(variable));
+        }
+        if self.is_doubtful {
+            let found = self.problems.split_off(known);
+            self.problems.extend(found.into_iter().filter(|it| it.code == Code::BadPattern));
+        }
+    }
+
+    fn site(&self, part: Part) -> Site {
+        self.item.site(part)
+    }
+
+    fn bind(&mut self, binder: BinderId, ty: Ty) {
+        self.variables.insert((self.item, binder), ty);
+    }
+
+    fn note(&mut self, part: Part, ty: Ty) {
+        if let Some(record) = self.record.as_mut().filter(|_| self.item == self.table.home) {
+            record.types.insert(part, ty);
+        }
+    }
+
+    fn report(&mut self, problem: Problem) {
+        self.mistakes += 1;
+        self.problems.push(problem);
+    }
+
+    /// Whether a name that is not found may be the host's, or come from an import that is not read.
+    fn excuses_unknown_names(&self) -> bool {
+        self.is_ocaml || unseen_import(self.db, self.item.file(self.db)).is_some()
+    }
+
+    /// Suggestions cost a pass over the scope, so a definition gets only so many.
+    fn explains(&self) -> bool {
+        self.problems.len() < 20
+    }
+}
+
+fn roots(body: &Body) -> Vec<Root> {
+    let mut roots = Vec::new();
+    let mut add = |holder, expr, role, generator| roots.push(Root { expr, role, holder, generator });
+    for (id, spec) in body.specs.iter() {
+        let holder = Part::Spec(id);
+        match spec {
+            Spec::Path { path, .. } => add(holder, *path, Role::Path, None),
+            Spec::Where { condition, .. } => add(holder, *condition, Role::Predicate, None),
+            Spec::Comprehension { clauses, .. } => clauses.iter().for_each(|clause| {
+                let Clause::Generator { variable, source, .. } = clause else {
+                    return add(holder, clause.expr(), Role::Guard, None);
+                };
+                let role = match source {
+                    Source::List(_) => Role::Generator,
+                    Source::Glob(_) => Role::Glob,
+                    Source::Regex(_) => Role::NameRegex,
+                };
+                add(holder, clause.expr(), role, Some(*variable));
+            }),
+            _ => {}
+        }
+    }
+    for (id, pads) in body.pads.iter() {
+        match *pads {
+            Pads::Fixed(Fixed::Regex(regex)) => add(Part::Pads(id), regex, Role::Regex, None),
+            Pads::Checked { condition, .. } => add(Part::Pads(id), condition, Role::Predicate, None),
+            _ => {}
+        }
+    }
+    roots
+}

@@ -1,0 +1,135 @@
+//! The records that have a field, and the variants that have a constructor.
+
+use rustc_hash::FxHashMap;
+use syntax::outline::ItemKind;
+
+use super::described::{Side, Source, declared};
+use super::table::Con;
+use crate::hir::{Def, Name, Namespace, Pads, Part, Site, Spec};
+use crate::names::{Scope, resolve};
+use crate::{Db, Dialect, File, Item, prelude};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LabelKind {
+    Field,
+    Constructor,
+}
+
+impl LabelKind {
+    pub fn noun(self) -> &'static str {
+        if self == LabelKind::Field { "field" } else { "constructor" }
+    }
+
+    /// The kind of label that a type has.
+    pub fn of(con: Con) -> Option<LabelKind> {
+        match con {
+            Con::Record(_) | Con::Md | Con::PadsMd | Con::FileInfo => Some(LabelKind::Field),
+            Con::Variant(_) | Con::Option | Con::Kind | Con::PadsRegex => {
+                Some(LabelKind::Constructor)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// For each label, what declares it, in the order of the text.
+type Owners = FxHashMap<Name, Vec<Site>>;
+
+#[salsa::tracked]
+fn file_fields(db: &dyn salsa::Database, file: File) -> Owners {
+    let records = |&item: &Item| {
+        let body = item.body(db);
+        let dirs = body.specs.iter().filter(|(_, spec)| matches!(spec, Spec::Dir(_)));
+        let records = body.pads.iter().filter(|(_, pads)| matches!(pads, Pads::Record(_)));
+        let parts = dirs.map(|it| Part::Spec(it.0)).chain(records.map(|it| Part::Pads(it.0)));
+        let whole = matches!(body.def, Def::Struct(_)).then_some(Part::Name);
+        parts.chain(whole).map(move |part| item.site(part))
+    };
+    let describes = |item: &&Item| {
+        matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Layout)
+    };
+    owners(db, file.items(db).iter().filter(describes).flat_map(records))
+}
+
+#[salsa::tracked]
+fn file_constructors(db: &dyn salsa::Database, file: File) -> Owners {
+    let variant = |&item: &Item| match item.body(db).def {
+        Def::Pads(id) if matches!(item.body(db).pads[id], Pads::Variants(_)) => {
+            Some(item.site(Part::Pads(id)))
+        }
+        _ => None,
+    };
+    let declarations = file.items(db).iter().filter(|item| item.kind(db) == ItemKind::Pads);
+    owners(db, declarations.filter_map(variant))
+}
+
+fn owners(db: &Db, sites: impl Iterator<Item = Site>) -> Owners {
+    let mut owners = Owners::default();
+    for site in sites.filter(|site| resolve(db, site.item).duplicate_of.is_none()) {
+        for (binder, _) in declared(db, site) {
+            let all = owners.entry(site.item.body(db).binders[binder].name.clone()).or_default();
+            all.extend((all.last() != Some(&site)).then_some(site));
+        }
+    }
+    owners
+}
+
+/// The labels of one kind that an item can see.
+pub struct Labels<'db> {
+    db: &'db Db,
+    item: Item,
+    kind: LabelKind,
+    /// The imported files first.
+    files: Vec<&'db Owners>,
+}
+
+impl<'db> Labels<'db> {
+    pub fn of(db: &'db Db, item: Item, kind: LabelKind) -> Labels<'db> {
+        let mut files = Vec::new();
+        for file in Scope::of(db, item).imported_files(db, Namespace::Pads).chain([item.file(db)]) {
+            files.extend((!files.contains(&file)).then_some(file));
+        }
+        let owners = |file| match kind {
+            LabelKind::Field => file_fields(db, file),
+            LabelKind::Constructor => file_constructors(db, file),
+        };
+        Labels { db, item, kind, files: files.into_iter().map(owners).collect() }
+    }
+
+    /// The declared types that have the label `name`. The one that OCaml would pick comes last.
+    pub fn declared(&self, name: &str) -> Vec<Con> {
+        let mut found = Vec::new();
+        for owners in &self.files {
+            for (name, side) in [(name.strip_suffix("_md"), Side::Md), (Some(name), Side::Rep)] {
+                let sites = name.and_then(|name| owners.get(name)).into_iter().flatten();
+                let sites = sites.filter(|it| side == Side::Rep || it.part != Part::Name);
+                found.extend(sites.filter_map(|&site| self.owner(Source { site, side })));
+            }
+        }
+        found
+    }
+
+    fn owner(&self, source: Source) -> Option<Con> {
+        let (db, other) = (self.db, source.site.item);
+        let file = self.item.file(db);
+        let is_below = self.item.dialect(db) == Dialect::Ocaml
+            && file.index(db).position(other) > file.index(db).position(self.item);
+        let con = if self.kind == LabelKind::Field { Con::Record } else { Con::Variant };
+        (!is_below).then(|| con(source))
+    }
+
+    pub fn builtin(&self, name: &str) -> Option<Con> {
+        self.builtins().find(|(_, label)| *label == name).map(|(con, _)| con)
+    }
+
+    fn builtins(&self) -> impl Iterator<Item = (Con, &'static str)> {
+        let all = prelude::members().filter_map(|(owner, it)| Some((Con::named(owner)?.0, it.name)));
+        all.filter(|(con, _)| LabelKind::of(*con) == Some(self.kind))
+    }
+
+    /// Every label, without the `_md` forms, in no order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let declared = self.files.iter().flat_map(|owners| owners.keys()).map(Name::as_str);
+        self.builtins().map(|(_, name)| -> &str { name }).chain(declared)
+    }
+}
