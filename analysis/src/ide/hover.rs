@@ -1,6 +1,8 @@
 //! What is shown for the thing under the cursor.
 
+mod expr;
 mod layout;
+mod pads;
 mod skin;
 mod spec;
 #[cfg(test)]
@@ -42,7 +44,13 @@ pub fn hover(db: &Db, file: File, offset: TextSize) -> Option<Hover> {
         _ => site,
     };
     let mut sections = Sections::default();
-    describe(db, subject, &mut sections)?;
+    match site.part {
+        // A use of a helper has a type of its own, and one `let` may define several.
+        Part::Ref(id) if site.item.body(db).refs[id].namespace == Namespace::Helper => {
+            expr::global(db, site.item, id, &mut sections)?
+        }
+        _ => describe(db, subject, &mut sections)?,
+    }
     if sections.is_cut {
         sections.text("Cut short at `…`. `iforest types` and `iforest tree` print more.");
     }
@@ -63,8 +71,17 @@ fn describe(db: &Db, site: Site, out: &mut Sections) -> Option<()> {
         Part::Binder(id) => match body.binders[id].kind {
             BinderKind::Field(_) => spec::field(db, item, id, out),
             BinderKind::StructField => layout::field(db, item, id, out),
-            _ => None,
+            BinderKind::PadsField(_) | BinderKind::PadsValue(_) | BinderKind::Variant(_) => {
+                pads::binder(db, item, id, out)
+            }
+            BinderKind::Generator | BinderKind::This(_) | BinderKind::Variable => {
+                expr::binder(db, item, id, out)
+            }
         },
+        Part::Expr(id) => expr::expr(db, item, id, out),
+        Part::Pat(_) => expr::pattern(db, site, out),
+        Part::Label(_) | Part::PatLabel(..) => expr::label(db, site, out),
+        Part::Pads(id) => pads::part(db, item, id, out),
         _ => None,
     }
 }
@@ -74,6 +91,8 @@ fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> {
         ItemKind::Spec => spec::definition(db, item, out),
         ItemKind::Skin => skin::definition(db, item, out),
         ItemKind::Layout => layout::definition(db, item, out),
+        ItemKind::Pads => pads::definition(db, item, out),
+        ItemKind::Helper => expr::helper(db, item, out),
         _ => None,
     }
 }

@@ -36,8 +36,12 @@ impl Printed {
     pub fn mentions(&self, wanted: &str) -> bool {
         with_stack(|| match self {
             Printed::Name(name) => name == wanted,
-            Printed::Apply(parts, _) | Printed::Tuple(parts) => parts.iter().any(|part| part.mentions(wanted)),
-            Printed::Record { fields: all, .. } | Printed::Variants { cases: all, .. } => all.iter().any(|(_, ty)| ty.mentions(wanted)),
+            Printed::Apply(parts, _) | Printed::Tuple(parts) => {
+                parts.iter().any(|part| part.mentions(wanted))
+            }
+            Printed::Record { fields: all, .. } | Printed::Variants { cases: all, .. } => {
+                all.iter().any(|(_, ty)| ty.mentions(wanted))
+            }
             Printed::Arrow(from, to) => from.mentions(wanted) || to.mentions(wanted),
             Printed::Alias(inner, _) => inner.mentions(wanted),
         })
@@ -118,7 +122,12 @@ fn gap(indent: Option<usize>) -> String {
     indent.map_or(" ".into(), |n| format!("\n{:1$}", "", n.min(WIDTH)))
 }
 
-fn write_variants(cases: &[(String, Printed)], is_cut: bool, text: &mut String, indent: Option<usize>) {
+fn write_variants(
+    cases: &[(String, Printed)],
+    is_cut: bool,
+    text: &mut String,
+    indent: Option<usize>,
+) {
     let inner = indent.map(|indent| indent + 2);
     if indent.is_some() {
         text.truncate(text.trim_end().len());

@@ -113,7 +113,8 @@ impl Table<'_> {
         let Source { site: Site { item, .. }, side } = source;
         let db = self.db;
         let inner = |this: &mut Self, id| this.described(item, Part::Pads(id), side);
-        let leaf = |this: &mut Self, con| this.simple(if side == Side::Md { Con::Unit } else { con });
+        let leaf =
+            |this: &mut Self, con| this.simple(if side == Side::Md { Con::Unit } else { con });
         let data = match &item.body(db).pads[id] {
             Pads::Missing => return UNKNOWN,
             Pads::Name(name) => return self.alias(item, *name, side),

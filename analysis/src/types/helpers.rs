@@ -39,7 +39,9 @@ impl Scheme {
                 _ if !table.spend() => return UNKNOWN,
                 SchemePart::Unknown => UNKNOWN,
                 SchemePart::Variable => table.fresh(),
-                SchemePart::Apply(con, parts) => table.apply(*con, parts.iter().map(|&it| made[it])),
+                SchemePart::Apply(con, parts) => {
+                    table.apply(*con, parts.iter().map(|&it| made[it]))
+                }
             });
         }
         made.pop().unwrap_or(UNKNOWN)

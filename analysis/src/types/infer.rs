@@ -17,7 +17,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::helpers::group;
 use super::table::{Con, MAX_STEPS, Table, Ty, UNKNOWN};
 use crate::diagnostics::{Code, Problem};
-use crate::hir::{BinderId, Body, Clause, Def, ExprId, Fixed, Name, Pads, Part, Site, Source, Spec};
+use crate::hir::{
+    BinderId, Body, Clause, Def, ExprId, Fixed, Name, Pads, Part, Site, Source, Spec,
+};
 use crate::names::unseen_import;
 use crate::text::grouped;
 use crate::{Db, Dialect, Item};
@@ -212,7 +214,8 @@ impl<'db> Inference<'db> {
 
 fn roots(body: &Body) -> Vec<Root> {
     let mut roots = Vec::new();
-    let mut add = |holder, expr, role, generator| roots.push(Root { expr, role, holder, generator });
+    let mut add =
+        |holder, expr, role, generator| roots.push(Root { expr, role, holder, generator });
     for (id, spec) in body.specs.iter() {
         let holder = Part::Spec(id);
         match spec {
@@ -235,7 +238,9 @@ fn roots(body: &Body) -> Vec<Root> {
     for (id, pads) in body.pads.iter() {
         match *pads {
             Pads::Fixed(Fixed::Regex(regex)) => add(Part::Pads(id), regex, Role::Regex, None),
-            Pads::Checked { condition, .. } => add(Part::Pads(id), condition, Role::Predicate, None),
+            Pads::Checked { condition, .. } => {
+                add(Part::Pads(id), condition, Role::Predicate, None)
+            }
             _ => {}
         }
     }

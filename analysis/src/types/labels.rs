@@ -45,9 +45,8 @@ fn file_fields(db: &dyn salsa::Database, file: File) -> Owners {
         let whole = matches!(body.def, Def::Struct(_)).then_some(Part::Name);
         parts.chain(whole).map(move |part| item.site(part))
     };
-    let describes = |item: &&Item| {
-        matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Layout)
-    };
+    let describes =
+        |item: &&Item| matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Layout);
     owners(db, file.items(db).iter().filter(describes).flat_map(records))
 }
 
@@ -123,7 +122,8 @@ impl<'db> Labels<'db> {
     }
 
     fn builtins(&self) -> impl Iterator<Item = (Con, &'static str)> {
-        let all = prelude::members().filter_map(|(owner, it)| Some((Con::named(owner)?.0, it.name)));
+        let all =
+            prelude::members().filter_map(|(owner, it)| Some((Con::named(owner)?.0, it.name)));
         all.filter(|(con, _)| LabelKind::of(*con) == Some(self.kind))
     }
 

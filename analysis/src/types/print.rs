@@ -42,7 +42,11 @@ impl Printer<'_, '_> {
     pub fn quoted(&mut self, ty: Ty) -> String {
         let expanded = self.table.expand(ty);
         let (name, meaning) = (self.line(ty), self.line(expanded));
-        if name == meaning { format!("`{name}`") } else { format!("`{name}` (that is, `{meaning}`)") }
+        if name == meaning {
+            format!("`{name}`")
+        } else {
+            format!("`{name}` (that is, `{meaning}`)")
+        }
     }
 
     fn print(&mut self, ty: Ty, unfold: bool) -> Printed {

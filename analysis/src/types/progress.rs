@@ -38,9 +38,8 @@ fn reads_nothing(db: &Db, item: Item, id: PadsId) -> bool {
         Pads::Missing | Pads::Int | Pads::Float | Pads::Fixed(Fixed::Int(_)) => false,
         Pads::Fixed(Fixed::Eof) => true,
         Pads::Fixed(Fixed::Text(text)) => text.is_empty(),
-        Pads::Fixed(Fixed::Regex(regex)) => {
-            written_regex(db, item, *regex).is_some_and(|it| it.properties().maximum_len() == Some(0))
-        }
+        Pads::Fixed(Fixed::Regex(regex)) => written_regex(db, item, *regex)
+            .is_some_and(|it| it.properties().maximum_len() == Some(0)),
         Pads::String(end) => match &all[*end] {
             Pads::Fixed(Fixed::Int(length)) => *length == 0,
             Pads::Fixed(Fixed::Text(text)) => text.is_empty(),
@@ -145,7 +144,9 @@ fn leading_names(db: &Db, item: Item, id: PadsId, names: &mut Vec<RefId>) {
         Pads::Record(entries) => in_turn(&mut entries.iter().map(|entry| entry.1)),
         Pads::Variants(all) => all.iter().for_each(|it| in_turn(&mut [it.1].into_iter())),
         Pads::List { .. } if reads_nothing(db, item, id) => {}
-        Pads::Checked { pads, .. } | Pads::List { item: pads, .. } => in_turn(&mut [*pads].into_iter()),
+        Pads::Checked { pads, .. } | Pads::List { item: pads, .. } => {
+            in_turn(&mut [*pads].into_iter())
+        }
         _ => {}
     }
 }

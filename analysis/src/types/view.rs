@@ -19,6 +19,7 @@ pub struct Member {
     pub name: Name,
     /// On one line: a field's type, or a constructor's as `argument -> variant`.
     pub ty: String,
+    pub is_constructor: bool,
     /// The record or variant that has it.
     pub owner: String,
     /// Its [`Part::Binder`], unless it is built in.
@@ -124,10 +125,6 @@ impl Type<'_, '_> {
         self.types.table().printer(SHORT).line(self.ty)
     }
 
-    pub fn is_function(self) -> bool {
-        self.types.table().con(self.ty) == Some(Con::Arrow)
-    }
-
     /// `lead` and the type; then, if the type is just a name, a line that says what it stands for.
     pub fn render(self, lead: &str, max_nodes: usize) -> Rendered {
         let table = &mut *self.types.table();
@@ -156,6 +153,7 @@ fn member(table: &mut Table, kind: LabelKind, owner: Ty, it: &described::Member)
     Member {
         name: it.name.clone(),
         ty: printer.line(ty),
+        is_constructor: kind == LabelKind::Constructor,
         owner: printer.line(owner),
         site: it.source.map(|source| source.site),
         is_metadata: it.source.is_some_and(|source| source.side == Side::Md),
@@ -184,7 +182,8 @@ pub fn constructors(db: &Db, item: Item) -> Vec<Member> {
 /// `type x_rep = …` and `type x_md = …`, for a `ptype` or `pdatatype`.
 pub fn pads_declarations(db: &Db, item: Item, max_nodes: usize) -> Option<Rendered> {
     let Def::Pads(id) = item.body(db).def else { return None };
-    let leads = [Side::Rep, Side::Md].map(|it| format!("type {}{} = ", item.name(db), it.type_suffix()));
+    let leads =
+        [Side::Rep, Side::Md].map(|it| format!("type {}{} = ", item.name(db), it.type_suffix()));
     Some(pads_part(db, item, id, [&leads[0], &leads[1]], max_nodes))
 }
 

@@ -43,7 +43,8 @@ impl Inference<'_> {
             return UNKNOWN;
         }
         let (item, name, inner) = (self.item, name.clone(), self.table.fresh());
-        let it = Use { item, label, whole, kind: LabelKind::Field, name, owner, inner: Some(inner) };
+        let it =
+            Use { item, label, whole, kind: LabelKind::Field, name, owner, inner: Some(inner) };
         if !self.by_type(&it) {
             self.pending.push(it);
         }
@@ -74,9 +75,7 @@ impl Inference<'_> {
 
     /// Ends the level of a `let`. What still waits keeps one type, for its uses to settle.
     pub(super) fn settle_let(&mut self, first: usize) {
-        let is_local = |this: &mut Self, it: &Use| {
-            matches!(this.table.node(it.owner), Node::Variable { level } if level >= this.table.level)
-        };
+        let is_local = |this: &mut Self, it: &Use| matches!(this.table.node(it.owner), Node::Variable { level } if level >= this.table.level);
         while self.pass(first, Self::by_type)
             || self.pass(first, |this, it| is_local(this, it) && this.by_only_owner(it))
         {}
@@ -124,7 +123,8 @@ impl Inference<'_> {
         };
         let member = members[position].clone();
         // OCaml Forest has its own type of times, and no metadata below a delay.
-        self.is_doubtful |= self.is_ocaml && con == Con::Md && matches!(&*it.name, "data" | "load_time");
+        self.is_doubtful |=
+            self.is_ocaml && con == Con::Md && matches!(&*it.name, "data" | "load_time");
         self.use_member(it, member.ty);
         if let Some(record) = self.record.as_mut().filter(|_| it.item == self.table.home) {
             let resolved = Resolved { kind: it.kind, owner: it.owner, member, position };
@@ -209,7 +209,8 @@ impl Inference<'_> {
                 owners.retain(|con| theirs.contains(con));
             }
         }
-        let is_own = |con: &Con| declaration(*con).map(|it| it.file(self.db)) == Some(it.item.file(self.db));
+        let is_own =
+            |con: &Con| declaration(*con).map(|it| it.file(self.db)) == Some(it.item.file(self.db));
         if it.kind == LabelKind::Constructor && owners.iter().any(is_own) {
             owners.retain(is_own);
         }
@@ -281,7 +282,8 @@ impl Inference<'_> {
         let types: Vec<Ty> = owners.iter().map(|&con| self.table.simple(con)).collect();
         let names: Vec<_> = types.iter().map(|&ty| self.table.printer(4).line(ty)).collect();
         let (name, noun) = (&it.name, it.kind.noun());
-        let message = format!("the {noun} `{name}` is ambiguous: {} each have it", list(&names, "and"));
+        let message =
+            format!("the {noun} `{name}` is ambiguous: {} each have it", list(&names, "and"));
         let mut problem = Problem::new(Code::AmbiguousName, self.site(it.label), message);
         for &ty in types.iter().take(8) {
             let members = self.table.members(ty);

@@ -43,7 +43,8 @@ impl Want {
 impl Inference<'_> {
     pub(super) fn expect(&mut self, part: Part, found: Ty, want: Want) {
         let Err(clash) = self.table.unify(want.ty, found) else { return };
-        let mut problem = Problem::new(Code::TypeMismatch, self.site(part), self.message(found, want));
+        let mut problem =
+            Problem::new(Code::TypeMismatch, self.site(part), self.message(found, want));
         problem.help = match clash {
             Clash::ContainsItself => Some("the type would have to contain itself".into()),
             Clash::Different if want.role == Role::Pattern => None,
@@ -57,7 +58,8 @@ impl Inference<'_> {
     fn message(&mut self, found: Ty, want: Want) -> String {
         let callee = if let Role::Argument(id) = want.role { self.callee(id) } else { None };
         let mut printer = self.table.printer(SHORT);
-        let wanted = if want.role == Role::Generator { String::new() } else { printer.quoted(want.ty) };
+        let wanted =
+            if want.role == Role::Generator { String::new() } else { printer.quoted(want.ty) };
         let found = printer.quoted(found);
         let rule = match (want.role, callee) {
             (Role::Path, _) => "a path must be a `string`",

@@ -64,7 +64,8 @@ impl Inference<'_> {
             Pat::Record(fields) => {
                 let (mut record, mistakes) = (ty, self.mistakes);
                 for (index, (name, inner)) in (0..).zip(fields) {
-                    let field = self.field((Part::PatLabel(id, index), Part::Pat(*inner)), name, record);
+                    let field =
+                        self.field((Part::PatLabel(id, index), Part::Pat(*inner)), name, record);
                     self.subpattern(*inner, field, bound);
                     if self.mistakes > mistakes {
                         record = UNKNOWN;
@@ -108,7 +109,8 @@ impl Inference<'_> {
             && let Some(&missing) = all.difference(own).min()
         {
             let name = &self.body.binders[missing].name;
-            let message = format!("`{name}` must be bound on every side of the `|`, but is not here");
+            let message =
+                format!("`{name}` must be bound on every side of the `|`, but is not here");
             self.report(Problem::new(Code::UnknownName, self.site(Part::Pat(*choice)), message));
         }
         if let Some((&twice, &first)) = all.intersection(bound).min().zip(choices.first()) {

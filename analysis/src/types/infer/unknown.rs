@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::{Inference, Role};
 use crate::diagnostics::{Code, Problem};
 use crate::hir::{
-    BinderId, BinderKind, Body, Clause, Def, ExprId, Facet, Name, Namespace, Pads, Part, RefId, Spec,
+    BinderId, BinderKind, Body, Clause, Def, ExprId, Facet, Name, Namespace, Pads, Part, RefId,
+    Spec,
 };
 use crate::names::{Scope, Target};
 use crate::prelude;
@@ -26,7 +27,11 @@ impl Inference<'_> {
             return UNKNOWN;
         }
         let name = &self.body.refs[id].name;
-        let noun = if name.starts_with(|c: char| c.is_alphabetic() || c == '_') { "value" } else { "operator" };
+        let noun = if name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            "value"
+        } else {
+            "operator"
+        };
         let message = format!("there is no {noun} named `{name}`");
         let plain = Problem::new(Code::UnknownName, self.site(Part::Ref(id)), message);
         let problem = match self.explains() {
@@ -43,7 +48,12 @@ impl Inference<'_> {
     }
 
     /// The name exists, but not here.
-    fn misplaced(&self, name: &str, around: &[(BinderId, Order)], plain: Problem) -> Option<Problem> {
+    fn misplaced(
+        &self,
+        name: &str,
+        around: &[(BinderId, Order)],
+        plain: Problem,
+    ) -> Option<Problem> {
         let say = |message: String| Problem { message, ..plain.clone() };
         let binders = &self.body.binders;
         let find = |facet: Facet| {
@@ -59,11 +69,12 @@ impl Inference<'_> {
                 }
                 (BinderKind::Generator, _) => say(format!("`{own}` is used before its generator"))
                     .help("a clause sees only the generators to its left"),
-                (_, Order::Own) => say(format!("the field `{own}` cannot use its own value"))
-                    .help(match self.body.def {
+                (_, Order::Own) => say(format!("the field `{own}` cannot use its own value")).help(
+                    match self.body.def {
                         Def::Pads(_) => "to check it, write `[x : … | $…$]`",
                         _ => "to check it, add `where $…$`, in which it is `this`",
-                    }),
+                    },
+                ),
                 _ => say(format!("`{own}` is a later field, so it is not loaded yet"))
                     .help(format!("a field sees only those before it: move `{own}` up")),
             };
@@ -72,9 +83,9 @@ impl Inference<'_> {
         if let Some((binder, _)) = find(Facet::Attributes) {
             let own = &binders[binder].name;
             return Some(match binders[binder].kind {
-                BinderKind::Generator => {
-                    say(format!("`{name}` can be used only in a guard, after the generator of `{own}`"))
-                }
+                BinderKind::Generator => say(format!(
+                    "`{name}` can be used only in a guard, after the generator of `{own}`"
+                )),
                 _ => say(format!("a field has no `{name}`"))
                     .help(format!("its attributes are in `{own}_md.info`")),
             });
@@ -87,7 +98,8 @@ impl Inference<'_> {
                 _ => "it is the value that `spec where $…$` checks",
             }));
         }
-        let is_own = matches!(self.body.def, Def::Helpers { .. }) && self.item.name(self.db) == name;
+        let is_own =
+            matches!(self.body.def, Def::Helpers { .. }) && self.item.name(self.db) == name;
         is_own.then(|| {
             say(format!("`{name}` uses itself, but is not recursive"))
                 .help(format!("write `let rec {name}`"))
@@ -120,7 +132,8 @@ impl Inference<'_> {
         let is_member = |it: &&str| it.split_once('.').is_some_and(|(_, member)| member == name);
         let members: Vec<&str> = prelude::entries().map(|it| it.name).filter(is_member).collect();
         if scope.lookup(db, Namespace::Spec, name) != Target::Unknown {
-            problem.help(format!("`{name}` is a spec; to use its value, load it in an earlier field"))
+            problem
+                .help(format!("`{name}` is a spec; to use its value, load it in an earlier field"))
         } else if let Some(near) = closest(name, names) {
             problem.suggest("value", Some(near))
         } else if members.is_empty() {
@@ -174,7 +187,10 @@ impl Inference<'_> {
         }
         around.retain(|&(binder, order)| {
             order == Order::Earlier
-                || !matches!(body.binders[binder].kind, BinderKind::This(_) | BinderKind::PadsValue(_))
+                || !matches!(
+                    body.binders[binder].kind,
+                    BinderKind::This(_) | BinderKind::PadsValue(_)
+                )
         });
         around
     }
@@ -213,7 +229,9 @@ fn children(body: &Body, part: Part) -> Vec<(Option<BinderId>, Part)> {
             Pads::Checked { value, pads, .. } => vec![(Some(*value), Part::Pads(*pads))],
             Pads::String(end) => unnamed(&[*end]),
             Pads::Tuple(parts) => unnamed(parts),
-            Pads::List { item, separator, terminator } => unnamed(&[*item, *separator, *terminator]),
+            Pads::List { item, separator, terminator } => {
+                unnamed(&[*item, *separator, *terminator])
+            }
             _ => Vec::new(),
         },
         _ => Vec::new(),
