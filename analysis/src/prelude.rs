@@ -68,3 +68,69 @@ const MEMBERS: &[[&str; 4]] = &[
     ["pads_re", "RE", "string", "A regular expression, for a PADS type."],
     ["pads_re", "REd", "string * string", "A regular expression, and its default text."],
 ];
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect_file;
+
+    use super::*;
+    use crate::fixture::Fixture;
+
+    fn page(name: &str) -> String {
+        format!("{}/../docs/{name}.md", env!("CARGO_MANIFEST_DIR"))
+    }
+
+    fn row(cells: &[&str]) -> String {
+        cells.iter().map(|cell| format!("| {} ", cell.replace('|', "\\|"))).collect::<String>()
+            + "|\n"
+    }
+
+    fn code(text: &str) -> String {
+        if text.is_empty() { String::new() } else { format!("`{text}`") }
+    }
+
+    fn tables() -> String {
+        let mut text = String::from("\n## Built-in records and variants\n\n");
+        text += &(row(&["Type", "Field or constructor", "Holds", "Meaning"]) + &row(&["---"; 4]));
+        for (owner, it) in members() {
+            text += &row(&[&code(owner), &code(it.name), &code(it.signature), it.documentation]);
+        }
+        text += "\n## Prelude\n";
+        let mut section = "";
+        for it in entries() {
+            let qualifier =
+                it.name.split_once('.').filter(|_| it.name.starts_with(char::is_uppercase));
+            let module = qualifier.map_or("Functions and operators", |it| it.0);
+            if std::mem::replace(&mut section, module) != module {
+                text += &format!("\n### {module}\n\n");
+                text += &(row(&["Name", "Type", "Meaning"]) + &row(&["---"; 3]));
+            }
+            text += &row(&[&code(it.name), &code(it.signature), it.documentation]);
+        }
+        text
+    }
+
+    #[test]
+    fn the_manual_lists_the_prelude() {
+        let manual = std::fs::read_to_string(page("expressions")).unwrap();
+        let (written, _) = manual.split_once("-->").unwrap();
+        expect_file![page("expressions")].assert_eq(&format!("{written}-->\n{}", tables()));
+    }
+
+    #[test]
+    fn the_manuals_examples_have_no_problems() {
+        for (name, language, file) in [
+            ("expressions", "forest", "a.forest"),
+            ("contents", "forest", "a.forest"),
+            ("contents", "forest-layout", "a.layout"),
+        ] {
+            let manual = std::fs::read_to_string(page(name)).unwrap();
+            let example =
+                manual.split("```").find_map(|it| it.strip_prefix(language)?.strip_prefix('\n'));
+            assert_eq!(
+                Fixture::new(&format!("//- {file}\n{}", example.unwrap())).diagnostics(),
+                []
+            );
+        }
+    }
+}

@@ -16,6 +16,8 @@ mod print;
 mod progress;
 mod signature;
 mod table;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use syntax::outline::ItemKind;

@@ -130,3 +130,62 @@ fn a_new_definition_checks_only_itself() {
     "#]],
     );
 }
+
+const HELPERS: &str = r#"
+let names text = $List.map tidy (lines text)$
+let tidy name = $String.trim name$
+d = dir { index is "index" :: file; all is [f :: file | f <- $names index$] }
+plain = dir { index is "index" :: file; all is [f :: file | f <- $lines index$] }
+"#;
+
+#[test]
+fn a_helper_edit_that_keeps_its_type_checks_no_user() {
+    check_in(
+        HELPERS,
+        "String.trim name",
+        "String.trim name ^ \".txt\"",
+        expect![[r#"
+        body: tidy
+        check: tidy
+        file_recursion: (file)
+        infer_helpers: tidy
+        lowered: tidy
+        resolve: tidy
+        schemes: tidy
+    "#]],
+    );
+}
+
+#[test]
+fn a_helper_edit_that_changes_its_type_checks_its_users() {
+    check_in(
+        HELPERS,
+        "String.trim name",
+        "String.length name",
+        expect![[r#"
+        body: tidy
+        check: d names tidy
+        infer_helpers: names tidy
+        lowered: tidy
+        resolve: tidy
+        schemes: names tidy
+    "#]],
+    );
+}
+
+#[test]
+fn a_new_definition_checks_no_expression_again() {
+    check_in(
+        HELPERS,
+        "plain =",
+        "fresh = link\nplain =",
+        expect![[r#"
+        body: fresh
+        check: fresh
+        definition: fresh
+        file_recursion: (file)
+        lowered: fresh
+        resolve: d fresh names plain tidy
+    "#]],
+    );
+}

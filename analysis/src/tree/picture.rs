@@ -197,6 +197,7 @@ a = dir {
             a.parts[].head: file, 1 file, 0.91, needs []
             a.parts[].body: <{…}> delayed, 0 files, 0.00, needs ["index", "head"]
             a.parts[].body.x: file delayed, 0 files, 0.00, needs ["index"]
-        "#]].assert_eq(&lines.collect::<String>());
+        "#]]
+        .assert_eq(&lines.collect::<String>());
     }
 }

@@ -35,7 +35,7 @@ pub fn may_hide(db: &Db, item: Item, definition: Item) -> bool {
     let is_source = |open: &&Import| open.target(db) == Some(definition.file(db));
     let source = index.imports.iter().find(is_source).map(|open| open.item);
     let since = index.position(definition).or(source.and_then(|open| index.position(open)));
-    unread_opens(db, item).any(|open| index.position(open.item) > since)
+    unread_opens(db, item).any(|open| index.position(open.item) >= since)
 }
 
 /// The `open`s above `item` whose names are not all known.

@@ -26,6 +26,7 @@ use crate::{Db, Dialect, Item};
 
 /// The steps that each expression, pattern and binder adds to the budget.
 const STEPS_PER_NODE: usize = 100;
+const MAX_EXPLANATIONS: usize = 20;
 
 pub struct Inference<'db> {
     db: &'db Db,
@@ -50,6 +51,7 @@ pub struct Inference<'db> {
     /// How many type errors were met, reported or not.
     pub mistakes: usize,
     pub problems: Vec<Problem>,
+    explanations: usize,
     /// Kept only for the editor.
     pub record: Option<Record>,
 }
@@ -89,6 +91,7 @@ impl<'db> Inference<'db> {
             doubtful_generators: FxHashSet::default(),
             mistakes: 0,
             problems: Vec::new(),
+            explanations: 0,
             record: is_recorded.then(Record::default),
         };
         match this.body.def {
@@ -207,8 +210,9 @@ impl<'db> Inference<'db> {
     }
 
     /// Suggestions cost a pass over the scope, so a definition gets only so many.
-    fn explains(&self) -> bool {
-        self.problems.len() < 20
+    fn explains(&mut self) -> bool {
+        self.explanations += 1;
+        self.explanations <= MAX_EXPLANATIONS
     }
 }
 

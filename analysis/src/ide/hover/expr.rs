@@ -133,3 +133,194 @@ fn spelling(name: &str) -> String {
     let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
     if is_word { name.into() } else { format!("( {name} )") }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use crate::ide::hover::tests::{check, check_each};
+
+    const SOURCE: &str = r#"
+(* The names in some rows. *)
+let names all = $List.map (fun r -> r.name) all$
+let twice x = $[x; x]$
+ptype row = {
+  (* Who it is. *)
+  name : Pstring(",") }
+ptype rows = row Plist("\n", EOF)
+d = dir {
+  (* The table. *)
+  index is pads rows where $this_att.size * 2 > 0 && true$;
+  all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+  one is $match index with { name = n } :: _ -> n | _ -> List.hd all_md.error_msg$ :: file
+}
+"#;
+
+    #[test]
+    fn helpers_and_the_prelude() {
+        check_each(
+            SOURCE,
+            &["names all", "names index", "twice \"", "List.map", "* 2", "&&"],
+            expect![[r#"
+                  let names all = $List.map (fun r -> r.name) all$
+                      ^^^^^
+                names : row_rep list -> string list
+                ---
+                The names in some rows.
+
+                    all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                              ^^^^^
+                names : row_rep list -> string list
+                ---
+                The names in some rows.
+
+                    all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                                            ^^^^^
+                twice : 'a -> 'a list
+                ---
+                Here: `string -> string list`.
+
+                  let names all = $List.map (fun r -> r.name) all$
+                                   ^^^^^^^^
+                List.map : ('a -> 'b) -> 'a list -> 'b list
+                ---
+                Here: `(row_rep -> string) -> row_rep list -> string list`.
+                ---
+                A list with each element changed.
+
+                    index is pads rows where $this_att.size * 2 > 0 && true$;
+                                                            ^
+                ( * ) : int -> int -> int
+                ---
+                The product of two integers.
+
+                    index is pads rows where $this_att.size * 2 > 0 && true$;
+                                              ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+                ( && ) : bool -> bool -> bool
+                ---
+                Whether both hold.
+            "#]],
+        );
+    }
+
+    #[test]
+    fn variables() {
+        let places = ["all =", "r ->", "index @", "this_att", "f <-", "f_att", "all_md", "n }"];
+        check_each(
+            SOURCE,
+            &places,
+            expect![[r#"
+              let names all = $List.map (fun r -> r.name) all$
+                        ^^^
+            all : row_rep list
+
+              let names all = $List.map (fun r -> r.name) all$
+                                             ^
+            r : row_rep
+            type row_rep = { name : string }
+
+                all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                                ^^^^^
+            index : rows_rep
+            type rows_rep = row_rep list
+            ---
+            The table.
+            ---
+            The value of the field `index`.
+
+                index is pads rows where $this_att.size * 2 > 0 && true$;
+                                          ^^^^^^^^
+            this_att : file_info
+            ---
+            The attributes of what this `where` checks.
+
+                all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                    ^
+            f : string
+
+                all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                                                              ^^^^^
+            f_att : file_info
+            ---
+            The attributes of the entry that `f` names.
+
+                one is $match index with { name = n } :: _ -> n | _ -> List.hd all_md.error_msg$ :: file
+                                                                               ^^^^^^
+            all_md : unit md list md
+            ---
+            The metadata of the field `all`.
+
+                one is $match index with { name = n } :: _ -> n | _ -> List.hd all_md.error_msg$ :: file
+                                                  ^
+            n : string
+        "#]],
+        );
+    }
+
+    #[test]
+    fn fields_and_constructors() {
+        check_each(
+            SOURCE,
+            &["name) all", "name = n", "size", "AsciiK", "match"],
+            expect![[r#"
+              let names all = $List.map (fun r -> r.name) all$
+                                                    ^^^^
+            name : string
+            ---
+            Who it is.
+            ---
+            A field of `row_rep`.
+
+                one is $match index with { name = n } :: _ -> n | _ -> List.hd all_md.error_msg$ :: file
+                                           ^^^^
+            name : string
+            ---
+            Who it is.
+            ---
+            A field of `row_rep`.
+
+                index is pads rows where $this_att.size * 2 > 0 && true$;
+                                                   ^^^^
+            size : int
+            ---
+            Its size in bytes.
+            ---
+            A field of `file_info`.
+
+                all is [f :: file | f <- $names index @ twice "a"$, $get_kind f_att = AsciiK$];
+                                                                                      ^^^^^^
+            AsciiK : kind
+            ---
+            A text file.
+
+                one is $match index with { name = n } :: _ -> n | _ -> List.hd all_md.error_msg$ :: file
+                        ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+            string
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_host_let_has_its_type_inside_a_block() {
+        let source = "//- a.ml\nlet split = String.split_on_char ','\nlet odd = ref 1\n[%%forest {| d = [f :: file | f <- $split odd.contents$] |}]";
+        check_each(
+            source,
+            &["split odd", "odd."],
+            expect![[r#"
+              [%%forest {| d = [f :: file | f <- $split odd.contents$] |}]
+                                                  ^^^^^
+            split : string -> string list
+
+              [%%forest {| d = [f :: file | f <- $split odd.contents$] |}]
+                                                        ^^^
+            odd : _
+            ---
+            Its type is not known.
+        "#]],
+        );
+        check(
+            "//- a.ml\nmodule List = M\n[%%forest {| d = $‸List.hd x$ :: file |}]",
+            expect!["nothing"],
+        );
+    }
+}

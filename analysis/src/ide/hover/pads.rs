@@ -83,3 +83,96 @@ fn describe(fixed: &Fixed) -> String {
         Fixed::Eof => "the end of the file".into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::expect;
+
+    use crate::ide::hover::tests::check_each;
+
+    const SOURCE: &str = r#"
+(* One line. *)
+ptype row = {
+  (* How many. *)
+  count : [n : Pint | $n > 0$];
+  ",";
+  names : Pstring(";") Plist(" ", 3) }
+pdatatype line = Row of row | Blank of "\n"
+d = pads row
+"#;
+
+    #[test]
+    fn declarations() {
+        check_each(
+            SOURCE,
+            &["row\n", "line =", "count", "Row", "n : P"],
+            expect![[r#"
+              d = pads row
+                       ^^^
+            type row_rep = { count : int; names : string list }
+            type row_md = { count_md : unit pads_md; names_md : unit pads_md list pads_md } pads_md
+            ---
+            One line.
+
+              pdatatype line = Row of row | Blank of "\n"
+                        ^^^^
+            type line_rep = Row of row_rep | Blank of unit
+            type line_md = (Row_md of row_md | Blank_md of unit pads_md) pads_md
+
+                count : [n : Pint | $n > 0$];
+                ^^^^^
+            count : int
+            count_md : unit pads_md
+            ---
+            How many.
+
+              pdatatype line = Row of row | Blank of "\n"
+                               ^^^
+            Row of row_rep
+            Row_md of row_md
+
+                count : [n : Pint | $n > 0$];
+                         ^
+            n : int
+            n_md : unit pads_md
+        "#]],
+        );
+    }
+
+    #[test]
+    fn parts() {
+        check_each(
+            SOURCE,
+            &["Pint", "\",\"", "\";\"", "Plist"],
+            expect![[r#"
+                count : [n : Pint | $n > 0$];
+                             ^^^^
+            rep : int
+            md  : unit pads_md
+            ---
+            Reads an integer.
+
+                ",";
+                ^^^
+            rep : unit
+            md  : unit pads_md
+            ---
+            Expects `","`.
+
+                names : Pstring(";") Plist(" ", 3) }
+                                ^^^
+            rep : string
+            md  : unit pads_md
+            ---
+            Reads up to and past `";"`.
+
+                names : Pstring(";") Plist(" ", 3) }
+                        ^^^^^^^^^^^^^^^^^^^^^^^^^^
+            rep : string list
+            md  : unit pads_md list pads_md
+            ---
+            Reads 3 items, with `" "` between them.
+        "#]],
+        );
+    }
+}

@@ -5,13 +5,23 @@ use crate::FileRange;
 use crate::fixture::Fixture;
 
 pub(super) fn check(text: &str, expect: Expect) {
+    expect.assert_eq(&shown(text));
+}
+
+/// Hovers where each of `places` first stands in `text`.
+pub(super) fn check_each(text: &str, places: &[&str], expect: Expect) {
+    let at = |place: &&str| shown(&text.replacen(place, &format!("‸{place}"), 1));
+    expect.assert_eq(&places.iter().map(at).collect::<Vec<_>>().join("\n"));
+}
+
+fn shown(text: &str) -> String {
     let fixture = Fixture::new(text);
     let (file, offset) = fixture.cursor.unwrap();
-    let Some(hover) = hover(&fixture.db, file, offset) else { return expect.assert_eq("nothing") };
+    let Some(hover) = hover(&fixture.db, file, offset) else { return "nothing".into() };
     let sections =
         hover.sections.iter().map(|(Section::Code { text, .. } | Section::Text(text))| &**text);
     let drawn = fixture.draw(FileRange { file, range: hover.range }, '^', "");
-    expect.assert_eq(&format!("{drawn}{}\n", sections.collect::<Vec<_>>().join("\n---\n")));
+    format!("{drawn}{}\n", sections.collect::<Vec<_>>().join("\n---\n"))
 }
 
 const STORE: &str = r#"

@@ -72,7 +72,7 @@ impl Inference<'_> {
                 (_, Order::Own) => say(format!("the field `{own}` cannot use its own value")).help(
                     match self.body.def {
                         Def::Pads(_) => "to check it, write `[x : … | $…$]`",
-                        _ => "to check it, add `where $…$`, in which it is `this`",
+                        _ => "a `where` can check it, under the name `this`",
                     },
                 ),
                 _ => say(format!("`{own}` is a later field, so it is not loaded yet"))
@@ -162,7 +162,7 @@ impl Inference<'_> {
             let message = format!("there is no module named `{module}`");
             let problem = Problem::new(Code::UnknownName, site, message);
             match closest(module, &modules) {
-                Some(near) => problem.suggest("module", Some(format!("{near}.{member}"))),
+                Some(near) => problem.suggest("function", Some(format!("{near}.{member}"))),
                 None => problem.help(format!("the prelude has {}", list(modules, "and"))),
             }
         };
