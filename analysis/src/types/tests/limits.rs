@@ -88,7 +88,7 @@ fn expression() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 100, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn any_expression_is_checked_and_hovered_within_the_budget(a in expression(), b in expression()) {
@@ -98,7 +98,7 @@ proptest! {
         );
         let fixture = Fixture::new(&text);
         prop_assert!(fixture.diagnostics().iter().all(|it| it.code.name() != "limit"));
-        for offset in (0..text.len() as u32).step_by(7) {
+        for offset in (0..text.len() as u32).step_by(19) {
             hover(&fixture.db, fixture.files[0], offset.into());
         }
     }

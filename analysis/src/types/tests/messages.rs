@@ -136,7 +136,7 @@ ptype r = { a : [v : Pint | $v < b$]; b : Pint }
                                          ^^^^
               b = dir { x is file where $x_md.num_errors = 0$ }
                         - defined here
-              help: to check it, add `where $…$`, in which it is `this`
+              help: a `where` can check it, under the name `this`
             error[unknown-name]: `this` can be used only in a `where`
               c = $this$ :: file
                    ^^^^
@@ -202,7 +202,7 @@ let i x = $(x : strng), (x : a)$
             error[unknown-name]: there is no module named `Strng`
               let c = $Strng.trim$
                        ^^^^^^^^^^
-              help: a module with a similar name exists: `String.trim`
+              help: a function with a similar name exists: `String.trim`
               fix: Change to `String.trim`
             error[unknown-name]: there is no module named `Unix`
               let d = $Unix.getcwd ()$
