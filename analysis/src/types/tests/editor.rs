@@ -86,27 +86,32 @@ fn labels_lead_to_their_binders() {
     let (db, item) = (&fixture.db, fixture.files[0].items(&fixture.db)[0]);
     let mut drawn = String::new();
     for label in Types::of(db, item).labels() {
+        let side = if label.is_metadata { "metadata" } else { "value" };
+        drawn += &format!("{side}, at position {}\n", label.position);
         drawn += &fixture.draw(item.site(label.part).locate(db), '^', "");
-        let note = format!("{}{}", label.position, if label.is_metadata { " md" } else { "" });
-        drawn += &fixture.draw(label.target.locate(db), '-', &note);
+        drawn += &fixture.draw(label.target.locate(db), '-', "");
     }
     expect![[r#"
+        value, at position 0
           let f m = $function A { count } -> m.name_md.pads_num_errors | B _ -> 0$
                               ^
           pdatatype v = A of row | B of Pint * Pint
-                        - 0
+                        -
+        value, at position 1
           let f m = $function A { count } -> m.name_md.pads_num_errors | B _ -> 0$
                                   ^^^^^
           ptype row = { name : Pstring(1); count : Pint }
-                                           ----- 1
+                                           -----
+        value, at position 1
           let f m = $function A { count } -> m.name_md.pads_num_errors | B _ -> 0$
                                                                          ^
           pdatatype v = A of row | B of Pint * Pint
-                                   - 1
+                                   -
+        metadata, at position 0
           let f m = $function A { count } -> m.name_md.pads_num_errors | B _ -> 0$
                                                ^^^^^^^
           ptype row = { name : Pstring(1); count : Pint }
-                        ---- 0 md
+                        ----
     "#]]
     .assert_eq(&drawn);
 }
