@@ -1,0 +1,59 @@
+// What the server offers beyond standard LSP.
+
+import {
+  NotificationType,
+  RequestType,
+  type Location,
+  type Position,
+  type TextDocumentIdentifier,
+  type TextDocumentPositionParams,
+  type WorkspaceEdit,
+} from "vscode-languageclient/node";
+
+export interface DelayTree {
+  name: string;
+  location: Location;
+  cost: string;
+  measured: boolean;
+  /** The tree was too large to send whole. */
+  isCut: boolean;
+  root: DelayNode;
+}
+
+export interface DelayNode {
+  id: number;
+  label: string;
+  summary: string;
+  /** It, or something above it, is delayed. */
+  delayed: boolean;
+  /** It has a delay, but a dependency loads it anyway. */
+  forced: boolean;
+  cost: string;
+  /** Its part of the whole cost, from 0 to 1. */
+  share: number;
+  location: Location;
+  dependsOn: number[];
+  children: DelayNode[];
+}
+
+export interface DelayTreeParams {
+  textDocument: TextDocumentIdentifier;
+  position?: Position;
+  name?: string;
+}
+
+export const delayTree = new RequestType<DelayTreeParams, DelayTree | null, void>(
+  "iforest/delayTree",
+);
+
+export const types = new RequestType<TextDocumentPositionParams, { text: string } | null, void>(
+  "iforest/types",
+);
+
+export const attachFilestore = new RequestType<
+  TextDocumentPositionParams & { path: string },
+  WorkspaceEdit | null,
+  void
+>("iforest/attachFilestore");
+
+export const didAnalyze = new NotificationType<object>("iforest/didAnalyze");

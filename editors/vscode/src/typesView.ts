@@ -1,0 +1,79 @@
+// A read-only document with the OCaml types that a definition generates.
+
+import path from "node:path";
+import * as vscode from "vscode";
+import { positionParams } from "./documents";
+import * as protocol from "./protocol";
+import type { Server } from "./server";
+
+const scheme = "iforest-types";
+
+interface Source {
+  view: vscode.Uri;
+  document: vscode.TextDocument;
+  /** Moves with edits, so that the view stays on the same definition. */
+  offset: number;
+}
+
+export class TypesView implements vscode.TextDocumentContentProvider {
+  private readonly changed = new vscode.EventEmitter<vscode.Uri>();
+  readonly onDidChange = this.changed.event;
+  /** By the URI of the view. Each file has one view. */
+  private readonly sources = new Map<string, Source>();
+
+  constructor(
+    context: vscode.ExtensionContext,
+    private readonly server: Server,
+  ) {
+    context.subscriptions.push(
+      this.changed,
+      vscode.workspace.registerTextDocumentContentProvider(scheme, this),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => this.sources.delete(uri.toString())),
+      vscode.workspace.onDidChangeTextDocument((edit) => {
+        this.follow(edit);
+      }),
+      server.onDidAnalyze(() => {
+        for (const { view, document } of this.sources.values()) {
+          if (!document.isClosed) this.changed.fire(view);
+        }
+      }),
+    );
+  }
+
+  async show({ document, selection }: vscode.TextEditor): Promise<void> {
+    const name = `${path.posix.parse(document.uri.path).name}.forest-types`;
+    const view = vscode.Uri.from({ scheme, path: name, query: document.uri.toString() });
+    this.sources.set(view.toString(), {
+      view,
+      document,
+      offset: document.offsetAt(selection.active),
+    });
+    this.changed.fire(view);
+    await vscode.window.showTextDocument(view, {
+      viewColumn: vscode.ViewColumn.Beside,
+      preserveFocus: true,
+    });
+  }
+
+  async provideTextDocumentContent(view: vscode.Uri): Promise<string> {
+    const source = this.sources.get(view.toString());
+    if (!source) return "(* Run “iForest: Show Generated Types” again to fill this view. *)\n";
+    const { document, offset } = source;
+    const client = await this.server.client();
+    const types = await client.sendRequest(
+      protocol.types,
+      positionParams(document, document.positionAt(offset)),
+    );
+    return types?.text ?? "(* This file generates no types. *)\n";
+  }
+
+  private follow({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
+    for (const source of this.sources.values()) {
+      if (source.document !== document) continue;
+      for (const { rangeOffset, rangeLength, text } of contentChanges) {
+        if (rangeOffset + rangeLength <= source.offset) source.offset += text.length - rangeLength;
+        else source.offset = Math.min(source.offset, rangeOffset + text.length);
+      }
+    }
+  }
+}
