@@ -1,0 +1,3 @@
+vim.filetype.add({
+  extension = { forest = 'forest', skin = 'forest-skin', layout = 'forest-layout' },
+})

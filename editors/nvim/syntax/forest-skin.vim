@@ -1,0 +1,9 @@
+if exists('b:current_syntax')
+  finish
+endif
+
+runtime syntax/iforest/shared.vim
+syntax region forestSource start=/\%^/ end=/\%$/ contains=@forestSkins
+syntax sync fromstart
+
+let b:current_syntax = 'forest-skin'
