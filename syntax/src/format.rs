@@ -8,8 +8,8 @@ mod print;
 mod style;
 mod writer;
 
-use crate::outline::{Block, ItemSpan, Outline, outline};
-use crate::{Edit, FileKind, Parse, SyntaxKind as K, TextRange, parse_item};
+use crate::outline::{Block, ItemKind, ItemSpan, Outline, outline};
+use crate::{Edit, FileKind, Parse, Region, SyntaxKind as K, TextRange, parse_item};
 use pieces::Pieces;
 use print::{End, Start};
 use writer::Writer;
@@ -40,6 +40,20 @@ pub fn edits(text: &str, kind: FileKind) -> Vec<Edit> {
     let is_safe =
         edits.is_empty() || splits_alike((text, &before), (&formatted, &outline(&formatted, kind)));
     if is_safe { edits } else { Vec::new() }
+}
+
+/// Formats the text of one definition, which is to stand on a line that starts with `margin`.
+/// `None` if it is broken.
+pub fn definition(
+    text: &str,
+    kind: ItemKind,
+    region: Region,
+    margin: &str,
+    line_end: &'static str,
+) -> Option<String> {
+    let item = ItemSpan { range: crate::span(0, text.len()), kind, region, names: Vec::new() };
+    let edits = Source { text, line_end }.item(&item, margin, 0, Start::OfFile, End::BeforeItem)?;
+    Some(apply(text, &edits))
 }
 
 /// `text` after `edits`, which are in order and do not overlap.
@@ -86,9 +100,10 @@ impl Source<'_> {
     fn items(self, items: &[ItemSpan], margin: Option<&str>) -> Vec<Edit> {
         let mut edits = Vec::new();
         let mut start = if margin.is_some() { Start::OfBlock } else { Start::OfFile };
+        let indent = if margin.is_some() { style::STEP } else { 0 };
         for (index, item) in items.iter().enumerate() {
             let end = if index + 1 == items.len() { End::OfRegion } else { End::BeforeItem };
-            let own = self.item(item, margin, start, end);
+            let own = self.item(item, margin.unwrap_or_default(), indent, start, end);
             start = if own.is_some() { Start::AfterItem } else { Start::AfterBrokenItem };
             let moved = |edit: Edit| Edit { range: edit.range + item.range.start(), ..edit };
             edits.extend(own.into_iter().flatten().map(moved));
@@ -100,7 +115,8 @@ impl Source<'_> {
     fn item(
         self,
         item: &ItemSpan,
-        margin: Option<&str>,
+        margin: &str,
+        indent: usize,
         start: Start,
         end: End,
     ) -> Option<Vec<Edit>> {
@@ -109,8 +125,7 @@ impl Source<'_> {
             Some(parse_item(text, item.kind, item.region)).filter(|parse| parse.errors.is_empty())
         };
         let tree = parse(text)?;
-        let mut writer = Writer::new(text, self.line_end, margin.unwrap_or_default());
-        let indent = if margin.is_some() { style::STEP } else { 0 };
+        let mut writer = Writer::new(text, self.line_end, margin);
         print::item(&Pieces::new(&tree.root(), text), &mut writer, indent, start, end);
         let edits = writer.finish();
         // A prime beside a character literal, as in `x' 'a'`, reads differently when spaces change.

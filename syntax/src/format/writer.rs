@@ -18,7 +18,7 @@ pub(super) enum Blank {
 pub(super) struct Writer<'t> {
     text: &'t str,
     line_end: &'static str,
-    /// The indentation of the enclosing `.ml` block.
+    /// What every line starts with, such as the indentation of a `.ml` block.
     margin: &'t str,
     column: usize,
     /// Of the current line, without the margin.
@@ -67,6 +67,7 @@ impl<'t> Writer<'t> {
     /// Removes the white space that starts a file, but for a byte-order mark.
     pub fn start_file(&mut self, run: TextRange) {
         let mark = if self.text[run].starts_with('\u{FEFF}') { "\u{FEFF}" } else { "" };
+        self.column = self.margin.len();
         self.replace(run, mark);
     }
 
