@@ -13,6 +13,8 @@ mod useless_delay;
 
 mod applications;
 mod cursor;
+#[cfg(test)]
+mod generated_tests;
 mod grouping;
 mod lines;
 #[cfg(test)]

@@ -52,7 +52,7 @@ fn is_understood(db: &Db, item: Item) -> bool {
             .iter()
             .filter(|(_, it)| matches!(it.namespace, Namespace::Spec | Namespace::Skin));
         !body.broken
-            && (matches!(body.def, Def::Helpers { .. }) || crate::recursion::is_sound(db, item))
+            && crate::recursion::is_sound(db, item)
             && names.all(|(id, _)| item.target(db, id).is_some())
             && definition(db, item).is_none_or(|it| it.mismatches.is_empty())
     })

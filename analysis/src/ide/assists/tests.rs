@@ -155,7 +155,7 @@ let names = ["a"]
 "#;
 
 /// Runs the assists at each of `ranges` in `file`, and verifies each different result.
-fn sweep(
+pub(super) fn sweep(
     fixture: &Fixture,
     file: File,
     ranges: impl Iterator<Item = (usize, usize)>,

@@ -84,16 +84,22 @@ fn affected_specs(db: &Database, edited: Item) -> Vec<Item> {
 /// The definitions of its own file that use `item`, directly or not.
 fn users_in_file(db: &Db, item: Item) -> FxHashSet<Item> {
     let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
-    let may_use = |it: &&Item| matches!(it.kind(db), ItemKind::Spec | ItemKind::Skin);
-    for &user in item.file(db).items(db).iter().filter(may_use) {
+    for &user in item.file(db).items(db).iter().filter(|&&it| is_spec_or_skin(db, it)) {
         used_by(db, user).for_each(|used| users.entry(used).or_default().push(user));
     }
     closure([item], |used| users.remove(&used).unwrap_or_default())
 }
 
-/// `items`, and all that they use.
+/// `items`, and all that their trees are made from. Of a PADS type or a layout only the name counts.
 pub(super) fn reachable(db: &Db, items: impl IntoIterator<Item = Item>) -> FxHashSet<Item> {
-    closure(items, |item| used_by(db, item).collect())
+    closure(items, |item| match is_spec_or_skin(db, item) {
+        true => used_by(db, item).filter(|used| used.kind(db) != ItemKind::Helper).collect(),
+        false => Vec::new(),
+    })
+}
+
+fn is_spec_or_skin(db: &Db, item: Item) -> bool {
+    matches!(item.kind(db), ItemKind::Spec | ItemKind::Skin)
 }
 
 fn used_by(db: &Db, item: Item) -> impl Iterator<Item = Item> {
