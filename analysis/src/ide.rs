@@ -8,10 +8,15 @@ mod hover;
 pub(crate) mod incremental_tests;
 pub mod navigation;
 pub mod rename;
+#[cfg(test)]
+mod tests;
 pub mod tokens;
+
+use std::cell::RefCell;
 
 pub use hints::{Hint, HintKind, hints};
 pub use hover::{Hover, Section, hover};
+use rustc_hash::FxHashMap;
 use syntax::ast::{self, AstNode};
 use syntax::{Region, SyntaxNode};
 
@@ -38,17 +43,42 @@ pub fn sites_at(db: &Db, file: File, offset: TextSize) -> Vec<(Site, TextRange)>
 
 /// The outermost syntax node with a part's range, in a fresh tree of its item.
 pub fn node_of(db: &Db, site: Site) -> Option<SyntaxNode> {
-    let range = site.item.source_map(db).range(site.part).filter(|range| !range.is_empty())?;
-    let covering = site.item.parse(db).root().covering_element(range);
-    let exact = covering.ancestors().take_while(|node| node.text_range() == range);
-    exact.filter(|node| node.parent().is_some()).last()
+    Parses::new(db).node(site)
 }
 
 /// The comment above a definition, or above the field or variant that a binder names.
 pub fn documentation(db: &Db, site: Site) -> Option<String> {
-    match site.part {
-        Part::Binder(_) => ast::documentation(&node_of(db, site)?.parent()?),
-        _ => ast::documentation(site.item.parse(db).definition()?.syntax()),
+    ast::documentation(&Parses::new(db).declaration(site)?)
+}
+
+/// Syntax trees that are kept for one request, which may ask about many parts of a large item.
+struct Parses<'db> {
+    db: &'db Db,
+    roots: RefCell<FxHashMap<Item, SyntaxNode>>,
+}
+
+impl<'db> Parses<'db> {
+    fn new(db: &'db Db) -> Parses<'db> {
+        Parses { db, roots: RefCell::default() }
+    }
+
+    fn root(&self, item: Item) -> SyntaxNode {
+        self.roots.borrow_mut().entry(item).or_insert_with(|| item.parse(self.db).root()).clone()
+    }
+
+    fn node(&self, site: Site) -> Option<SyntaxNode> {
+        let range = site.item.source_map(self.db).range(site.part).filter(|it| !it.is_empty())?;
+        let covering = self.root(site.item).covering_element(range);
+        let exact = covering.ancestors().take_while(|node| node.text_range() == range);
+        exact.filter(|node| node.parent().is_some()).last()
+    }
+
+    /// The field or variant that a binder names; for any other part, the definition.
+    fn declaration(&self, site: Site) -> Option<SyntaxNode> {
+        match site.part {
+            Part::Binder(_) => self.node(site)?.parent(),
+            _ => Some(ast::child::<ast::Definition>(&self.root(site.item))?.syntax().clone()),
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 use syntax::SyntaxKind;
 use syntax::outline::ItemKind;
 
+use super::Parses;
 use super::navigation::{Workspace, fields_of};
 use crate::cost::Costs;
 use crate::hir::{Def, Part, Site, Skin, Spec};
@@ -54,11 +55,12 @@ pub fn hints(db: &Database, file: File, range: TextRange) -> Vec<Hint> {
 /// An entry gets a name where all the directories that it meets agree on one.
 fn field_names(workspace: &Workspace, item: Item, hints: &mut Vec<Hint>) {
     let db = workspace.db;
+    let parses = Parses::new(db);
     for (id, skin) in item.body(db).skins.iter() {
         let Skin::Dir(entries) = skin else { continue };
         let directories = workspace.directories(SkinRef { item, id }, entries.len());
         let Some(first) = directories.first() else { continue };
-        let starts = entry_starts(db, item.site(Part::Skin(id)));
+        let starts = entry_starts(&parses, item.site(Part::Skin(id)));
         for ((index, field), offset) in fields_of(first).iter().enumerate().zip(starts) {
             let mut others = directories.iter().map(|tree| fields_of(tree).get(index));
             if others.all(|other| other.is_some_and(|other| other.name == field.name)) {
@@ -76,9 +78,9 @@ fn field_names(workspace: &Workspace, item: Item, hints: &mut Vec<Hint>) {
 }
 
 /// Where each entry of a `{…}` starts, parentheses included; `None` for one not yet typed.
-fn entry_starts(db: &Database, skin: Site) -> Vec<Option<TextSize>> {
-    let Some(node) = super::node_of(db, skin) else { return Vec::new() };
-    let start = skin.item.start(db);
+fn entry_starts(parses: &Parses, skin: Site) -> Vec<Option<TextSize>> {
+    let Some(node) = parses.node(skin) else { return Vec::new() };
+    let start = skin.item.start(parses.db);
     let mut starts = vec![None];
     for element in node.children_with_tokens() {
         match (element.kind(), starts.last_mut()) {

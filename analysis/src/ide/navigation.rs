@@ -13,10 +13,10 @@ mod workspace;
 pub(super) use meetings::fields_of;
 pub use meetings::{Meeting, meetings};
 pub(super) use mentions::{Mention, Role, mention_at, mentions};
-pub(super) use outline::own_items;
 pub use outline::{
     DocumentSymbol, MAX_WORKSPACE_SYMBOLS, WorkspaceSymbol, document_symbols, workspace_symbols,
 };
+pub(super) use outline::{closeness, detail, own_items};
 pub use ranges::{Fold, FoldKind, Link, LinkKind, folding_ranges, links, selection_ranges};
 pub(super) use symbol::Symbol;
 pub use symbol::SymbolKind;
@@ -24,7 +24,7 @@ use syntax::outline::ItemKind;
 use syntax::{SyntaxNode, SyntaxToken};
 pub(super) use workspace::Workspace;
 
-use super::sites_at;
+use super::{Parses, sites_at};
 use crate::hir::{Part, Skin};
 use crate::skin::SkinRef;
 use crate::{Database, File, FileRange, TextRange, TextSize};
@@ -56,7 +56,8 @@ pub fn definition(db: &Database, file: File, offset: TextSize) -> Option<Definit
     let Some((origin, symbols)) = Workspace::new(db).symbols_at(file, offset) else {
         return imported_file(db, file, offset);
     };
-    let targets = symbols.iter().map(|symbol| destination(db, symbol)).collect();
+    let parses = Parses::new(db);
+    let targets = symbols.iter().map(|symbol| destination(&parses, symbol)).collect();
     Some(Definitions { origin, targets })
 }
 
@@ -69,13 +70,10 @@ fn imported_file(db: &Database, file: File, offset: TextSize) -> Option<Definiti
     Some(Definitions { origin, targets })
 }
 
-fn destination(db: &Database, symbol: &Symbol) -> Destination {
+fn destination(parses: &Parses, symbol: &Symbol) -> Destination {
+    let db = parses.db;
     let (name, item) = (symbol.locate(db), symbol.item());
-    let whole = match *symbol {
-        Symbol::Global(..) => item.source_map(db).range(Part::Whole),
-        Symbol::Local(_, binder) => super::node_of(db, item.site(Part::Binder(binder)))
-            .and_then(|name| Some(name.parent()?.text_range())),
-    };
+    let whole = parses.declaration(symbol.site()).map(|node| node.text_range());
     let whole = whole.map_or(name.range, |whole| name.range.cover(whole + item.start(db)));
     Destination { name, whole }
 }
@@ -89,7 +87,7 @@ pub fn references(
 ) -> Vec<FileRange> {
     let workspace = Workspace::new(db);
     let Some((_, symbols)) = workspace.symbols_at(file, offset) else { return Vec::new() };
-    let mentions = workspace.mentions_of(&symbols, &workspace.files()).into_iter();
+    let mentions = workspace.mentions_of(&symbols, &workspace.connected(file)).into_iter();
     let wanted = mentions.filter(|mention| with_declaration || !mention.is_declaration());
     let mut found: Vec<FileRange> =
         wanted.map(|it| FileRange { file: it.item.file(db), range: it.range }).collect();

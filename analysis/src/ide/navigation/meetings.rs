@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Workspace;
-use crate::hir::{BinderKind, Body, Def, Name, Skin, SkinId, Spec, SpecId};
+use crate::hir::{BinderKind, Body, Def, Name, Skin, Spec, SpecId};
 use crate::skin::{Application, SkinRef, describe_path};
 use crate::tree::{Field, MAX_STEPS, Origin, Shape, Tree, subtrees};
 use crate::{Database, Db, Item};
@@ -27,8 +27,8 @@ pub fn meetings(db: &Database, skin: SkinRef) -> Vec<Meeting> {
 impl<'db> Workspace<'db> {
     fn meetings(&self, skin: SkinRef) -> Vec<&'db Meeting> {
         let specs = self.appliers(skin.item);
-        let traces = specs.iter().map(|&spec| traced(self.db, spec, skin.item));
-        traces.filter_map(|trace| trace.get(&skin.id)).flatten().collect()
+        let traces = specs.iter().map(|&spec| traced(self.db, spec));
+        traces.filter_map(|trace| trace.get(&skin)).flatten().collect()
     }
 
     /// The distinct nodes that `skin` meets and that are `wanted`. If there are none, those that
@@ -40,7 +40,7 @@ impl<'db> Workspace<'db> {
         let mut nodes: Vec<&Tree> = met.filter(&mut keep).collect();
         if nodes.is_empty() {
             for &spec in self.appliers(skin.item).iter() {
-                let possible = in_any_branch(self.db, spec, skin.item).get(&skin.id);
+                let possible = in_any_branch(self.db, spec).get(&skin);
                 nodes.extend(possible.into_iter().flatten().filter(&mut keep));
             }
         }
@@ -77,16 +77,16 @@ fn applications(db: &Db, item: Item) -> Vec<(Application, SpecId, Tree)> {
     item.body(db).specs.iter().filter_map(application).collect()
 }
 
-/// What the steps in `owner` meet in the applications of `spec`.
+/// What each step meets in the applications of `spec`.
 #[salsa::tracked]
-fn traced(db: &dyn salsa::Database, spec: Item, owner: Item) -> FxHashMap<SkinId, Vec<Meeting>> {
-    let mut found: FxHashMap<SkinId, Vec<Meeting>> = FxHashMap::default();
+fn traced(db: &dyn salsa::Database, spec: Item) -> FxHashMap<SkinRef, Vec<Meeting>> {
+    let mut found: FxHashMap<SkinRef, Vec<Meeting>> = FxHashMap::default();
     for (application, operand, tree) in applications(db, spec) {
         let root = operand_name(db, spec, operand);
-        for met in application.trace(db, &tree).into_iter().filter(|met| met.skin.item == owner) {
+        for met in application.trace(db, &tree) {
             let (path, fits) = (describe_path(&root, &met.path), met.after.is_some());
             let meeting = Meeting { application, path, tree: met.before, fits };
-            found.entry(met.skin.id).or_default().push(meeting);
+            found.entry(met.skin).or_default().push(meeting);
         }
     }
     found
@@ -118,21 +118,15 @@ fn unwrapped(body: &Body, spec: SpecId) -> impl Iterator<Item = SpecId> {
 
 /// As [`traced`], but by shapes alone: into every branch, and past every test.
 #[salsa::tracked]
-fn in_any_branch(
-    db: &dyn salsa::Database,
-    spec: Item,
-    owner: Item,
-) -> FxHashMap<SkinId, Vec<Tree>> {
+fn in_any_branch(db: &dyn salsa::Database, spec: Item) -> FxHashMap<SkinRef, Vec<Tree>> {
     let roots = applications(db, spec);
     let mut pending: Vec<(SkinRef, &Tree)> =
         roots.iter().rev().map(|(application, _, tree)| (application.skin(), tree)).collect();
     let mut seen = FxHashSet::default();
-    let mut found: FxHashMap<SkinId, Vec<Tree>> = FxHashMap::default();
+    let mut found: FxHashMap<SkinRef, Vec<Tree>> = FxHashMap::default();
     while let Some((skin, tree)) = pending.pop().filter(|_| seen.len() < MAX_STEPS) {
         if seen.insert((skin, tree.identity)) {
-            if skin.item == owner {
-                found.entry(skin.id).or_default().push(tree.clone());
-            }
+            found.entry(skin).or_default().push(tree.clone());
             pending.extend(inner_steps(db, skin, tree).into_iter().rev());
         }
     }

@@ -4,7 +4,7 @@ use syntax::SyntaxKind as K;
 use syntax::ast::{self, AstNode};
 use syntax::outline::ItemKind;
 
-use super::{Symbol, Workspace, fields_of, members};
+use super::{Symbol, Workspace, fields_of};
 use crate::hir::{Body, Expr, Name, Namespace, Part, Pat, Skin, SkinId};
 use crate::names::{Scope, Target, resolve};
 use crate::skin::SkinRef;
@@ -117,7 +117,7 @@ impl Workspace<'_> {
                 _ => Vec::new(),
             },
             Part::Selector(id) => self.selected_fields(SkinRef { item, id }),
-            _ => members::meanings(db, item.site(part)),
+            _ => self.member(item.site(part)).into_iter().collect(),
         }
     }
 

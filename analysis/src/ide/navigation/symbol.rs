@@ -3,7 +3,7 @@
 use syntax::outline::ItemKind;
 use syntax::{Region, SyntaxKind as K};
 
-use crate::hir::{BinderId, BinderKind, Body, Def, Name, Pads, Part, Pat};
+use crate::hir::{BinderId, BinderKind, Body, Def, Name, Pads, Part, Pat, Site};
 use crate::tree::Tree;
 use crate::{Db, FileRange, Item};
 
@@ -89,6 +89,13 @@ impl Symbol {
     pub fn item(&self) -> Item {
         match *self {
             Symbol::Global(item, _) | Symbol::Local(item, _) => item,
+        }
+    }
+
+    pub fn site(&self) -> Site {
+        match *self {
+            Symbol::Global(item, _) => item.site(Part::Name),
+            Symbol::Local(item, binder) => item.site(Part::Binder(binder)),
         }
     }
 

@@ -2,18 +2,7 @@ use expect_test::{Expect, expect};
 
 use super::*;
 use crate::fixture::Fixture;
-
-/// Runs `draw` once for each `‸` in `text`.
-fn at_each_cursor(text: &str, draw: impl Fn(&Fixture, File, TextSize) -> String) -> String {
-    let one = |(at, _): (usize, &str)| {
-        let (before, after) = text.split_at(at);
-        let fixture =
-            Fixture::new(&format!("{}‸{}", before.replace('‸', ""), after.replace('‸', "")));
-        let (file, offset) = fixture.cursor.unwrap();
-        draw(&fixture, file, offset)
-    };
-    text.match_indices('‸').map(one).collect()
-}
+use crate::ide::tests::at_each_cursor;
 
 fn check_definition(text: &str, expect: Expect) {
     expect.assert_eq(&at_each_cursor(text, |fixture, file, offset| {

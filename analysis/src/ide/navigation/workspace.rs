@@ -47,11 +47,27 @@ impl<'db> Workspace<'db> {
         all.get(&file).map_or(&[], Vec::as_slice)
     }
 
+    /// `file`, and each file that reaches it through any number of imports.
+    pub fn dependents(&self, file: File) -> FxHashSet<File> {
+        reachable(file, |file| self.importers(file).to_vec())
+    }
+
+    /// Every file that imports connect with `file`, in either direction. By path.
+    pub fn connected(&self, file: File) -> Vec<File> {
+        let neighbours = |file: File| {
+            let imports = file.index(self.db).imports.iter().filter_map(|it| it.target(self.db));
+            imports.chain(self.importers(file).iter().copied()).collect()
+        };
+        let mut files = Vec::from_iter(reachable(file, neighbours));
+        files.sort_by_cached_key(|file| file.path(self.db));
+        files
+    }
+
     /// The specs whose applications can reach the steps in `item`, by path and position.
     pub fn appliers(&self, item: Item) -> Rc<[Item]> {
         let db = self.db;
         let find = || {
-            let users = reachable([item], |skin| self.skin_users(skin));
+            let users = reachable(item, |skin| self.skin_users(skin));
             let mut specs: Vec<Item> =
                 users.into_iter().filter(|user| user.kind(db) == ItemKind::Spec).collect();
             specs.sort_by_cached_key(|&spec| {
@@ -73,13 +89,13 @@ impl<'db> Workspace<'db> {
     }
 }
 
-/// `starts`, and all that `next` leads to from them.
-pub fn reachable<T: Copy + Eq + std::hash::Hash>(
-    starts: impl IntoIterator<Item = T>,
+/// `start`, and all that `next` leads to from it.
+fn reachable<T: Copy + Eq + std::hash::Hash>(
+    start: T,
     mut next: impl FnMut(T) -> Vec<T>,
 ) -> FxHashSet<T> {
-    let mut pending: Vec<T> = starts.into_iter().collect();
-    let mut seen: FxHashSet<T> = pending.iter().copied().collect();
+    let mut pending = vec![start];
+    let mut seen = FxHashSet::from_iter([start]);
     while let Some(one) = pending.pop() {
         pending.extend(next(one).into_iter().filter(|&other| seen.insert(other)));
     }
@@ -90,7 +106,11 @@ pub fn reachable<T: Copy + Eq + std::hash::Hash>(
 #[salsa::tracked]
 fn file_skin_users(db: &dyn salsa::Database, file: File) -> FxHashMap<Item, Vec<Item>> {
     let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
-    let may_use = |item: &&Item| matches!(item.kind(db), ItemKind::Spec | ItemKind::Skin);
+    // Most specs apply no skin, and need not be parsed for this.
+    let may_use = |item: &&Item| match item.kind(db) {
+        ItemKind::Spec => item.text(db).contains('@'),
+        kind => kind == ItemKind::Skin,
+    };
     for &item in file.items(db).iter().filter(may_use) {
         let names = item.body(db).refs.iter().filter(|(_, it)| it.namespace == Namespace::Skin);
         for skin in names.filter_map(|(id, _)| item.target(db, id)) {
