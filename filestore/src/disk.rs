@@ -1,0 +1,215 @@
+//! Every look at the disk. Nothing here writes, and only regular files are opened.
+
+mod cache;
+mod footprint;
+mod info;
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use bytes::Bytes;
+
+use crate::ErrorKind;
+use crate::internal::source::describe;
+pub use cache::Cache;
+pub use footprint::Footprint;
+pub use info::{Entry, Identity, Info, Stamp, Stat};
+
+/// The largest file whose contents are held in memory.
+const MAX_FILE_BYTES: u64 = 2 << 30;
+
+/// Why an entry cannot be used.
+pub struct Trouble(pub ErrorKind, pub String);
+
+#[derive(Default)]
+pub struct Disk {
+    /// Where what was looked at is noted, if anybody asked.
+    pub footprint: Option<footprint::Recorder>,
+}
+
+impl Disk {
+    pub fn recording() -> Disk {
+        Disk { footprint: Some(footprint::Recorder::default()) }
+    }
+
+    fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
+        let stat = Stat::read(path, follows);
+        if let Some(footprint) = &self.footprint {
+            footprint.note(path, follows, stat.as_ref().ok());
+        }
+        stat
+    }
+
+    /// The entry itself, even if it is a link.
+    pub fn entry(&self, path: &Path) -> io::Result<Stat> {
+        self.stat(path, false)
+    }
+
+    /// What the path leads to.
+    pub fn target(&self, path: &Path) -> io::Result<Stat> {
+        self.stat(path, true)
+    }
+
+    /// An entry that cannot be looked at may well exist.
+    pub fn is_absent(&self, path: &Path) -> bool {
+        self.entry(path).is_err_and(|error| means_absent(&error))
+    }
+
+    /// Checks that there is an entry of this sort. Links are followed unless one is expected.
+    pub fn expect(&self, path: &Path, expected: Entry) -> Result<Stat, Trouble> {
+        let trouble =
+            |kind, found: &str| Trouble(kind, format!("expected {}, {found}", expected.noun()));
+        let error = match self.stat(path, expected != Entry::Link) {
+            Ok(stat) if stat.entry == expected => return Ok(stat),
+            Ok(stat) => {
+                return Err(trouble(ErrorKind::WrongKind, &format!("found {}", stat.entry.noun())));
+            }
+            Err(error) => error,
+        };
+        Err(match (self.entry(path).and_then(|_| fs::read_link(path)), means_absent(&error)) {
+            (Ok(target), true) => {
+                let target = crate::text::printable_path(&target);
+                trouble(
+                    ErrorKind::Missing,
+                    &format!("found a link to `{target}`, which does not exist"),
+                )
+            }
+            _ if is_loop(&error) => trouble(ErrorKind::Cycle, "found a cycle of symbolic links"),
+            (_, true) => trouble(ErrorKind::Missing, "but it does not exist"),
+            _ => unreadable(error),
+        })
+    }
+
+    /// The contents of a file that [`Self::expect`] has just seen.
+    pub fn read(&self, path: &Path, stat: &Stat) -> Result<Bytes, Trouble> {
+        let too_large = || {
+            Trouble(
+                ErrorKind::Limit,
+                format!("it is too large to load: the limit is {} GiB", MAX_FILE_BYTES >> 30),
+            )
+        };
+        if stat.size > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut file = open(path).map_err(unreadable)?;
+        // With a byte to spare, one read shows that the file ends where it should.
+        let mut bytes = vec![0; stat.size as usize + 1];
+        let length = file.read(&mut bytes).map_err(unreadable)?;
+        bytes.truncate(length);
+        if length as u64 != stat.size {
+            file.take(MAX_FILE_BYTES + 1 - length as u64)
+                .read_to_end(&mut bytes)
+                .map_err(unreadable)?;
+        }
+        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes.into()) }
+    }
+
+    /// Checks that a file can be read, where what it holds does not matter.
+    pub fn probe(&self, path: &Path) -> Result<(), Trouble> {
+        open(path).and_then(|mut file| file.read(&mut [0])).map(drop).map_err(unreadable)
+    }
+
+    pub fn read_link(&self, path: &Path) -> Result<Bytes, Trouble> {
+        fs::read_link(path).map(|target| bytes_of(&target)).map_err(unreadable)
+    }
+
+    /// The names in a directory that pass `test`, in byte order. Its `None` ends the listing.
+    pub fn list(
+        &self,
+        path: &Path,
+        test: impl Fn(&[u8]) -> Option<bool>,
+    ) -> Result<Vec<Vec<u8>>, Trouble> {
+        self.expect(path, Entry::Directory)?;
+        let mut names = Vec::new();
+        for entry in fs::read_dir(path).map_err(unreadable)? {
+            let name = entry.map_err(unreadable)?.file_name().into_encoded_bytes();
+            let Some(passes) = test(&name) else { break };
+            names.extend(passes.then_some(name));
+        }
+        names.sort_unstable();
+        Ok(names)
+    }
+
+    /// `base/relative` without `.` and `..`, except for a `..` after a link, which leads elsewhere.
+    pub fn join(&self, base: &Path, relative: &Path) -> PathBuf {
+        let mut path =
+            PathBuf::with_capacity(base.as_os_str().len() + relative.as_os_str().len() + 1);
+        path.push(base);
+        for component in relative.components() {
+            let is_link =
+                |path: &Path| self.entry(path).is_ok_and(|stat| stat.entry == Entry::Link);
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir if !path.ends_with("..") && !is_link(&path) => {
+                    _ = path.pop();
+                }
+                _ => path.push(component),
+            }
+        }
+        path
+    }
+}
+
+fn means_absent(error: &io::Error) -> bool {
+    use io::ErrorKind::*;
+    matches!(error.kind(), NotFound | NotADirectory | InvalidFilename | InvalidInput)
+}
+
+fn unreadable(error: io::Error) -> Trouble {
+    match error.kind() {
+        io::ErrorKind::NotFound => {
+            Trouble(ErrorKind::Missing, "it vanished while it was being read".into())
+        }
+        _ => Trouble(ErrorKind::Unreadable, format!("it cannot be read: {}", describe(&error))),
+    }
+}
+
+pub fn bytes_of(path: &Path) -> Bytes {
+    Bytes::copy_from_slice(path.as_os_str().as_encoded_bytes())
+}
+
+pub use system::path_of;
+use system::{is_loop, open};
+
+#[cfg(unix)]
+mod system {
+    use std::borrow::Cow;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    use super::*;
+
+    pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
+        Path::new(std::ffi::OsStr::from_bytes(bytes)).into()
+    }
+
+    pub fn is_loop(error: &io::Error) -> bool {
+        error.raw_os_error() == Some(libc::ELOOP)
+    }
+
+    /// Does not block if a FIFO has just taken the file's place.
+    pub fn open(path: &Path) -> io::Result<File> {
+        File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)
+    }
+}
+
+#[cfg(not(unix))]
+mod system {
+    use std::borrow::Cow;
+
+    use super::*;
+
+    pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
+        PathBuf::from(String::from_utf8_lossy(bytes).into_owned()).into()
+    }
+
+    pub fn is_loop(error: &io::Error) -> bool {
+        const ERROR_CANT_RESOLVE_FILENAME: i32 = 1921;
+        error.raw_os_error() == Some(ERROR_CANT_RESOLVE_FILENAME)
+    }
+
+    pub fn open(path: &Path) -> io::Result<File> {
+        File::open(path)
+    }
+}

@@ -1,0 +1,179 @@
+//! What the system knows about an entry.
+
+use std::fs::{self, Metadata};
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use analysis::hir::Name;
+
+use crate::eval::Val;
+use crate::metadata::seconds;
+use crate::{FileInfo, FileKind};
+
+/// How much of a file decides whether it is text.
+const SAMPLE_BYTES: usize = 1024;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Entry {
+    File,
+    Directory,
+    Link,
+    /// With the noun for it.
+    Special(&'static str),
+}
+
+/// The same for all paths that lead to one entry.
+pub type Identity = (u64, u64);
+
+#[derive(Clone, Copy)]
+pub struct Stat {
+    pub entry: Entry,
+    pub size: u64,
+    pub identity: Identity,
+    pub modified: SystemTime,
+    accessed: SystemTime,
+    changed: SystemTime,
+    owner: u32,
+    group: u32,
+    permissions: u32,
+}
+
+/// What changes when an entry does.
+pub type Stamp = (Entry, u64, Identity, SystemTime, SystemTime);
+
+/// A `file_info`. Telling text from binary takes a read, so it waits until it is asked for.
+pub struct Info {
+    pub path: Arc<Path>,
+    pub stat: Stat,
+    kind: OnceLock<FileKind>,
+}
+
+impl Entry {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Entry::File => "a file",
+            Entry::Directory => "a directory",
+            Entry::Link => "a symbolic link",
+            Entry::Special(noun) => noun,
+        }
+    }
+}
+
+impl Stat {
+    /// For the attributes of a path that does not exist.
+    pub const ABSENT: Stat = Stat {
+        entry: Entry::Special("nothing"),
+        size: 0,
+        identity: (0, 0),
+        modified: UNIX_EPOCH,
+        accessed: UNIX_EPOCH,
+        changed: UNIX_EPOCH,
+        owner: 0,
+        group: 0,
+        permissions: 0,
+    };
+
+    pub fn read(path: &Path, follows: bool) -> io::Result<Stat> {
+        let metadata = if follows { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
+        let entry = match metadata.file_type() {
+            it if it.is_file() => Entry::File,
+            it if it.is_dir() => Entry::Directory,
+            it if it.is_symlink() => Entry::Link,
+            _ => Entry::Special("a device"),
+        };
+        let [modified, accessed] =
+            [metadata.modified(), metadata.accessed()].map(|it| it.unwrap_or(UNIX_EPOCH));
+        let portable = Stat { entry, size: metadata.len(), modified, accessed, ..Stat::ABSENT };
+        Ok(portable.completed(path, &metadata))
+    }
+
+    #[cfg(unix)]
+    fn completed(self, _: &Path, metadata: &Metadata) -> Stat {
+        use std::os::unix::fs::{FileTypeExt, MetadataExt};
+        let since =
+            std::time::Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
+        Stat {
+            entry: match metadata.file_type() {
+                it if it.is_fifo() => Entry::Special("a FIFO"),
+                it if it.is_socket() => Entry::Special("a socket"),
+                _ => self.entry,
+            },
+            identity: (metadata.dev(), metadata.ino()),
+            changed: UNIX_EPOCH.checked_add(since).unwrap_or(UNIX_EPOCH),
+            owner: metadata.uid(),
+            group: metadata.gid(),
+            permissions: metadata.mode() & 0o7777,
+            ..self
+        }
+    }
+
+    #[cfg(not(unix))]
+    fn completed(self, path: &Path, metadata: &Metadata) -> Stat {
+        let real = metadata.is_dir().then(|| path.canonicalize().ok()).flatten();
+        let hash = xxhash_rust::xxh3::xxh3_128(
+            real.as_deref().unwrap_or(path).as_os_str().as_encoded_bytes(),
+        );
+        let permissions = if metadata.permissions().readonly() { 0o444 } else { 0o666 };
+        Stat {
+            identity: ((hash >> 64) as u64, hash as u64),
+            changed: self.modified,
+            permissions,
+            ..self
+        }
+    }
+
+    pub fn stamp(&self) -> Stamp {
+        (self.entry, self.size, self.identity, self.modified, self.changed)
+    }
+}
+
+impl Info {
+    /// `contents` saves a read, where they are at hand.
+    pub fn new(path: Arc<Path>, stat: Stat, contents: Option<&[u8]>) -> Arc<Info> {
+        let kind = contents.map(kind_of_contents).map_or_else(OnceLock::new, OnceLock::from);
+        Arc::new(Info { path, stat, kind })
+    }
+
+    fn kind(&self) -> FileKind {
+        *self.kind.get_or_init(|| match self.stat.entry {
+            Entry::Directory => FileKind::Directory,
+            Entry::Link => FileKind::Link,
+            Entry::Special(_) => FileKind::Unknown,
+            Entry::File => {
+                let mut sample = [0; SAMPLE_BYTES];
+                let length = super::open(&self.path).and_then(|mut file| file.read(&mut sample));
+                length.map_or(FileKind::Unknown, |length| kind_of_contents(&sample[..length]))
+            }
+        })
+    }
+
+    pub fn field(&self, name: &str) -> Option<Val> {
+        let stat = &self.stat;
+        Some(match name {
+            "full_path" => Val::Str(super::bytes_of(&self.path)),
+            "owner" => Val::Int(stat.owner.into()),
+            "group" => Val::Int(stat.group.into()),
+            "size" => Val::Int(stat.size as i64),
+            "permissions" => Val::Int(stat.permissions.into()),
+            "kind" => Val::Variant(Name::new_static(self.kind().constructor()), None),
+            "access_time" => Val::Float(seconds(stat.accessed)),
+            "modify_time" => Val::Float(seconds(stat.modified)),
+            "change_time" => Val::Float(seconds(stat.changed)),
+            _ => return None,
+        })
+    }
+
+    pub fn to_public(&self) -> FileInfo {
+        let Stat { size, owner, group, permissions, accessed, modified, changed, .. } = self.stat;
+        let (path, kind) = (self.path.to_path_buf(), self.kind());
+        FileInfo { path, owner, group, size, permissions, kind, accessed, modified, changed }
+    }
+}
+
+/// Text, in any encoding of single bytes or in UTF-8, has no control character but those of layout.
+fn kind_of_contents(bytes: &[u8]) -> FileKind {
+    let is_text = |byte: &u8| matches!(byte, 7..=13 | 26 | 27 | b' '..);
+    if bytes.iter().take(SAMPLE_BYTES).all(is_text) { FileKind::Text } else { FileKind::Binary }
+}

@@ -1,0 +1,141 @@
+//! What can be wrong with a spec, and with a filestore.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use analysis::hir::Site;
+
+use crate::text::printable_path;
+
+/// A way in which a filestore breaks its spec.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}{}: {message}", printable_path(path), position.map(|it| format!(":{it}")).unwrap_or_default())]
+pub struct Error {
+    /// What sort of error it is.
+    pub kind: ErrorKind,
+    /// The full path of the entry.
+    pub path: PathBuf,
+    /// Where in the file, for an error in text.
+    pub position: Option<Position>,
+    /// One line, with no control characters.
+    pub message: String,
+    /// The part of the spec that is broken.
+    pub spec: Option<Location>,
+    pub(crate) site: Site,
+}
+
+/// What sort of [`Error`] it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The entry does not exist, or is a dangling link.
+    Missing,
+    /// The entry is of another kind, such as a directory or a FIFO where a file belongs.
+    WrongKind,
+    /// The system refused to read it.
+    Unreadable,
+    /// Symbolic links, or the spec's recursion, go round in a circle.
+    Cycle,
+    /// A name that `matches` found is not UTF-8. The entry is loaded all the same.
+    Name,
+    /// The file does not fit its PADS type or its layout.
+    Contents,
+    /// A condition does not hold.
+    Predicate,
+    /// An expression failed.
+    Expression,
+    /// A limit on steps, depth or size was reached.
+    Limit,
+}
+
+impl ErrorKind {
+    /// A stable name in kebab case, such as `wrong-kind`.
+    pub fn name(self) -> &'static str {
+        match self {
+            ErrorKind::Missing => "missing",
+            ErrorKind::WrongKind => "wrong-kind",
+            ErrorKind::Unreadable => "unreadable",
+            ErrorKind::Cycle => "cycle",
+            ErrorKind::Name => "name",
+            ErrorKind::Contents => "contents",
+            ErrorKind::Predicate => "predicate",
+            ErrorKind::Expression => "expression",
+            ErrorKind::Limit => "limit",
+        }
+    }
+}
+
+/// A place in a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters. A byte that is not UTF-8 counts as one.
+    pub column: usize,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
+/// A place in a source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Location {
+    /// The source's full path.
+    pub file: PathBuf,
+    /// Where the part starts.
+    pub position: Position,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}", printable_path(&self.file), self.position)
+    }
+}
+
+/// An error in a source, as `iforest check` reports it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{location}: error[{code}]: {message}")]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Where it is.
+    pub location: Location,
+    /// A stable name, such as `skin-mismatch`.
+    pub code: &'static str,
+    /// One line.
+    pub message: String,
+}
+
+/// Why a spec cannot be opened.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OpenError {
+    /// The source cannot be read, or is not one.
+    #[error("cannot read {}: {reason}", printable_path(path))]
+    Unreadable {
+        /// As it was given.
+        path: PathBuf,
+        /// A phrase, such as "there is no such file".
+        reason: String,
+    },
+    /// The source, or one that it imports, has errors.
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"))]
+    Invalid(Vec<Diagnostic>),
+    /// No spec has that name. The message says what is there instead.
+    #[error("{0}")]
+    UnknownName(String),
+}
+
+/// A path given to [`Cursor::force`](crate::Cursor::force) that the spec does not have.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("cannot force `{path}`: there is no field `{field}`; {hint}")]
+pub struct UnknownField {
+    /// As it was given.
+    pub path: String,
+    /// The first name in it that is wrong.
+    pub field: String,
+    pub(crate) hint: String,
+}

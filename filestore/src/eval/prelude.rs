@@ -1,0 +1,116 @@
+//! The functions that [`analysis::prelude`] lists. In each, `m` is the meter and `a` the arguments.
+
+mod basics;
+mod containers;
+mod list;
+mod number;
+mod path;
+mod regex;
+mod string;
+
+use std::sync::Arc;
+
+use analysis::prelude::Entry;
+
+pub use super::matching::bare;
+use super::task::Task;
+use super::{Block, Fault, Function, Meter, Outcome, Val};
+
+#[derive(Clone, Copy)]
+pub struct Builtin {
+    pub name: &'static str,
+    pub arity: usize,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Copy)]
+pub enum Effect {
+    Value(fn(&mut Meter, &[Val]) -> Outcome<Val>),
+    Task(fn(&mut Meter, &[Val]) -> Outcome<Task>),
+}
+
+/// A function's arity and what it does.
+type Definition = (usize, Effect);
+
+fn value(arity: usize, compute: fn(&mut Meter, &[Val]) -> Outcome<Val>) -> Definition {
+    (arity, Effect::Value(compute))
+}
+
+fn task(arity: usize, start: fn(&mut Meter, &[Val]) -> Outcome<Task>) -> Definition {
+    (arity, Effect::Task(start))
+}
+
+impl Builtin {
+    pub fn with(self, arguments: Vec<Val>) -> Val {
+        Val::Function(Arc::new(Function::Builtin(self, arguments.into_iter().collect())))
+    }
+}
+
+pub fn lookup(Entry { name, .. }: Entry) -> Option<Val> {
+    let (arity, effect) = match name.split_once('.') {
+        _ if name == "max_int" => return Some(Val::Int(i64::MAX)),
+        _ if name == "min_int" => return Some(Val::Int(i64::MIN)),
+        Some(("PathMap", "empty")) => return Some(Val::Map(Block::of([]))),
+        Some(("Char", name)) => string::of_char(name),
+        Some(("String", name)) => string::of_string(name),
+        Some(("List", name)) => list::first_order(name).or_else(|| list::higher_order(name)),
+        Some(("Option", name)) => containers::of_option(name),
+        Some(("PathMap", name)) => containers::of_map(name),
+        Some(("Filename", name)) => path::of_filename(name),
+        Some(("Str", name)) => regex::of_str(name),
+        _ => basics::define(name).or_else(|| number::define(name)),
+    }?;
+    Some(Builtin { name, arity, effect }.with(Vec::new()))
+}
+
+fn fail<T>(why: impl Into<String>) -> Outcome<T> {
+    Err(Fault::Failed(why.into()))
+}
+
+/// What a search found, or else a failure.
+fn found(value: Option<Val>, why: &str) -> Outcome<Val> {
+    value.map_or_else(|| fail(why), Ok)
+}
+
+/// An int from 0 to `limit`, both included.
+fn bounded(value: &Val, limit: usize) -> Outcome<usize> {
+    let int = value.as_int()?;
+    match usize::try_from(int) {
+        Ok(index) if index <= limit => Ok(index),
+        _ => fail(format!("{int} is out of range")),
+    }
+}
+
+/// The last result, or `otherwise` if there was no call.
+fn last_or(mut results: Vec<Val>, otherwise: Val) -> Outcome<Val> {
+    Ok(results.pop().unwrap_or(otherwise))
+}
+
+fn exists(function: &Val, inputs: Vec<Val>, arguments: super::task::Arguments) -> Task {
+    Task::until(function, inputs, arguments, Val::as_bool, |_, _, results| {
+        last_or(results, Val::Bool(false))
+    })
+}
+
+fn for_all(function: &Val, inputs: Vec<Val>, arguments: super::task::Arguments) -> Task {
+    let is_false = |result: &Val| Ok(!result.as_bool()?);
+    Task::until(function, inputs, arguments, is_false, |_, _, results| {
+        last_or(results, Val::Bool(true))
+    })
+}
+
+/// The inputs whose test gave `wanted`.
+fn kept(inputs: &[Val], tests: &[Val], wanted: bool) -> Outcome<Vec<Val>> {
+    let mut kept = Vec::new();
+    for (input, test) in inputs.iter().zip(tests) {
+        kept.extend((test.as_bool()? == wanted).then(|| input.clone()));
+    }
+    Ok(kept)
+}
+
+/// The ints below `count`.
+fn indices(meter: &mut Meter, count: &Val) -> Outcome<Vec<Val>> {
+    let count = bounded(count, usize::MAX)?;
+    meter.allocate_values(count)?;
+    Ok((0..count).map(Val::count).collect())
+}

@@ -1,0 +1,63 @@
+//! `Filename`, with `/` as the separator on every system.
+
+use bytes::Bytes;
+use memchr::memrchr;
+
+use super::*;
+
+pub fn of_filename(name: &str) -> Option<Definition> {
+    Some(match name {
+        "concat" => value(2, |m, a| {
+            let folder = a[0].as_str()?;
+            let separator = if folder.is_empty() || folder.ends_with(b"/") { "" } else { "/" };
+            m.join(&[folder, separator.as_bytes(), a[1].as_str()?])
+        }),
+        "basename" => value(1, |m, a| Ok(Val::Str(split(m.text(&a[0])?).1))),
+        "dirname" => value(1, |m, a| Ok(Val::Str(split(m.text(&a[0])?).0))),
+        "extension" => {
+            value(1, |m, a| m.text(&a[0]).map(|it| Val::Str(it.slice(stem_length(it)..))))
+        }
+        "remove_extension" => {
+            value(1, |m, a| m.text(&a[0]).map(|it| Val::Str(it.slice(..stem_length(it)))))
+        }
+        "chop_extension" => value(1, |m, a| {
+            let path = m.text(&a[0])?;
+            let stem = Some(path.slice(..stem_length(path))).filter(|it| it.len() < path.len());
+            found(stem.map(Val::Str), "the name has no extension")
+        }),
+        "check_suffix" => value(2, |m, a| Ok(Val::Bool(a[0].as_str()?.ends_with(m.text(&a[1])?)))),
+        "chop_suffix" => value(2, |m, a| {
+            let path = a[0].as_str()?;
+            let stem = path.strip_suffix(&m.text(&a[1])?[..]);
+            found(
+                stem.map(|stem| Val::Str(path.slice_ref(stem))),
+                "the name does not end in the suffix",
+            )
+        }),
+        "is_relative" => value(1, |_, a| Ok(Val::Bool(!a[0].as_str()?.starts_with(b"/")))),
+        _ => return None,
+    })
+}
+
+/// The folder and the last name, as `dirname` and `basename` give them.
+fn split(path: &Bytes) -> (Bytes, Bytes) {
+    let without_slashes =
+        |end: usize| path[..end].iter().rposition(|&it| it != b'/').map(|at| at + 1);
+    let Some(end) = without_slashes(path.len()) else {
+        let only = Bytes::from(if path.is_empty() { "." } else { "/" });
+        return (only.clone(), only);
+    };
+    match memrchr(b'/', &path[..end]) {
+        None => (".".into(), path.slice(..end)),
+        Some(slash) => {
+            (path.slice(..without_slashes(slash).unwrap_or(1)), path.slice(slash + 1..end))
+        }
+    }
+}
+
+/// Where the extension starts. Dots at the start of a name begin none.
+fn stem_length(path: &[u8]) -> usize {
+    let name = memrchr(b'/', path).map_or(0, |slash| slash + 1);
+    let start = name + path[name..].iter().take_while(|&&byte| byte == b'.').count();
+    memrchr(b'.', &path[start..]).map_or(path.len(), |dot| start + dot)
+}

@@ -1,0 +1,204 @@
+//! Compiles descriptions of file contents: PADS types and binary layouts.
+
+use std::hash::Hash;
+
+use analysis::hir::{self, BinderKind, Def, Expr, Fixed};
+use analysis::{layout, recursion};
+use rustc_hash::FxHashSet;
+use syntax::with_stack;
+
+use super::compile::Compiler;
+use super::*;
+
+impl Compiler<'_> {
+    pub fn pads_format(&mut self, item: Item) -> Format {
+        let fingerprint =
+            *self.fingerprints.entry(item).or_insert_with(|| fingerprint(self.db, item));
+        Format::Pads { root: self.pads_type(item), fingerprint }
+    }
+
+    fn pads_type(&mut self, item: Item) -> PadsId {
+        if let Some(&known) = self.pads.get(&item) {
+            return known;
+        }
+        // Its place is taken first, since the type may name itself.
+        let id = self.add_pads(Pads::Unknown, item.site(hir::Part::Name));
+        self.pads.insert(item, id);
+        let body = item.body(self.db);
+        if let Def::Pads(root) = body.def
+            && !body.broken
+            && recursion::is_sound(self.db, item)
+        {
+            let (kind, site) = (self.pads_kind(item, root), self.site(item, hir::Part::Pads(root)));
+            self.program.pads[id] = PadsNode { kind, site };
+        }
+        id
+    }
+
+    fn add_pads(&mut self, kind: Pads, site: Site) -> PadsId {
+        self.program.pads.push(PadsNode { kind, site });
+        self.program.pads.len() - 1
+    }
+
+    fn pads_node(&mut self, item: Item, id: hir::PadsId) -> PadsId {
+        match self.pads_kind(item, id) {
+            Pads::Name(target) => target,
+            kind => {
+                let site = self.site(item, hir::Part::Pads(id));
+                self.add_pads(kind, site)
+            }
+        }
+    }
+
+    fn pads_kind(&mut self, item: Item, id: hir::PadsId) -> Pads {
+        with_stack(|| self.known_pads(item, id)).unwrap_or(Pads::Unknown)
+    }
+
+    fn known_pads(&mut self, item: Item, id: hir::PadsId) -> Option<Pads> {
+        let body = item.body(self.db);
+        let count = |id: &hir::PadsId| match body.pads[*id] {
+            hir::Pads::Fixed(Fixed::Int(count)) => Some(count.try_into().unwrap_or(0)),
+            _ => None,
+        };
+        Some(match &body.pads[id] {
+            hir::Pads::Missing => return None,
+            hir::Pads::Int => Pads::Int,
+            hir::Pads::Float => Pads::Float,
+            hir::Pads::Fixed(_) => Pads::Token(self.delimiter(item, id)?),
+            hir::Pads::String(end) => match count(end) {
+                Some(width) => Pads::Width(width),
+                None => Pads::Until(self.delimiter(item, *end)?),
+            },
+            hir::Pads::Name(name) => Pads::Name(self.pads_type(item.target(self.db, *name)?)),
+            hir::Pads::Tuple(parts) => self.tuple(item, parts),
+            hir::Pads::Record(entries) => self.record(item, entries),
+            hir::Pads::Variants(variants) => {
+                let variant = |&(binder, pads): &(BinderId, _)| {
+                    (body.binders[binder].name.clone(), self.pads_node(item, pads))
+                };
+                Pads::Variants {
+                    variants: variants.iter().map(variant).collect(),
+                    name: item.name(self.db),
+                }
+            }
+            hir::Pads::List { item: inner, separator, terminator } => Pads::List {
+                item: self.pads_node(item, *inner),
+                separator: self.delimiter(item, *separator)?,
+                end: match count(terminator) {
+                    Some(count) => ListEnd::Count(count),
+                    None => ListEnd::At(self.delimiter(item, *terminator)?),
+                },
+            },
+            hir::Pads::Checked { value, pads, condition } => Pads::Checked {
+                variable: self.variable(item, *value),
+                inner: self.pads_node(item, *pads),
+                condition: self.code(item, *condition),
+            },
+        })
+    }
+
+    fn tuple(&mut self, item: Item, parts: &[hir::PadsId]) -> Pads {
+        let part = |&part| {
+            let pads = self.pads_node(item, part);
+            Part { pads, is_kept: !is_literal(&self.program.pads, pads), variable: None }
+        };
+        Pads::Sequence { names: None, parts: parts.iter().map(part).collect() }
+    }
+
+    fn record(&mut self, item: Item, entries: &[(Option<BinderId>, hir::PadsId)]) -> Pads {
+        let binders = &item.body(self.db).binders;
+        let names =
+            entries.iter().filter_map(|entry| Some(binders[entry.0?].name.clone())).collect();
+        let part = |&(binder, pads): &(Option<BinderId>, _)| Part {
+            pads: self.pads_node(item, pads),
+            is_kept: binder.is_some(),
+            variable: binder.map(|binder| self.variable(item, binder)).filter(|it| it.is_needed()),
+        };
+        Pads::Sequence { names: Some(names), parts: entries.iter().map(part).collect() }
+    }
+
+    fn delimiter(&mut self, item: Item, id: hir::PadsId) -> Option<Delimiter> {
+        let body = item.body(self.db);
+        let hir::Pads::Fixed(fixed) = &body.pads[id] else { return None };
+        Some(match fixed {
+            Fixed::Int(number) => Delimiter::Text(number.to_string().into()),
+            Fixed::Text(text) => Delimiter::Text(text.to_vec().into()),
+            Fixed::Eof => Delimiter::Eof,
+            Fixed::Regex(expr) => {
+                let uses_data = body.descendants(*expr).any(|it| match body.exprs[it] {
+                    Expr::Local(binder, _) => body.binders[binder].kind != BinderKind::Variable,
+                    _ => false,
+                });
+                Delimiter::Regex {
+                    code: self.code(item, *expr),
+                    known: (!uses_data).then(OnceLock::new),
+                }
+            }
+        })
+    }
+
+    /// `None` for a layout with no size.
+    pub fn layout(&mut self, layout: layout::Layout) -> Option<LayoutId> {
+        let size = layout.size(self.db).ok()?;
+        match layout {
+            layout::Layout::Sort(_) => None,
+            layout::Layout::Primitive(it) => {
+                Some(self.add_layout(Layout { size, weight: 1, kind: LayoutKind::Number(it) }))
+            }
+            layout::Layout::Struct(item) => {
+                if !self.layouts.contains_key(&item) {
+                    let id = with_stack(|| self.structure(item, size));
+                    self.layouts.insert(item, id);
+                }
+                self.layouts[&item]
+            }
+        }
+    }
+
+    fn structure(&mut self, item: Item, size: u64) -> Option<LayoutId> {
+        let checked = &layout::check(self.db, item).fields;
+        let fields: Vec<_> =
+            checked.iter().map(|field| self.layout(field.layout?)).collect::<Option<_>>()?;
+        let weight = fields
+            .iter()
+            .map(|&field| self.program.layouts[field].weight)
+            .fold(1, u64::saturating_add);
+        let names = checked.iter().map(|field| field.name.clone()).collect();
+        Some(self.add_layout(Layout { size, weight, kind: LayoutKind::Struct { names, fields } }))
+    }
+
+    fn add_layout(&mut self, layout: Layout) -> LayoutId {
+        self.program.layouts.push(layout);
+        self.program.layouts.len() - 1
+    }
+}
+
+/// Whether a description is only literals, under whatever names, and so vanishes from a tuple.
+fn is_literal(nodes: &[PadsNode], mut id: PadsId) -> bool {
+    while let Pads::Name(target) = nodes[id].kind {
+        id = target;
+    }
+    match &nodes[id].kind {
+        Pads::Token(token) => !matches!(token, Delimiter::Regex { .. }),
+        Pads::Sequence { names: None, parts } => parts.iter().all(|part| !part.is_kept),
+        _ => false,
+    }
+}
+
+/// A hash of a definition and of all that it uses, down to what each name means.
+fn fingerprint(db: &analysis::Db, root: Item) -> u128 {
+    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+    let (mut pending, mut seen) = (vec![root], FxHashSet::from_iter([root]));
+    while let Some(item) = pending.pop() {
+        (item, item.text(db), item.dialect(db)).hash(&mut hasher);
+        for import in &item.file(db).index(db).imports {
+            import.item.name(db).hash(&mut hasher);
+        }
+        for (id, _) in item.body(db).refs.iter() {
+            let target = item.target(db, id);
+            target.hash(&mut hasher);
+            pending.extend(target.filter(|&target| seen.insert(target)));
+        }
+    }
+    hasher.digest128()
+}

@@ -1,0 +1,165 @@
+//! Bad input: each fault is a located error, and the rest still loads.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
+
+use expect_test::expect;
+
+use super::*;
+use crate::ErrorKind;
+use crate::disk::{Disk, Entry};
+
+#[test]
+fn links_fifos_and_wrong_kinds() {
+    let store = Store::new(&[("real", "text"), ("folder/x", "")]);
+    for (link, target) in [("good", "real"), ("dangling", "nowhere"), ("loop", "loop")] {
+        symlink(target, store.root.join(link)).unwrap();
+    }
+    assert!(
+        std::process::Command::new("mkfifo")
+            .arg(store.root.join("fifo"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let source = r#"main = dir {
+  files is [f :: file option | f <- matches GL "*"];
+  links is [f :: link | f <- $["good"; "dangling"; "real"]$];
+  kinds is [f :: link | f <- matches GL "*", $get_kind f_att = SymK$];
+  listing is "real" :: [f :: file | f <- matches GL "*"]
+}"#;
+    store.check(source, expect![[r#"
+        {files = [Some ""; Some ""; Some ""; Some "text"; Some ""; Some "text"]; links = ["real"; "nowhere"; ""]; kinds = ["nowhere"; "real"; "loop"]; listing = []}
+        missing: /dangling: expected a file, found a link to `nowhere`, which does not exist @2:18
+        wrong-kind: /fifo: expected a file, found a FIFO @2:18
+        wrong-kind: /folder: expected a file, found a directory @2:18
+        cycle: /loop: expected a file, found a cycle of symbolic links @2:18
+        wrong-kind: /real: expected a symbolic link, found a file @3:18
+        wrong-kind: /real: expected a directory, found a file @5:53
+    "#]]);
+    assert_eq!(cost(&store.cursor(source)), (2, 8 + 11 + 15, true));
+    assert_eq!(store.cursor(source).validate().error_count(), 6);
+}
+
+#[test]
+fn two_dots_after_a_link_lead_where_the_system_says() {
+    let store = Store::new(&[("deep/inner/x", ""), ("deep/name", "deep"), ("name", "top")]);
+    symlink("deep/inner", store.root.join("link")).unwrap();
+    assert_eq!(
+        store.cursor(r#"main = "link/../name" :: file"#).load().value.as_str(),
+        Some("deep")
+    );
+}
+
+#[test]
+fn recursion_ends_at_a_cycle_or_a_missing_path() {
+    let store = Store::new(&[("a/keep", "")]);
+    symlink("..", store.root.join("a/up")).unwrap();
+    store.check(
+        r#"main = [d :: main | d <- matches RE "a|up"]"#,
+        expect![[r#"
+        [[[]]]
+        cycle: /a/up: the spec recurses here without end: this is `` again @1:14
+    "#]],
+    );
+    store.check(
+        r#"main = dir { again is main }"#,
+        expect![[r#"
+        {again = {again = ?}}
+        cycle: : the spec recurses here without end: this is `` again @1:23
+    "#]],
+    );
+    store.check(
+        r#"main = dir { next is "a" :: main }"#,
+        expect![[r#"
+        {next = {next = {next = {next = ?}}}}
+        missing: /a/a: expected a directory, but it does not exist @1:8
+        missing: /a/a/a: the spec recurses here, under a path that does not exist @1:29
+    "#]],
+    );
+    store.check(
+        r#"main = dir { next is "a" :: main } option"#,
+        expect![[r#"
+        Some {next = Some {next = None}}
+    "#]],
+    );
+    let delayed = store.cursor(r#"main = [d :: <main> | d <- matches RE "a|up"]"#);
+    assert_eq!(delayed.validate().groups[0].first[0].kind, ErrorKind::Cycle);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_name_that_is_not_utf8_is_reported_and_loaded() {
+    let store = Store::new(&[("plain\x1b", "1")]);
+    store.write(OsStr::from_bytes(b"caf\xE9"), b"\xE9");
+    store.check(
+        r#"main = [f :: file | f <- matches RE ".*"]"#,
+        expect![[r#"
+        ["\xE9"; "1"]
+        name: /caf\xE9: the name is not UTF-8 @1:37
+    "#]],
+    );
+    assert!(
+        store
+            .cursor(r#"main = [f :: file | f <- matches GL "*", $f > "p"$]"#)
+            .validate()
+            .is_valid()
+    );
+}
+
+#[test]
+fn a_file_that_vanishes_or_changes_after_its_stat() {
+    let store = Store::new(&[("a", "short")]);
+    let (disk, path) = (Disk::default(), store.root.join("a"));
+    let stat = disk.expect(&path, Entry::File).ok().unwrap();
+    store.write("a", "a good deal longer");
+    assert_eq!(disk.read(&path, &stat).ok().unwrap(), "a good deal longer");
+    fs::remove_file(&path).unwrap();
+    assert_eq!(disk.read(&path, &stat).err().unwrap().0, ErrorKind::Missing);
+    fs::create_dir(&path).unwrap();
+    assert_eq!(disk.read(&path, &stat).err().unwrap().0, ErrorKind::Unreadable);
+    assert_eq!(disk.probe(&path).err().unwrap().0, ErrorKind::Unreadable);
+}
+
+#[test]
+fn expressions_that_fail_or_never_end() {
+    let store = Store::new(&[("a", "A")]);
+    store.check(
+        r#"let rec forever n = $forever (n + 1)$
+main = dir {
+  failed is $failwith "no\nname"$ :: file;
+  endless is $forever 0$ :: file;
+  guarded is [f :: file | f <- $["a"; "7"]$, $f = "a" || 1 / 0 = 1$];
+  nul is "a\000b" :: file;
+  fine is "a" :: file
+}"#,
+        expect![[r#"
+            {failed = ""; endless = ""; guarded = ["A"]; nul = ""; fine = "A"}
+            expression: : the expression failed: no\nname @3:14
+            limit: : the expression ran out of steps: check that its recursion ends @4:15
+            expression: /7: the expression failed: `/`: division by zero @5:47
+            missing: /a\u{0}b: expected a file, but it does not exist @6:22
+            (incomplete)
+        "#]],
+    );
+}
+
+#[test]
+fn a_spec_that_doubles_forty_times_is_refused_unless_it_is_delayed() {
+    let levels: String =
+        (1..=40).map(|n| format!("s{n} = dir {{ l is s{0}; r is s{0} }}\n", n - 1)).collect();
+    let store = Store::new(&[]);
+    let cursor = |skin| store.cursor(&format!("s0 = file\n{levels}main = s40 @ {skin}"));
+    assert_eq!(cursor("_").load().metadata.errors[0].kind, ErrorKind::Limit);
+    assert_eq!(cost(&cursor("{<>, <>}")), (0, 0, true));
+}
+
+#[test]
+fn a_deep_directory_needs_no_deep_stack() {
+    let store = Store::new(&[(&format!("{}leaf", "d/".repeat(400)), "x")]);
+    let cursor = store
+        .cursor(r#"main = dir { leaf is "leaf" :: file option; below is "d" :: main option }"#);
+    assert_eq!(cost(&cursor), (1, 1, true));
+    assert_eq!(cursor.load().metadata.error_count, 0);
+}

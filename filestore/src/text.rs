@@ -1,0 +1,68 @@
+//! Bytes from a disk as text that is safe to print.
+
+use std::fmt::Write;
+use std::path::Path;
+
+/// Escapes control characters, changes of direction, and bytes that are not UTF-8.
+pub fn printable(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for char in chunk.valid().chars() {
+            let is_hidden =
+                matches!(char, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}');
+            match char.is_control() || is_hidden {
+                true => text.extend(char.escape_default()),
+                false => text.push(char),
+            }
+        }
+        for byte in chunk.invalid() {
+            let _ = write!(text, "\\x{byte:02X}");
+        }
+    }
+    text
+}
+
+/// As [`printable`].
+pub fn printable_path(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// The start of `bytes`, between backticks.
+pub fn quoted(bytes: &[u8]) -> String {
+    const SHOWN: usize = 32;
+    if bytes.len() <= SHOWN {
+        return format!("`{}`", printable(bytes));
+    }
+    let is_continuation = |at: &usize| bytes[*at] & 0xC0 == 0x80;
+    let end = (SHOWN - 3..=SHOWN).rev().find(|at| !is_continuation(at)).unwrap_or(SHOWN);
+    format!("`{}…`", printable(&bytes[..end]))
+}
+
+/// Turns offsets into lines and columns. It is fastest when they come in order.
+pub struct Lines<'t> {
+    text: &'t [u8],
+    offset: usize,
+    position: crate::Position,
+}
+
+impl<'t> Lines<'t> {
+    pub fn new(text: &'t [u8]) -> Lines<'t> {
+        Lines { text, offset: 0, position: crate::Position { line: 1, column: 1 } }
+    }
+
+    pub fn position(&mut self, offset: usize) -> crate::Position {
+        if offset < self.offset {
+            *self = Lines::new(self.text);
+        }
+        let mut passed = &self.text[self.offset..offset];
+        if let Some(last) = memchr::memrchr(b'\n', passed) {
+            self.position.line += memchr::memchr_iter(b'\n', passed).count();
+            self.position.column = 1;
+            passed = &passed[last + 1..];
+        }
+        let widths = passed.utf8_chunks().map(|it| it.valid().chars().count() + it.invalid().len());
+        self.position.column += widths.sum::<usize>();
+        self.offset = offset;
+        self.position
+    }
+}

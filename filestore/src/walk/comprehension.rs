@@ -1,0 +1,235 @@
+//! Generators and guards.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicUsize;
+
+use bytes::Bytes;
+use regex_automata::meta::Regex;
+
+use super::*;
+use crate::disk::{bytes_of, path_of};
+use crate::program::Clause;
+
+/// How many values the generators of one comprehension may yield between them.
+const MAX_YIELD: usize = 20_000_000;
+
+struct Comprehension<'c> {
+    walk: &'c Walk<'c>,
+    is_keyed: bool,
+    item: NodeId,
+    want: Want<'c>,
+    yielded: AtomicUsize,
+}
+
+/// What some stretch of a comprehension gave.
+#[derive(Default)]
+struct Items {
+    /// With its key, in a `map`. Empty unless the comprehension's value is wanted.
+    loaded: Vec<(Option<Bytes>, Out)>,
+    visited: usize,
+    errors: Vec<Error>,
+    is_partial: bool,
+}
+
+impl Items {
+    fn append(&mut self, mut later: Items) {
+        self.loaded.append(&mut later.loaded);
+        self.visited += later.visited;
+        self.errors.append(&mut later.errors);
+        self.is_partial |= later.is_partial;
+    }
+}
+
+impl Walk<'_> {
+    pub(super) fn comprehension<S: Sink>(
+        &self,
+        is_keyed: bool,
+        item: NodeId,
+        clauses: &[Clause],
+        place: &Place,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        let mut items = Items::default();
+        if place.ground != Ground::Nowhere {
+            let whole =
+                Comprehension { walk: self, is_keyed, item, want, yielded: AtomicUsize::new(0) };
+            whole.clauses(clauses, place, None, &mut items, sink);
+        }
+        let Items { mut loaded, errors, is_partial, .. } = items;
+        if is_keyed {
+            let keyed = loaded.into_iter().enumerate().map(|(index, (key, out))| {
+                (Some(key.unwrap_or_else(|| bytes_of(&place.path.join(index.to_string())))), out)
+            });
+            loaded = keyed.collect::<BTreeMap<_, _>>().into_iter().collect();
+        }
+        let (mut values, mut mds) = (Vec::with_capacity(loaded.len()), Vec::new());
+        for (key, out) in loaded {
+            values.push(match key {
+                Some(key) => Val::pair(Val::Str(key), out.value),
+                None => out.value,
+            });
+            mds.extend(out.md.map(|md| *md));
+        }
+        let value =
+            if is_keyed { Val::Map(values.into_iter().collect()) } else { Val::list(values) };
+        let md = want.md.then(|| {
+            let stat = (place.ground == Ground::Firm).then(|| self.disk.target(&place.path).ok());
+            let info = stat.flatten().map(|stat| Info::new(place.path.clone(), stat, None));
+            Box::new(Md { errors, info, parts: Parts::Items(mds), ..Md::default() })
+        });
+        Out { value, md, is_partial }
+    }
+}
+
+impl Comprehension<'_> {
+    /// Loads an item for each way through `clauses`. `last` is what the last generator yielded.
+    fn clauses<S: Sink>(
+        &self,
+        clauses: &[Clause],
+        place: &Place,
+        last: Option<&Val>,
+        items: &mut Items,
+        sink: &mut S,
+    ) {
+        let Some((clause, rest)) = clauses.split_first() else {
+            return self.item(place, last, items, sink);
+        };
+        let evaluator = &self.walk.evaluator;
+        let (variable, site, values) = match clause {
+            Clause::Guard(code) => {
+                return match evaluator.run(*code, &place.env, |value| value.as_bool()) {
+                    Ok(true) => with_stack(|| self.clauses(rest, place, last, items, sink)),
+                    Ok(false) => {}
+                    Err(fault) => {
+                        self.give_up(&fault, code.site, &self.named_by(place, last), items, sink)
+                    }
+                };
+            }
+            Clause::Generator(variable, code) => {
+                let elements = |list: Val| Ok(list.as_list()?.iter().cloned().collect());
+                (variable, code.site, evaluator.run(*code, &place.env, elements))
+            }
+            Clause::Matches { variable, regex, skips_hidden, site } => {
+                let names = |regex| self.matches(regex, *skips_hidden, *site, place, items, sink);
+                (variable, *site, regex.as_ref().map(names).map_err(Fault::clone))
+            }
+        };
+        let values: Vec<Val> = match values {
+            Ok(values) => values,
+            Err(fault) => return self.give_up(&fault, site, &place.path, items, sink),
+        };
+        self.count_yield(values.len(), site, place, items, sink);
+        let is_listed = matches!(clause, Clause::Matches { .. });
+        parallel::for_each(&values, items, sink, Items::append, |value, items, sink| {
+            if self.walk.budget.is_spent() || self.yielded.load(Ordering::Relaxed) > MAX_YIELD {
+                return self.give_up(&Fault::Unknown, site, &place.path, items, sink);
+            }
+            let (before, inner) = (items.visited, self.bind(*variable, value, place));
+            with_stack(|| self.clauses(rest, &inner, Some(value), items, sink));
+            if is_listed
+                && items.visited > before
+                && value.as_str().is_ok_and(|name| str::from_utf8(name).is_err())
+            {
+                let (path, message) =
+                    (self.named_by(place, Some(value)), "the name is not UTF-8".into());
+                self.fail(self.walk.error(site, &path, ErrorKind::Name, message), items, sink);
+            }
+        });
+    }
+
+    fn bind(&self, variable: Variable, value: &Val, place: &Place) -> Place {
+        let mut env = place.env.with(variable.binder, Facet::Value, value.clone());
+        if variable.attributes {
+            let attributes =
+                value.as_str().map(|_| self.walk.attributes(self.named_by(place, Some(value))));
+            env = env.with(variable.binder, Facet::Attributes, attributes.unwrap_or(Val::Unknown));
+        }
+        place.with_env(env)
+    }
+
+    fn item<S: Sink>(&self, place: &Place, last: Option<&Val>, items: &mut Items, sink: &mut S) {
+        let out = self.walk.child(0, self.item, place, self.want, sink);
+        items.visited += 1;
+        items.is_partial |= out.is_partial;
+        if self.want.value {
+            // The key is the item's own path, or else the one that its generator names.
+            let key =
+                self.is_keyed.then(|| match self.walk.resolved_destination(self.item, place) {
+                    (path, true) => Some(bytes_of(&path)),
+                    _ => last?.as_str().ok().map(|_| bytes_of(&self.named_by(place, last))),
+                });
+            items.loaded.push((key.flatten(), out));
+        }
+    }
+
+    /// The path that a generator's value names, if it is a string.
+    fn named_by(&self, place: &Place, value: Option<&Val>) -> Arc<Path> {
+        match value {
+            Some(Val::Str(name)) => self.walk.disk.join(&place.path, &path_of(name)).into(),
+            _ => place.path.clone(),
+        }
+    }
+
+    fn matches<S: Sink>(
+        &self,
+        regex: &Regex,
+        skips_hidden: bool,
+        site: Site,
+        place: &Place,
+        items: &mut Items,
+        sink: &mut S,
+    ) -> Vec<Val> {
+        let Walk { budget, disk, .. } = self.walk;
+        budget.spend();
+        let names = disk.list(&place.path, |name| {
+            let is_match = !(skips_hidden && name.starts_with(b".")) && regex.is_match(name);
+            (!budget.is_spent()).then_some(is_match)
+        });
+        let names = names.unwrap_or_else(|trouble| {
+            let mut out = Out::new(Val::Unit, self.want);
+            self.walk.report_trouble(site, place, trouble, &mut out, sink);
+            items.errors.extend(out.md.into_iter().flat_map(|md| md.errors));
+            Vec::new()
+        });
+        if budget.stop().is_some() {
+            self.give_up(&Fault::Unknown, site, &place.path, items, sink);
+        }
+        names.into_iter().map(Val::string).collect()
+    }
+
+    fn count_yield<S: Sink>(
+        &self,
+        count: usize,
+        site: Site,
+        place: &Place,
+        items: &mut Items,
+        sink: &mut S,
+    ) {
+        let before = self.yielded.fetch_add(count, Ordering::Relaxed);
+        if (before..before + count).contains(&MAX_YIELD) {
+            let message =
+                format!("the generators yield more than {} values", grouped(MAX_YIELD as u64));
+            self.fail(self.walk.error(site, &place.path, ErrorKind::Limit, message), items, sink);
+        }
+    }
+
+    fn give_up<S: Sink>(
+        &self,
+        fault: &Fault,
+        site: Site,
+        path: &Path,
+        items: &mut Items,
+        sink: &mut S,
+    ) {
+        items.is_partial |= matches!(fault, Fault::Unknown | Fault::Exhausted(_));
+        if let Some(error) = self.walk.fault(fault, site, path, sink) {
+            self.fail(error, items, sink);
+        }
+    }
+
+    fn fail<S: Sink>(&self, error: Error, items: &mut Items, sink: &mut S) {
+        items.errors.extend(self.want.md.then(|| error.clone()));
+        sink.error(error);
+    }
+}

@@ -1,0 +1,131 @@
+//! Metadata as a traversal builds it, and its two views: an expression's, which sees through
+//! cursors, and the caller's, which stops at them.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use super::*;
+use crate::disk::path_of;
+use crate::eval::Block;
+use crate::{Children, ContentHash, Metadata, Record, Value};
+
+static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
+    ["num_errors", "error_msg", "info", "load_time", "data"].map(Name::new_static).into()
+});
+
+#[derive(Default)]
+pub struct Md {
+    /// Those of this node itself.
+    pub errors: Vec<Error>,
+    pub info: Option<Arc<Info>>,
+    pub time: Duration,
+    pub hash: Option<ContentHash>,
+    pub parts: Parts,
+}
+
+/// In step with the parts of the node's value.
+#[derive(Default)]
+pub enum Parts {
+    #[default]
+    None,
+    Pads(Val),
+    Option(Option<Box<Md>>),
+    Items(Vec<Md>),
+    Fields(Vec<Md>),
+    /// With what it stands for, if an expression needed that.
+    Cursor(Cursor, Option<Box<Md>>),
+}
+
+impl Md {
+    pub(super) fn to_val(&self, value: &Val) -> Val {
+        self.describe(value, &[], &mut Vec::new())
+    }
+
+    /// `outer` are the errors of the cursors around it. All its messages are added to `messages`.
+    fn describe(&self, value: &Val, outer: &[Error], messages: &mut Vec<Val>) -> Val {
+        let first = messages.len();
+        if let Parts::Cursor(_, Some(inner)) = &self.parts {
+            return with_stack(|| {
+                inner.describe(value, &[&self.errors[..], outer].concat(), messages)
+            });
+        }
+        messages
+            .extend(self.errors.iter().chain(outer).map(|error| Val::string(error.to_string())));
+        let mut part = |md: &Md, value: &Val| with_stack(|| md.describe(value, &[], messages));
+        let data = match (&self.parts, value) {
+            (Parts::Pads(data), _) => data.clone(),
+            (_, Val::Unknown) => return Val::Unknown,
+            (Parts::Option(inner), Val::Variant(_, value)) => Val::option(
+                inner.as_ref().zip(value.as_ref()).map(|(md, value)| part(md, &value[0])),
+            ),
+            (Parts::Items(mds), Val::List(items)) => {
+                Val::list(mds.iter().zip(items.iter()).map(|(md, it)| part(md, it)))
+            }
+            (Parts::Items(mds), Val::Map(pairs)) => {
+                let pairs = mds.iter().zip(pairs.iter().flat_map(Val::as_pair));
+                Val::Map(
+                    pairs
+                        .map(|(md, (key, value))| Val::pair(key.clone(), part(md, value)))
+                        .collect(),
+                )
+            }
+            (Parts::Fields(mds), Val::Record(names, values)) => Val::Record(
+                names.iter().map(|name| Name::new(format!("{name}_md"))).collect(),
+                mds.iter().zip(values.iter()).map(|(md, value)| part(md, value)).collect(),
+            ),
+            _ => Val::Unit,
+        };
+        let (own, info) = (&messages[first..], Val::option(self.info.clone().map(Val::Info)));
+        let (messages, time) =
+            (Val::list(own.iter().cloned()), Val::Float(self.time.as_secs_f64()));
+        Val::Record(FIELDS.clone(), Block::of([Val::count(own.len()), messages, info, time, data]))
+    }
+
+    pub fn into_public(self, value: &Val) -> (Value, Metadata) {
+        let part = |(md, value): (Md, &Val)| with_stack(|| md.into_public(value));
+        let (value, children) = match (self.parts, value) {
+            (Parts::Cursor(cursor, _), _) => (Value::Cursor(cursor), Children::None),
+            (Parts::Option(inner), Val::Variant(_, value)) => {
+                let inner = inner.zip(value.as_ref()).map(|(md, value)| part((*md, &value[0])));
+                let (value, md) = inner.map(|(value, md)| (Box::new(value), Box::new(md))).unzip();
+                (Value::Option(value), Children::Option(md))
+            }
+            (Parts::Items(mds), Val::List(items)) => {
+                let (values, mds) = mds.into_iter().zip(items.iter()).map(part).unzip();
+                (Value::List(values), Children::List(mds))
+            }
+            (Parts::Items(mds), Val::Map(pairs)) => {
+                let entry = |(md, (key, value)): (Md, (&Val, &Val))| {
+                    let key = key.as_str().map(|key| path_of(key).into_owned()).unwrap_or_default();
+                    let (value, md) = part((md, value));
+                    ((key.clone(), value), (key, md))
+                };
+                let (values, mds) =
+                    mds.into_iter().zip(pairs.iter().flat_map(Val::as_pair)).map(entry).unzip();
+                (Value::Map(values), Children::Map(mds))
+            }
+            (Parts::Fields(mds), Val::Record(names, values)) => {
+                let (values, mds) = mds.into_iter().zip(values.iter()).map(part).unzip();
+                (
+                    Value::Record(Record::new(names.clone(), values)),
+                    Children::Fields(Record::new(names.clone(), mds)),
+                )
+            }
+            _ => (Value::of(value), Children::None),
+        };
+        let error_count =
+            self.errors.len() + children.iter().map(|child| child.error_count).sum::<usize>();
+        let (info, load_time) = (self.info.map(|info| info.to_public()), self.time);
+        (
+            value,
+            Metadata {
+                error_count,
+                errors: self.errors,
+                info,
+                load_time,
+                hash: self.hash,
+                children,
+            },
+        )
+    }
+}

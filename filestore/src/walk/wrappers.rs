@@ -1,0 +1,129 @@
+//! Paths, conditions and recursion.
+
+use super::*;
+
+impl Walk<'_> {
+    pub(super) fn path<S: Sink>(
+        &self,
+        code: Code,
+        inner: NodeId,
+        place: &Place,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        let fault = match self.step(code, place) {
+            Ok(place) => return self.child(0, inner, &place, want, sink),
+            Err(fault) => fault,
+        };
+        let Some(error) = self.fault(&fault, code.site, &place.path, sink) else {
+            return Out::new(Val::Unknown, want);
+        };
+        let mut out = self.child(0, inner, &place.on(Ground::Nowhere), want, sink);
+        self.report(error, &mut out, sink);
+        out
+    }
+
+    pub(super) fn predicate<S: Sink>(
+        &self,
+        this: Variable,
+        condition: Code,
+        inner: NodeId,
+        place: &Place,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        // A cost depends on what a condition forces, but not on whether it holds.
+        if place.ground == Ground::Nowhere
+            || matches!(self.mode, Mode::Stat | Mode::Time) && !want.md
+        {
+            return self.child(
+                0,
+                inner,
+                place,
+                Want { force: want.force || this.is_needed(), ..want },
+                sink,
+            );
+        }
+        let mut out = self.child(0, inner, place, want.for_variable(this, this.is_needed()), sink);
+        let mut env = out.bind(this, place.env.clone());
+        let path = std::cell::LazyCell::new(|| self.resolved_destination(inner, place).0);
+        if this.attributes {
+            env = env.with(this.binder, Facet::Attributes, self.attributes(path.clone()));
+        }
+        let error = match self.evaluator.run(condition, &env, |value| value.as_bool()) {
+            Ok(true) => None,
+            Ok(false) => Some(self.error(
+                condition.site,
+                &path,
+                ErrorKind::Predicate,
+                "the `where` condition does not hold".into(),
+            )),
+            Err(fault) => self.fault(&fault, condition.site, &path, sink),
+        };
+        match error {
+            // That it is missing has been said, unless it was delayed or optional.
+            Some(error) if self.is_missing_leaf(inner, &path, want.force || this.is_needed()) => {
+                out.md.iter_mut().for_each(|md| md.errors.push(error.clone()));
+            }
+            Some(error) => self.report(error, &mut out, sink),
+            None => {}
+        }
+        out
+    }
+
+    fn is_missing_leaf(&self, id: NodeId, path: &Path, is_forced: bool) -> bool {
+        let chain = self.program.chain(id);
+        let core =
+            chain.take_while(|node| is_forced || !node.is_delayed).last().map(|node| &node.kind);
+        matches!(core, Some(Kind::File | Kind::Link | Kind::Contents(_) | Kind::Dir { .. }))
+            && self.disk.is_absent(path)
+    }
+
+    pub(super) fn attributes(&self, path: Arc<Path>) -> Val {
+        self.budget.spend();
+        let stat = self.disk.entry(&path).unwrap_or(Stat::ABSENT);
+        Val::Info(Info::new(path, stat, None))
+    }
+
+    pub(super) fn recursion<S: Sink>(
+        &self,
+        site: Site,
+        def: Item,
+        place: &Place,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        let Some(nearest) = place.levels(def).next().filter(|_| place.ground != Ground::Nowhere)
+        else {
+            return Out::new(Val::Unknown, want);
+        };
+        let identity = self.identity(place);
+        let earlier = place.levels(def).find(|level| level.identity == identity);
+        let Some(earlier) = earlier else {
+            return self.child(
+                0,
+                nearest.body,
+                &place.in_definition(Some((def, nearest.body, identity))),
+                want,
+                sink,
+            );
+        };
+        let trouble = match identity {
+            None => Trouble(
+                ErrorKind::Missing,
+                "the spec recurses here, under a path that does not exist".into(),
+            ),
+            Some(_) => {
+                let path = crate::text::printable_path(&earlier.path);
+                Trouble(
+                    ErrorKind::Cycle,
+                    format!("the spec recurses here without end: this is `{path}` again"),
+                )
+            }
+        };
+        let nowhere = place.on(Ground::Nowhere);
+        let mut out = self.child(0, nearest.body, &nowhere, want, sink);
+        self.report_trouble(site, place, trouble, &mut out, sink);
+        out
+    }
+}
