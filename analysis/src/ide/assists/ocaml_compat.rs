@@ -8,6 +8,7 @@ use super::cursor::Cursor;
 use super::lines::comments_in;
 use super::{Assist, insert, replace};
 use crate::hir::{Part, Site, Skin, Spec};
+use crate::ide::rename::rename;
 use crate::skin::{Application, Matcher, Meeting, SkinRef};
 use crate::tree::{MAX_STEPS, Origin, Shape, subtrees};
 use crate::{Database, File, TextRange};
@@ -17,13 +18,22 @@ pub(super) fn syntax_fix(db: &Database, file: File, range: TextRange) -> Option<
     if let Some(token) = cursor.element.as_token() {
         return match token.kind() {
             K::String => escape_dollars(file, token, range),
-            _ => None,
+            _ => rename_keyword(db, file, token.text(), range),
         };
     }
     let binary = ast::BinarySpec::cast(cursor.element.into_node()?)?;
     let edit = replace(range, format!("file{}", comments_in(binary.syntax(), binary.range())));
     let fix = Assist::fix("Read it as a plain `file`", file, vec![edit]);
     Some(Assist { is_preferred: false, ..fix })
+}
+
+/// Not offered where a rename would be refused, as when host code uses the name.
+fn rename_keyword(db: &Database, file: File, keyword: &str, range: TextRange) -> Option<Assist> {
+    ["_", "2", "3"].into_iter().find_map(|suffix| {
+        let name = format!("{keyword}{suffix}");
+        let edits = rename(db, file, range.start(), &name).ok().filter(|it| !it.is_empty())?;
+        Some(Assist { edits, ..Assist::fix(format!("Rename to `{name}`"), file, Vec::new()) })
+    })
 }
 
 /// Writes the string anew, for one whose `$` follows a backslash.
@@ -108,6 +118,43 @@ mod tests {
         "#]],
         );
         refused("Add", &(ml("d = directory { x is file option } @ h") + skin));
+    }
+
+    #[test]
+    fn a_keyword_is_renamed_with_its_uses() {
+        let uses = "y is $string_of_int p_md.num_errors$ :: file } @ (p(<>); y(<>))";
+        check(
+            "Rename",
+            &ml(&format!("d = directory {{ ‸p is file; {uses}")),
+            expect![[r#"
+            Rename to `p_` (QuickFix, preferred, resolves ocaml-compat)
+            [%%forest {|
+            d = directory { p_ is file; y is $string_of_int p__md.num_errors$ :: file } @ (p_(<>); y(<>))
+            |}]
+        "#]],
+        );
+        check(
+            "Rename",
+            &ml("‸rec = file\nrec_ = rec option"),
+            expect![[r#"
+            Rename to `rec2` (QuickFix, preferred, resolves ocaml-compat)
+            [%%forest {|
+            rec2 = file
+            rec_ = rec2 option
+            |}]
+        "#]],
+        );
+        check(
+            "Rename",
+            &ml("d = [map :: file | ‸map <- $[]$]"),
+            expect![[r#"
+            Rename to `map_` (QuickFix, preferred, resolves ocaml-compat)
+            [%%forest {|
+            d = [map_ :: file | map_ <- $[]$]
+            |}]
+        "#]],
+        );
+        refused("Rename", &(ml("‸p = file") + "let x = p_load \".\""));
     }
 
     #[test]

@@ -192,7 +192,7 @@ fn every_offset_of_standalone_files() {
 
 #[test]
 fn every_offset_of_a_ml_file() {
-    expect!["Add Change Delay Extract Inline Move Read Remove Select Undelay"]
+    expect!["Add Change Delay Extract Inline Move Read Remove Rename Select Undelay"]
         .assert_eq(&sweep_all(OCAML));
 }
 
