@@ -57,7 +57,16 @@ a = dir { x is part } @ h
 import "../specs/main.forest"
 h = x(<>|typeof part)
 "#,
-            expect![[""]],
+            expect![[r#"
+                warning[unsatisfiable]: no filestore can match `a`: the spec's own path would have to be both a file and a directory
+                  a = dir { x is part } @ h
+                                 ^^^^
+                  part = file
+                         ---- this needs the spec's own path to be a file
+                  a = dir { x is part } @ h
+                      ----------------- this needs the spec's own path to be a directory
+                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
+            "#]],
         );
     }
 }

@@ -64,9 +64,10 @@ mod tests {
 
     #[test]
     fn shared_trees_and_skins_cost_one_step_each() {
-        let specs = (1..=40).map(|n| format!("s{n} = dir {{ l is s{0}; r is s{0} }}", n - 1));
+        let specs = (1..=40)
+            .map(|n| format!("s{n} = dir {{ l is \"l\" :: s{0}; r is \"r\" :: s{0} }}", n - 1));
         let skins = (1..=40).map(|n| format!("skin h{n} = h{0}; h{0}", n - 1));
         let rest = ["s0 = file", "skin h0 = ~; map(h0)", "top = s40 @ h40"].map(String::from);
-        assert_eq!(codes(specs.chain(skins).chain(rest)), [""; 0]);
+        assert_eq!(codes(specs.chain(skins).chain(rest)), ["no-effect"]);
     }
 }

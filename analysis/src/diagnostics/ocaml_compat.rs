@@ -160,6 +160,14 @@ c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
                 warning[ocaml-compat]: `p` is a keyword in OCaml Forest, not a name
                   a = dir { p is file; x is binary U8; }
                             ^
+                warning[unsatisfiable]: no filestore can match `a`: the spec's own path would have to be both a file and a directory
+                  a = dir { p is file; x is binary U8; }
+                                 ^^^^
+                  a = dir { p is file; x is binary U8; }
+                                 ---- this needs the spec's own path to be a file
+                  a = dir { p is file; x is binary U8; }
+                      ---------------------------------- this needs the spec's own path to be a directory
+                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
                 warning[ocaml-compat]: OCaml Forest has no binary layouts
                   a = dir { p is file; x is binary U8; }
                                             ^^^^^^^^^
@@ -203,6 +211,14 @@ safe = d @ (map(<> option + _))
 |}]
 "#,
             expect![[r#"
+                warning[unsatisfiable]: no filestore can match `d`: the spec's own path would have to be both a file and a directory
+                  d = directory { x is file option; y is file }
+                                                         ^^^^
+                  d = directory { x is file option; y is file }
+                                                         ---- this needs the spec's own path to be a file
+                  d = directory { x is file option; y is file }
+                      ----------------------------------------- this needs the spec's own path to be a directory
+                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
                 warning[ocaml-compat]: OCaml Forest may abort on a `map` whose skin does not fit every field: `<> option` expects an option, but `d.y` is a file
                   risky = d @ (map(<> option))
                           ^^^^^^^^^^^^^^^^^^^^
@@ -217,6 +233,18 @@ safe = d @ (map(<> option + _))
 
     #[test]
     fn standalone_files_are_not_held_to_it() {
-        check("a = dir { p is file; } @ p(<>)", expect![[""]]);
+        check(
+            "a = dir { p is file; } @ p(<>)",
+            expect![[r#"
+            warning[unsatisfiable]: no filestore can match `a`: the spec's own path would have to be both a file and a directory
+              a = dir { p is file; } @ p(<>)
+                             ^^^^
+              a = dir { p is file; } @ p(<>)
+                             ---- this needs the spec's own path to be a file
+              a = dir { p is file; } @ p(<>)
+                  ------------------ this needs the spec's own path to be a directory
+              help: a field stands at its directory's own path, unless it starts with `"name" ::`
+        "#]],
+        );
     }
 }

@@ -222,6 +222,14 @@ furthest = d @ ([_] + y([_]))
 tested = d @ (<>|{file, file option})
 "#,
             expect![[r#"
+                warning[unsatisfiable]: no filestore can match `d`: the spec's own path would have to be both a file and a directory
+                  d = dir { x is file; y is link option }
+                                 ^^^^
+                  d = dir { x is file; y is link option }
+                                 ---- this needs the spec's own path to be a file
+                  d = dir { x is file; y is link option }
+                      ----------------------------------- this needs the spec's own path to be a directory
+                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
                 error[skin-mismatch]: this skin does not fit `d`: `{<>}` expects a directory of 1 field, but `d` is a directory of 2 fields
                   few = d @ {<>}
                         ^^^^^^^^
@@ -299,6 +307,14 @@ too_few = d @ {<>}
 |}]
 "#,
             expect![[r#"
+                warning[unsatisfiable]: no filestore can match `d`: the spec's own path would have to be both a file and a directory
+                  d = directory { x is "x" :: file option; y is part }
+                                                                ^^^^
+                  part = file option
+                         ---- this needs the spec's own path to be a file
+                  d = directory { x is "x" :: file option; y is part }
+                      ------------------------------------------------ this needs the spec's own path to be a directory
+                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
                 error[skin-mismatch]: this skin does not fit `d`: `<> option` expects an option, but `d.x` is a path
                   behind_path = d @ (x(<> option))
                                 ^^^^^^^^^^^^^^^^^^

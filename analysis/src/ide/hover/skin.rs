@@ -2,6 +2,7 @@
 
 use super::{MAX_NODES, Sections};
 use crate::hir::{Part, Skin, SkinId, TestId};
+use crate::reasoning::simplified;
 use crate::skin::{SkinRef, Type, print};
 use crate::text::Rendered;
 use crate::{Db, Item};
@@ -47,6 +48,11 @@ pub(super) fn written_type(db: &Db, item: Item, id: TestId, out: &mut Sections) 
 }
 
 fn typed(db: &Db, subject: &str, ty: Type, out: &mut Sections) {
-    let ty = ty.render(db, MAX_NODES);
+    let short = simplified(db, ty, MAX_NODES);
+    let is_empty = short.is_none();
+    let ty = short.unwrap_or_else(|| ty.render(db, MAX_NODES));
     out.code("forest-skin", Rendered { text: format!("{subject} : {}", ty.text), ..ty });
+    if is_empty {
+        out.text("No spec has this type.");
+    }
 }
