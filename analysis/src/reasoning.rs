@@ -3,9 +3,11 @@
 //! Nothing here raises a false alarm: where a part is unknown or broken, or the work passes a
 //! budget, a check says nothing.
 
-pub mod constraints;
+mod constraints;
+pub mod contents;
 mod dead_branch;
 mod impossible_skin;
+pub mod infer;
 mod load_only;
 mod no_effect;
 mod sets;
@@ -13,6 +15,7 @@ mod simplify;
 mod unsatisfiable;
 mod workspace;
 
+pub use constraints::{ModelEntry, ModelKind, smallest_model};
 pub use load_only::{LoadOnly, load_only, load_only_assist};
 pub(crate) use simplify::simplified;
 use syntax::outline::ItemKind;

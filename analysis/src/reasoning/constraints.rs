@@ -7,7 +7,8 @@
 //!
 //! Whatever is not constant is left out. That can hide a clash, but never make one.
 
-mod constant;
+pub(super) mod constant;
+mod model;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ use std::collections::BTreeMap;
 use crate::Item;
 use crate::hir::Bytes;
 use crate::tree::Origin;
+pub use model::{ModelEntry, ModelKind, smallest_model};
 pub(super) use solve::{Clash, Solution};
 pub(super) use translate::{Endless, for_checking};
 
@@ -37,6 +39,8 @@ pub(super) struct Constraints {
     pub endless: Vec<Endless>,
     /// What each use of a name in the definition itself means.
     pub name_uses: Vec<Item>,
+    /// Each `file`, `pads` and `binary`, with where it stands.
+    files: Vec<(VariableId, ScopeId, Origin)>,
 }
 
 #[derive(Default)]
@@ -91,7 +95,7 @@ pub(super) struct Scope {
     /// Its `scope` is the enclosing one.
     pub cause: Cause,
     /// Together they say that an option's path resolves.
-    conditions: Vec<Literal>,
+    conditions: Vec<(VariableId, Fact)>,
     literals: Vec<Literal>,
     pub inner: Vec<ScopeId>,
 }
@@ -102,6 +106,12 @@ pub(super) enum ScopeKind {
     Option,
     /// One item of a comprehension that may have none.
     Item,
+}
+
+impl Scope {
+    fn new(kind: ScopeKind, cause: Cause) -> Scope {
+        Scope { kind, cause, conditions: Vec::new(), literals: Vec::new(), inner: Vec::new() }
+    }
 }
 
 impl Constraints {

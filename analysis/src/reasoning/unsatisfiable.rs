@@ -166,6 +166,7 @@ mod tests {
 below = dir { x is "a" :: file; y is "a/b" :: link }
 around = dir { x is "a" :: file; y is "c/../a" :: dir {} option; z is "c" :: dir {} }
 pathless = dir { x is file }
+matched = dir { x is "a" :: file; y is "a" :: [f :: file | f <- matches GL "*"] }
 computed = dir { n is "n" :: file; x is n :: dir { y is "../a" :: file; z is "../a/b" :: file } }
 let folder = $"a"$
 listed = dir { x is "ab" :: dir {}; y is [$folder ^ f$ :: file | f <- $["a"; "b"]$] }
@@ -194,6 +195,13 @@ listed = dir { x is "ab" :: dir {}; y is [$folder ^ f$ :: file | f <- $["a"; "b"
                   pathless = dir { x is file }
                              ----------------- this needs the spec's own path to be a directory
                   help: a field stands at its directory's own path, unless it starts with `"name" ::`
+                warning[unsatisfiable]: no filestore can match `matched`: `a` would have to be both a file and a directory
+                  matched = dir { x is "a" :: file; y is "a" :: [f :: file | f <- matches GL "*"] }
+                                                         ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
+                  matched = dir { x is "a" :: file; y is "a" :: [f :: file | f <- matches GL "*"] }
+                                       ----------- this needs `a` to be a file
+                  matched = dir { x is "a" :: file; y is "a" :: [f :: file | f <- matches GL "*"] }
+                                                         ---------------------------------------- this needs `a` to be a directory
                 warning[unsatisfiable]: no filestore can match `computed`: `…/../a` would have to be both a file and a directory
                   computed = dir { n is "n" :: file; x is n :: dir { y is "../a" :: file; z is "../a/b" :: file } }
                                                                                                ^^^^^^^^^^^^^^^^
@@ -322,6 +330,7 @@ chain = dir { next is "next" :: chain option }
             r#"
 links = dir { f is "a" :: file; l is "a" :: link; d is "b" :: dir {}; m is "b" :: link; g is "./a" :: file }
 computed = dir { n is "n" :: file; f is n :: file; d is n :: dir {} }
+back = dir { f is "a" :: file; g is "a/../b" :: file; h is "a/../c" :: file option }
 remote = dir { f is "a" :: file; u is "a/b" :: URL file }
 universal = dir {
   files is [f :: file | f <- matches GL "*", $get_kind f_att = AsciiK$];

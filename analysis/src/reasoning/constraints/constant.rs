@@ -1,4 +1,4 @@
-//! The paths that are known without a filestore.
+//! The paths and patterns that are known without a filestore.
 
 use crate::hir::{BinderId, Bytes, Clause, Def, Expr, ExprId, Facet, Literal, Pat, Source};
 use crate::{Db, Item};
@@ -41,6 +41,20 @@ fn evaluate(
             let left = evaluate(db, item, left, environment, fuel)?;
             Some([left, evaluate(db, item, right, environment, fuel)?].concat().into())
         }
+        _ => None,
+    }
+}
+
+/// The pattern of an `RE` or `REd`, and the default of an `REd`.
+pub fn regex(db: &Db, item: Item, expr: ExprId) -> Option<(Bytes, Option<Bytes>)> {
+    let aliases = std::iter::successors(Some((item, expr)), |&(item, expr)| helper(db, item, expr));
+    let (item, expr) = aliases.take(MAX_PARTS).last()?;
+    let exprs = &item.body(db).exprs;
+    let text = |expr| string(db, item, expr, &Vec::new());
+    let Expr::Constructor(name, Some(argument)) = &exprs[expr] else { return None };
+    match (name.rsplit('.').next()?, &exprs[*argument]) {
+        ("RE", _) => Some((text(*argument)?, None)),
+        ("REd", Expr::Tuple(pair)) => Some((text(*pair.first()?)?, text(*pair.get(1)?))),
         _ => None,
     }
 }

@@ -58,10 +58,7 @@ impl Solution<'_> {
     pub fn assume(&mut self, scope: ScopeId) {
         let mut pending = Vec::new();
         self.enter(scope, &mut pending);
-        self.propagate(pending);
-    }
 
-    pub(super) fn propagate(&mut self, mut pending: Vec<Literal>) {
         let mut next = 0;
         while let Some(&literal) = pending.get(next) {
             next += 1;
@@ -74,8 +71,7 @@ impl Solution<'_> {
             return;
         }
         let scope = &self.constraints.scopes[id];
-        let in_scope = |it: &Literal| Literal { cause: Cause { scope: id, ..it.cause }, ..*it };
-        pending.extend(scope.conditions.iter().chain(&scope.literals).map(in_scope));
+        pending.extend(&scope.literals);
         for &inner in &scope.inner {
             syntax::with_stack(|| self.enter_if_present(inner, pending));
         }
@@ -84,7 +80,7 @@ impl Solution<'_> {
     /// `x[f]y? ∧ x[f]z ⇒ y = z`: what an option says of its node now holds.
     fn enter_if_present(&mut self, id: ScopeId, pending: &mut Vec<Literal>) {
         let scope = &self.constraints.scopes[id];
-        let is_met = |&Literal { variable, fact, .. }: &Literal| match fact {
+        let is_met = |&(variable, fact): &(VariableId, Fact)| match fact {
             Fact::Directory => self.known[variable].directory.is_some(),
             _ => self.known[variable].exists,
         };

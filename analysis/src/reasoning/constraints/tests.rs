@@ -34,10 +34,23 @@ fn filestores(depth: usize) -> Vec<Node> {
     pairs.map(|pair| Node::Dir(pair.into_iter().flatten().collect())).chain([Node::File]).collect()
 }
 
-/// As the system does it: only a directory has a `..`.
-fn lookup<'a>(root: &'a Node, path: &Path) -> Option<&'a Node> {
-    let mut nodes = vec![root];
+/// The system finds a `..` only in a directory; the loader drops it with the name before it.
+#[derive(Clone, Copy)]
+enum Reading {
+    System,
+    Loader,
+}
+
+fn lookup<'a>((root, reading): (&'a Node, Reading), path: &Path) -> Option<&'a Node> {
+    let mut short = Vec::new();
     for &component in path.iter().filter(|&&component| component != ".") {
+        match (component, reading) {
+            ("..", Reading::Loader) => drop(short.pop()),
+            _ => short.push(component),
+        }
+    }
+    let mut nodes = vec![root];
+    for component in short {
         let Node::Dir(entries) = nodes.last()? else { return None };
         match component {
             ".." => drop(nodes.pop()),
@@ -48,7 +61,7 @@ fn lookup<'a>(root: &'a Node, path: &Path) -> Option<&'a Node> {
 }
 
 impl Spec {
-    fn fits(&self, root: &Node, path: &Path) -> bool {
+    fn fits(&self, root: (&Node, Reading), path: &Path) -> bool {
         match self {
             Spec::File => matches!(lookup(root, path), Some(Node::File)),
             Spec::Path(more, inner) => {
@@ -61,6 +74,10 @@ impl Spec {
             }
             Spec::Named(inner) => inner.fits(root, path),
         }
+    }
+
+    fn models(&self, reading: Reading) -> Vec<Node> {
+        filestores(2).into_iter().filter(|root| self.fits((root, reading), &Vec::new())).collect()
     }
 
     /// Whether its paths stay among the enumerated nodes.
@@ -134,14 +151,20 @@ fn found(text: &str) -> Vec<(Code, usize)> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 120, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn a_warning_exactly_when_no_filestore_fits(fields in prop::collection::vec(field(), 1..4)) {
         let spec = Spec::Dir(fields);
-        let is_impossible = !filestores(2).iter().any(|root| spec.fits(root, &Vec::new()));
+        let [by_system, by_loader] = [Reading::System, Reading::Loader].map(|it| spec.models(it).is_empty());
         let in_place = format!("s = {}", spec.source(&mut None));
-        prop_assert_eq!(found(&in_place).contains(&(Code::Unsatisfiable, 0)), is_impossible, "{}", in_place);
+        let is_impossible = found(&in_place).contains(&(Code::Unsatisfiable, 0));
+        prop_assert!(!is_impossible || by_system && by_loader, "{}", in_place);
+        if !(in_place.contains("..") && in_place.contains("option")) {
+            prop_assert_eq!(is_impossible, by_loader, "{}", in_place);
+        }
+        let fixture = Fixture::new(&in_place);
+        prop_assert_eq!(super::smallest_model(&fixture.db, fixture.spec("s")).is_err(), by_loader, "{}", in_place);
 
         // With names, the clash may be reported in the definition that holds both sides.
         let mut names = Some(Vec::new());
@@ -157,13 +180,15 @@ proptest! {
         let option = Spec::Path(path, Box::new(Spec::Option(inner)));
         let text = format!("s = dir {{ x is {};\n y is {} }}", other.source(&mut None), option.source(&mut None));
         let spec = Spec::Dir(vec![other, option]);
-        let mut models = filestores(2);
-        models.retain(|root| spec.fits(root, &Vec::new()));
-        let is_never = !models.iter().any(|root| lookup(root, &path.split('/').collect()).is_some());
+        let is_never = |reading| !spec.models(reading).iter().any(|root| lookup((root, reading), &path.split('/').collect()).is_some());
         let start = text.find("y is (").unwrap() + "y is (".len();
         let is_hinted = Fixture::new(&text).diagnostics().iter().any(|it| {
             it.code == Code::NeverPresent && usize::from(it.range.start()) == start
         });
-        prop_assert_eq!(is_hinted, is_never && !models.is_empty(), "{}", text);
+        prop_assert!(!is_hinted || is_never(Reading::System) && is_never(Reading::Loader), "{}", text);
+        if !text.contains("..") {
+            let is_possible = !spec.models(Reading::Loader).is_empty();
+            prop_assert_eq!(is_hinted, is_possible && is_never(Reading::Loader), "{}", text);
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::constant::{self, Environment};
 use super::{
     Cause, Constraints, Fact, Literal, Place, REQUIRED, ROOT, Scope, ScopeId, ScopeKind, VariableId,
 };
-use crate::hir::{Expr, Literal as Value, Spec};
+use crate::hir::{Clause, Expr, Literal as Value, Source, Spec};
 use crate::names::resolve;
 use crate::reasoning::group;
 use crate::recursion::is_sound;
@@ -27,17 +27,44 @@ pub struct Endless {
 /// The constraints of a definition that can take part in a clash that is its own. A directory in
 /// another definition is entered only if something else reaches into the same place.
 pub fn for_checking(db: &Db, definition: &Tree) -> Constraints {
-    let mut translator = Translator::new(db, definition, MAX_STEPS);
+    let mut translator = Translator::new(db, definition, Purpose::Check, MAX_STEPS);
     while translator.enter_contested() {}
     translator.constraints
+}
+
+/// All the constraints that hold, for a filestore that is to be written. `None` past `steps`.
+pub fn for_building(
+    db: &Db,
+    definition: &Tree,
+    parents: Parents,
+    steps: usize,
+) -> Option<Constraints> {
+    let mut translator = Translator::new(db, definition, Purpose::Build(parents), steps);
+    while translator.enter_present() {}
+    (translator.steps > 0).then_some(translator.constraints)
+}
+
+/// Whether `a/../b` needs `a` to be a directory.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parents {
+    Needed,
+    Ignored,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// Says only what is so by every reading: the loader drops the `a/..` of `a/../b` and takes a
+    /// dangling link for present, but OCaml Forest does neither.
+    Check,
+    Build(Parents),
 }
 
 /// Where the walk stands, in the spec and in the filestore.
 #[derive(Clone)]
 struct Position {
     variable: VariableId,
-    /// That the variables which `..` has left are directories. The path resolves only if they are.
-    crossed: Vec<Literal>,
+    /// The variables that `..` has left since the last literal or option.
+    crossed: Vec<VariableId>,
     cause: Cause,
     /// Whether `cause` is at a `::` that leads straight here.
     is_in_path: bool,
@@ -46,16 +73,10 @@ struct Position {
     open: Vec<Item>,
 }
 
-impl Position {
-    /// That the path leads to a node, of which `fact` holds.
-    fn resolved(&mut self, fact: Fact) -> impl Iterator<Item = Literal> {
-        self.crossed.drain(..).chain([Literal { variable: self.variable, fact, cause: self.cause }])
-    }
-}
-
 struct Translator<'db> {
     db: &'db Db,
     item: Item,
+    purpose: Purpose,
     constraints: Constraints,
     steps: usize,
 
@@ -70,12 +91,13 @@ struct Translator<'db> {
 }
 
 impl<'db> Translator<'db> {
-    fn new(db: &'db Db, definition: &Tree, steps: usize) -> Translator<'db> {
+    fn new(db: &'db Db, definition: &Tree, purpose: Purpose, steps: usize) -> Translator<'db> {
         let origin = definition.origin;
         let cause = Cause { origin, own: origin, name_use: None, scope: REQUIRED };
         let mut translator = Translator {
             db,
             item: origin.item,
+            purpose,
             constraints: Constraints::default(),
             steps,
             entered: FxHashSet::default(),
@@ -84,9 +106,13 @@ impl<'db> Translator<'db> {
             absolute: FxHashMap::default(),
         };
         translator.constraints.fresh(Place::Root, None);
-        translator.constraints.scopes.push(scope(ScopeKind::Required, cause, Vec::new()));
+        translator.constraints.scopes.push(Scope::new(ScopeKind::Required, cause));
         let (crossed, environment, open) = (Vec::new(), Vec::new(), vec![origin.item]);
-        let at = Position { variable: ROOT, crossed, cause, is_in_path: false, environment, open };
+        let mut at =
+            Position { variable: ROOT, crossed, cause, is_in_path: false, environment, open };
+        if purpose != Purpose::Check {
+            translator.require(&mut at, Fact::Exists);
+        }
         if let Some(body) = definition.shape.wrapped() {
             translator.walk(body, at);
         }
@@ -105,8 +131,16 @@ impl<'db> Translator<'db> {
         self.attribute(tree, &mut at);
         with_stack(|| match &tree.shape {
             Shape::Error | Shape::Url(_) => {}
-            Shape::File | Shape::Pads(_) | Shape::Binary(_) => self.require(&mut at, Fact::Regular),
-            Shape::Link => self.require(&mut at, Fact::Link),
+            Shape::File | Shape::Pads(_) | Shape::Binary(_) => {
+                self.require(&mut at, Fact::Regular);
+                self.constraints.files.push((at.variable, at.cause.scope, tree.origin));
+            }
+            Shape::Link => {
+                self.require(&mut at, Fact::Link);
+                if self.purpose != Purpose::Check {
+                    self.require(&mut at, Fact::Exists);
+                }
+            }
             Shape::Where(inner) => self.walk(inner, at),
             Shape::Named { def, body, .. } => {
                 at.environment.clear();
@@ -128,8 +162,7 @@ impl<'db> Translator<'db> {
                 self.walk(inner, Position { is_in_path: true, ..at });
             }
             Shape::Option(inner) => {
-                let conditions = at.resolved(Fact::Exists).collect();
-                self.open_scope(ScopeKind::Option, conditions, &mut at);
+                self.option(&mut at);
                 self.walk(inner, at);
             }
             Shape::List { item, .. } => self.comprehension(tree.origin, item, at),
@@ -158,7 +191,11 @@ impl<'db> Translator<'db> {
 
     /// `resolve`: every node on the way exists.
     fn require(&mut self, at: &mut Position, fact: Fact) {
-        self.constraints.scopes[at.cause.scope].literals.extend(at.resolved(fact));
+        let is_needed = self.purpose == Purpose::Build(Parents::Needed);
+        let crossed = at.crossed.drain(..).filter(|_| is_needed).map(|it| (it, Fact::Directory));
+        let literals = crossed.chain([(at.variable, fact)]);
+        let literals = literals.map(|(variable, fact)| Literal { variable, fact, cause: at.cause });
+        self.constraints.scopes[at.cause.scope].literals.extend(literals);
     }
 
     /// `maybe_resolve`: the path gets its variables, and nothing is said to exist.
@@ -183,8 +220,7 @@ impl<'db> Translator<'db> {
             match component {
                 b"" | b"." => {}
                 b".." => {
-                    let (variable, cause) = (at.variable, at.cause);
-                    at.crossed.push(Literal { variable, fact: Fact::Directory, cause });
+                    at.crossed.push(at.variable);
                     at.variable = self.constraints.parent(at.variable);
                 }
                 name => at.variable = self.constraints.feature(at.variable, name),
@@ -192,18 +228,33 @@ impl<'db> Translator<'db> {
         }
     }
 
-    fn open_scope(&mut self, kind: ScopeKind, conditions: Vec<Literal>, at: &mut Position) {
-        let Constraints { variables, scopes, .. } = &mut self.constraints;
+    fn option(&mut self, at: &mut Position) {
+        self.open_scope(ScopeKind::Option, at);
+        let crossed = at.crossed.drain(..).filter(|_| self.purpose == Purpose::Check);
+        let crossed = crossed.map(|variable| (variable, Fact::Directory));
+        for (variable, fact) in crossed.chain([(at.variable, Fact::Exists)]) {
+            self.constraints.variables[variable].watchers.push(at.cause.scope);
+            self.constraints.scopes[at.cause.scope].conditions.push((variable, fact));
+        }
+        self.require(at, Fact::Exists);
+    }
+
+    fn open_scope(&mut self, kind: ScopeKind, at: &mut Position) {
+        let scopes = &mut self.constraints.scopes;
         let id = scopes.len();
-        conditions.iter().for_each(|it| variables[it.variable].watchers.push(id));
         scopes[at.cause.scope].inner.push(id);
-        scopes.push(scope(kind, at.cause, conditions));
+        scopes.push(Scope::new(kind, at.cause));
         at.cause.scope = id;
         at.open.clear();
     }
 
     fn comprehension(&mut self, origin: Origin, item: &Tree, mut at: Position) {
         let Spec::Comprehension { clauses, .. } = origin.get(self.db) else { return };
+        if let Some(Clause::Generator { source: Source::Glob(_) | Source::Regex(_), .. }) =
+            clauses.first()
+        {
+            self.require(&mut at, Fact::Directory);
+        }
         at.is_in_path = false;
         match constant::items(self.db, origin.item, clauses, &at.environment) {
             Some(environments) => {
@@ -211,8 +262,8 @@ impl<'db> Translator<'db> {
                     self.walk(item, Position { environment, ..at.clone() });
                 }
             }
-            None if at.cause.name_use.is_none() => {
-                self.open_scope(ScopeKind::Item, Vec::new(), &mut at);
+            None if at.cause.name_use.is_none() && self.purpose == Purpose::Check => {
+                self.open_scope(ScopeKind::Item, &mut at);
                 self.walk(item, at);
             }
             None => {}
@@ -226,7 +277,11 @@ impl<'db> Translator<'db> {
             return;
         }
         *self.directories.entry(at.variable).or_default() += 1;
-        match is_own {
+        let is_entered = match self.purpose {
+            Purpose::Check => is_own,
+            Purpose::Build(_) => at.cause.scope == REQUIRED,
+        };
+        match is_entered {
             true => self.fields(tree, at),
             false => self.waiting.push((tree.clone(), at)),
         }
@@ -254,10 +309,16 @@ impl<'db> Translator<'db> {
         }
         is_entered && self.spend(self.waiting.len())
     }
-}
 
-fn scope(kind: ScopeKind, cause: Cause, conditions: Vec<Literal>) -> Scope {
-    Scope { kind, cause, conditions, literals: Vec::new(), inner: Vec::new() }
+    /// Enters the waiting directories whose options turn out to be present, if there are any.
+    fn enter_present(&mut self) -> bool {
+        let holds = self.constraints.solve().holds;
+        let present: Vec<_> =
+            self.waiting.extract_if(.., |(_, at)| holds[at.cause.scope]).collect();
+        let is_entered = !present.is_empty();
+        present.into_iter().for_each(|(tree, at)| self.fields(&tree, at));
+        is_entered && self.spend(self.constraints.size() / 16)
+    }
 }
 
 /// Whether a path in this spec, or in one that it uses, may leave the spec's own folder.
