@@ -20,6 +20,14 @@ pub(super) fn at_each_cursor(
     text.match_indices('‸').map(one).collect()
 }
 
+/// A drawing without its margin, which a snapshot cannot keep when every line has it.
+pub(super) fn flush_left(drawn: &str) -> String {
+    drawn
+        .lines()
+        .flat_map(|line| [line.strip_prefix("  ").unwrap_or(line).trim_end(), "\n"])
+        .collect()
+}
+
 const SAMPLES: &str = r#"
 //- main.forest
 import "lazy.skin"

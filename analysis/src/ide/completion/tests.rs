@@ -2,7 +2,7 @@ use expect_test::{Expect, expect};
 
 use super::*;
 use crate::fixture::Fixture;
-use crate::ide::tests::at_each_cursor;
+use crate::ide::tests::{at_each_cursor, flush_left};
 
 /// For each cursor, its line and the first few labels.
 fn check(text: &str, shown: usize, expect: Expect) {
@@ -11,7 +11,11 @@ fn check(text: &str, shown: usize, expect: Expect) {
         let range = all.first().map_or(TextRange::empty(offset), |it| it.range);
         let labels: Vec<&str> = all.iter().take(shown).map(|it| &*it.label).collect();
         let more = if all.len() > shown { "  …" } else { "" };
-        fixture.draw(crate::FileRange { file, range }, '^', &(labels.join("  ") + more))
+        flush_left(&fixture.draw(
+            crate::FileRange { file, range },
+            '^',
+            &(labels.join("  ") + more),
+        ))
     }));
 }
 
@@ -37,18 +41,18 @@ fn items_start_with_the_keywords_of_their_file() {
         "//- a.forest\n‸\nd = file\n  wh‸\n//- b.skin\nim‸\n//- c.layout\n‸//- m.ml\nlet ‸x = 1\n[%%pads {|‸|}]",
         9,
         expect![[r#"
-  
-              ^ import  skin  let  ptype  pdatatype
-                wh
-                ^^ where  import  skin  let  ptype  pdatatype  option
-              b.skin: im
-                      ^^ import
-              c.layout: 
-                        ^ struct
-              m.ml: let x = 1
-                        ^
-              m.ml: [%%pads {||}]
-                              ^ ptype  pdatatype
+
+            ^ import  skin  let  ptype  pdatatype
+              wh
+              ^^ where  import  skin  let  ptype  pdatatype  option
+            b.skin: im
+                    ^^ import
+            c.layout:
+                      ^ struct
+            m.ml: let x = 1
+                      ^
+            m.ml: [%%pads {||}]
+                            ^ ptype  pdatatype
         "#]],
     );
 }
@@ -67,32 +71,32 @@ e = [‸f :: link | f <- $[]$] where ‸
 "#,
         6,
         expect![[r#"
-              a = 
-                  ^ part  b  c  e  g  file  …
-              b = dir { x is "x" :: pa; y ; z is pads ;  }
-                                    ^^ part  pads  a  c  e  g  …
-              b = dir { x is "x" :: pa; y ; z is pads ;  }
-                                          ^ is
-              b = dir { x is "x" :: pa; y ; z is pads ;  }
-                                                      ^ row
-              b = dir { x is "x" :: pa; y ; z is pads ;  }
-                                                        ^
-              c = [ | f <- , g <- matches ] 
-                   ^ g  f  part  a  b  e  …
-              c = [ | f <- , g <- matches ] 
-                           ^ matches GL  matches RE  $$
-              c = [ | f <- , g <- matches ] 
-                                          ^ GL  RE
-              c = [ | f <- , g <- matches ] 
-                                            ^ option  where
-              e = [f :: link | f <- $[]$] where 
-                   ^ f
-              e = [f :: link | f <- $[]$] where 
-                                                ^ $$
-              (* no  *) g = "no " :: file
-                    ^
-              (* no  *) g = "no " :: file
-                                ^
+            a =
+                ^ part  b  c  e  g  file  …
+            b = dir { x is "x" :: pa; y ; z is pads ;  }
+                                  ^^ part  pads  a  c  e  g  …
+            b = dir { x is "x" :: pa; y ; z is pads ;  }
+                                        ^ is
+            b = dir { x is "x" :: pa; y ; z is pads ;  }
+                                                    ^ row
+            b = dir { x is "x" :: pa; y ; z is pads ;  }
+                                                      ^
+            c = [ | f <- , g <- matches ]
+                 ^ g  f  part  a  b  e  …
+            c = [ | f <- , g <- matches ]
+                         ^ matches GL  matches RE  $$
+            c = [ | f <- , g <- matches ]
+                                        ^ GL  RE
+            c = [ | f <- , g <- matches ]
+                                          ^ option  where
+            e = [f :: link | f <- $[]$] where
+                 ^ f
+            e = [f :: link | f <- $[]$] where
+                                              ^ $$
+            (* no  *) g = "no " :: file
+                  ^
+            (* no  *) g = "no " :: file
+                              ^
         "#]],
     );
     check(
@@ -127,10 +131,10 @@ fn after_an_at_the_skins_that_fit_come_first() {
          d = dir { x is file; y is file }\na = d @ ‸\nb = [d | f <- $[]$] @ for‸",
         12,
         expect![[r#"
-              a = d @ 
-                      ^ forDir  forAll  x  y  {_, _}  <>  ><  ~  _  map  forList
-              b = [d | f <- $[]$] @ for
-                                    ^^^ forList  forAll  forDir  [_]  <>  ><  ~  _  map
+            a = d @
+                    ^ forDir  forAll  x  y  {_, _}  <>  ><  ~  _  map  forList
+            b = [d | f <- $[]$] @ for
+                                  ^^^ forList  forAll  forDir  [_]  <>  ><  ~  _  map
         "#]],
     );
 }
@@ -155,22 +159,22 @@ other = dir { maybe is file option } @ e
 "#,
         4,
         expect![[r#"
-              a = da
-                  ^^ data  index  {_, _}  b  …
-              b = data([
-                        ^ name  size  {_, _}  a  …
-              c = {_, map(_; )}
-                             ^ name  size  {_, _}  a  …
-              d = {_, _} + data([si(<>)])
-                                 ^ name  size
-              e = maybe()
-                        ^ (_ option)  a  unused  f  …
-              unused = 
-                       ^ a  b  c  d  …
-              f = <>| + _|typeof 
-                     ^ file  link  typeof  p  …
-              f = <>| + _|typeof 
-                                 ^ all  other  top
+            a = da
+                ^^ data  index  {_, _}  b  …
+            b = data([
+                      ^ name  size  {_, _}  a  …
+            c = {_, map(_; )}
+                           ^ name  size  {_, _}  a  …
+            d = {_, _} + data([si(<>)])
+                               ^ name  size
+            e = maybe()
+                      ^ (_ option)  a  unused  f  …
+            unused =
+                     ^ a  b  c  d  …
+            f = <>| + _|typeof
+                   ^ file  link  typeof  p  …
+            f = <>| + _|typeof
+                               ^ all  other  top
         "#]],
     );
     let text = "d = dir {\n(* The list. *)\nindex is \"i\" :: file; x is file } @ ‸";
@@ -315,22 +319,22 @@ Later = U8;
 "#,
         3,
         expect![[r#"
-              ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
-                                ^^ Pint  Pstring  v  …
-              ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
-                                        ^ v  Pint  Pfloat  …
-              ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
-                                                      ^ EOF  $RE ""$
-              ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
-                                                                  ^ Plist
-              pdatatype v = A 
-                              ^ of
-              d = binary 
-                         ^ Word  H  Later
-              h.layout: Word = U16;
-                               ^^^ U16Le  U16Be  U8  …
-              h.layout: struct H { n :  }
-                                       ^ Word  U8  U16Le  …
+            ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
+                              ^^ Pint  Pstring  v  …
+            ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
+                                      ^ v  Pint  Pfloat  …
+            ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
+                                                    ^ EOF  $RE ""$
+            ptype row = { a : Pi; b : ; c : Pstring(); e : Pint  }
+                                                                ^ Plist
+            pdatatype v = A
+                            ^ of
+            d = binary
+                       ^ Word  H  Later
+            h.layout: Word = U16;
+                             ^^^ U16Le  U16Be  U8  …
+            h.layout: struct H { n :  }
+                                     ^ Word  U8  U16Le  …
         "#]],
     );
 }
@@ -352,14 +356,14 @@ import "ne‸
 "#,
         9,
         expect![[r#"
-              import ""
-                      ^ near.skin  ../lib/far.layout
-              import "../lib"
-                      ^^^^^^ ../lib/far.layout  near.skin
-              import 
-                     ^ near.skin  ../lib/far.layout
-              import "ne
-                      ^^ near.skin  ../lib/far.layout
+            import ""
+                    ^ near.skin  ../lib/far.layout
+            import "../lib"
+                    ^^^^^^ ../lib/far.layout  near.skin
+            import
+                   ^ near.skin  ../lib/far.layout
+            import "ne
+                    ^^ near.skin  ../lib/far.layout
         "#]],
     );
 }
