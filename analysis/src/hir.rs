@@ -293,6 +293,19 @@ impl Item {
     }
 }
 
+impl Body {
+    /// The `n` of a spec `n`, `<n>` or `n @ h`.
+    pub fn operand_name(&self, mut spec: SpecId) -> Option<RefId> {
+        loop {
+            match self.specs[spec] {
+                Spec::Apply { spec: inner, .. } | Spec::Delay(inner) => spec = inner,
+                Spec::Name(name) => return Some(name),
+                _ => return None,
+            }
+        }
+    }
+}
+
 impl Clause {
     pub fn expr(&self) -> ExprId {
         match *self {

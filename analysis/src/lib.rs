@@ -13,6 +13,7 @@ pub mod diagnostics;
 mod fixture;
 pub mod hir;
 pub mod ide;
+pub mod ingredients;
 pub mod layout;
 pub mod names;
 pub mod pattern;

@@ -3,6 +3,7 @@
 mod printed;
 
 pub use printed::Printed;
+use syntax::outline::ItemKind;
 use syntax::with_stack;
 
 use crate::layout::{self, Layout};
@@ -10,8 +11,11 @@ use crate::text::{Budget, Rendered};
 use crate::tree::{Shape, Tree, definition};
 use crate::{Db, Item};
 
-/// `type n_rep = …` and `type n_md = …`, for a spec definition.
+/// `type n_rep = …` and `type n_md = …`, for a spec or a PADS type.
 pub fn declarations(db: &Db, item: Item, max_nodes: usize) -> Option<Rendered> {
+    if item.kind(db) == ItemKind::Pads {
+        return crate::types::pads_declarations(db, item, max_nodes);
+    }
     let body = definition(db, item)?.tree.shape.wrapped()?;
     let name = item.name(db);
     Some(render(

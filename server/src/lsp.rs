@@ -9,6 +9,7 @@ mod capabilities;
 mod disk;
 mod features;
 mod markup;
+mod measure;
 mod publish;
 mod server;
 mod settings;

@@ -4,6 +4,7 @@
 mod cli;
 mod lines;
 mod lsp;
+mod units;
 mod walk;
 
 fn main() -> std::process::ExitCode {

@@ -71,14 +71,7 @@ fn operand_names(db: &Db, application: Origin) -> (Option<&Ref>, Option<&Ref>) {
         }
         _ => None,
     };
-    let mut spec = application.spec;
-    loop {
-        match body.specs[spec] {
-            Spec::Apply { spec: inner, .. } | Spec::Delay(inner) => spec = inner,
-            Spec::Name(name) => return (skin, Some(&body.refs[name])),
-            _ => return (skin, None),
-        }
-    }
+    (skin, body.operand_name(application.spec).map(|name| &body.refs[name]))
 }
 
 /// Adds which step met which node, to a problem whose site is the application.

@@ -18,8 +18,11 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
         return;
     }
     let Def::Spec(root) = item.body(db).def else { return };
-    let inherited =
-        root_operand(db, item).map(|operand| in_definition(db, operand)).unwrap_or_default();
+    let operand = item.body(db).operand_name(root).and_then(|name| item.target(db, name));
+    let inherited = operand
+        .filter(|&operand| operand != item)
+        .map(|operand| in_definition(db, operand))
+        .unwrap_or_default();
     let inherited: FxHashSet<_> = inherited.iter().map(|it| (it.cause, it.forced_by)).collect();
     let mut reported = FxHashSet::default();
     for delay in found.iter().filter(|it| !inherited.contains(&(it.cause, it.forced_by))) {
@@ -36,19 +39,6 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
 fn in_definition(db: &Db, item: Item) -> Vec<ForcedDelay> {
     let body = definition(db, item).and_then(|it| it.tree.shape.wrapped());
     body.filter(|body| body.has_delay).map(|body| forced_delays(db, body)).unwrap_or_default()
-}
-
-/// The `n` of a definition `n @ h`.
-fn root_operand(db: &Db, item: Item) -> Option<Item> {
-    let body = item.body(db);
-    let Def::Spec(mut spec) = body.def else { return None };
-    loop {
-        match body.specs[spec] {
-            Spec::Apply { spec: inner, .. } | Spec::Delay(inner) => spec = inner,
-            Spec::Name(name) => return item.target(db, name).filter(|&operand| operand != item),
-            _ => return None,
-        }
-    }
 }
 
 fn problem(db: &Db, place: Origin, delay: &ForcedDelay) -> Problem {

@@ -39,8 +39,8 @@ fn bare_definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
     Builder::new(db, item, false).definition()
 }
 
-/// The tree with no skin applied. A skin never changes a shape, so this serves `typeof` and the
-/// types of expressions, and they need not wait for skins that may in turn need them.
+/// The tree with no skin applied. A skin never changes a shape, so this serves `typeof`, which
+/// then need not wait for skins that may in turn need it.
 pub fn bare_tree(db: &Db, item: Item) -> Option<&Tree> {
     Some(&bare_definition(db, item)?.tree)
 }

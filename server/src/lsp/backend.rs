@@ -1,19 +1,24 @@
 //! Routes the protocol's methods to the workspace and the features.
 
-use std::future::ready;
 use std::sync::Arc;
+use std::time::Duration;
 
 use analysis::File;
 use lsp_types::*;
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::Result;
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::{self, Abilities};
-use super::features::extensions;
+use super::features::{
+    completion, diagnostics, edits, extensions, hints, hover, navigation, structure, tokens,
+};
 use super::server::{Cause, Server};
 use super::snapshot::Snapshot;
-use super::{disk, features, publish, uri};
+use super::{disk, measure, publish, uri};
+
+/// How long a request that is useful without the whole index waits for it.
+const PATIENCE: Duration = Duration::from_millis(300);
 
 pub struct Backend {
     pub server: Arc<Server>,
@@ -28,7 +33,7 @@ pub fn service() -> (LspService<Backend>, ClientSocket) {
 }
 
 impl Backend {
-    /// Answers at once, whether or not the workspace is indexed yet.
+    /// Answers when the workspace is indexed, or after [`PATIENCE`] with what is known by then.
     async fn ask<P: Clone + Send + 'static, T: Send + 'static>(
         &self,
         document: TextDocumentIdentifier,
@@ -36,7 +41,20 @@ impl Backend {
         params: P,
     ) -> Result<Option<T>> {
         let answer = move |snapshot: &Snapshot, file| feature(snapshot, file, params.clone());
-        self.server.read_file(document.uri, ready(()), answer).await
+        let indexed =
+            async { drop(tokio::time::timeout(PATIENCE, self.server.scans.finished()).await) };
+        self.server.read_file(document.uri, indexed, answer).await
+    }
+
+    /// Answers once the workspace is indexed, since a partial answer would be a wrong one.
+    async fn ask_workspace<P: Clone + Send + 'static, T: Send + 'static>(
+        &self,
+        document: TextDocumentIdentifier,
+        feature: fn(&Snapshot, File, P) -> Option<T>,
+        params: P,
+    ) -> Result<Option<T>> {
+        let answer = move |snapshot: &Snapshot, file| feature(snapshot, file, params.clone());
+        self.server.read_file(document.uri, self.server.scans.finished(), answer).await
     }
 
     async fn delay_tree(&self, params: extensions::Params) -> Result<Option<Value>> {
@@ -67,9 +85,16 @@ impl LanguageServer for Backend {
 
         self.server.scans.ask();
         tokio::spawn(disk::follow(self.server.clone()));
-        tokio::spawn(publish::ask_for_refreshes(self.server.clone()));
+        tokio::spawn(publish::ask_for_refreshes(
+            self.server.clone(),
+            self.server.changes.subscribe(),
+        ));
+        tokio::spawn(measure::follow(self.server.clone(), self.server.changes.subscribe()));
         if !client.pulls_diagnostics {
-            tokio::spawn(publish::push_diagnostics(self.server.clone()));
+            tokio::spawn(publish::push_diagnostics(
+                self.server.clone(),
+                self.server.changes.subscribe(),
+            ));
         }
         let info =
             ServerInfo { name: "iforest".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
@@ -142,15 +167,124 @@ impl LanguageServer for Backend {
         params: DocumentDiagnosticParams,
     ) -> Result<DocumentDiagnosticReportResult> {
         let uri = params.text_document.uri;
-        self.server.read(move |snapshot| features::diagnostics::report(snapshot, &uri)).await
+        self.server.read(move |snapshot| diagnostics::report(snapshot, &uri)).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let at = params.text_document_position_params;
-        self.ask(at.text_document, features::hover::hover, at.position).await
+        self.ask(at.text_document, hover::hover, at.position).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.ask(params.text_document, features::hints::hints, params.range).await
+        self.ask(params.text_document, hints::hints, params.range).await
+    }
+
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        let at = params.text_document_position_params;
+        self.ask_workspace(at.text_document, navigation::definition, at.position).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let at = params.text_document_position;
+        self.ask_workspace(at.text_document, navigation::references, (at.position, params.context))
+            .await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        let at = params.text_document_position_params;
+        self.ask(at.text_document, navigation::highlights, at.position).await
+    }
+
+    async fn document_link(&self, params: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
+        self.ask(params.text_document, navigation::links, ()).await
+    }
+
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        self.ask(params.text_document, structure::document_symbols, ()).await
+    }
+
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
+        self.server.scans.finished().await;
+        self.server
+            .read(move |snapshot| Some(structure::workspace_symbols(snapshot, &params.query)))
+            .await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.ask(params.text_document, structure::folds, ()).await
+    }
+
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
+        self.ask(params.text_document, structure::selections, params.positions).await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        Ok(self.ask(params.text_document, tokens::tokens, None).await?.map(Into::into))
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        Ok(self
+            .ask(params.text_document, tokens::tokens, Some(params.range))
+            .await?
+            .map(Into::into))
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.ask(params.text_document, edits::format, ()).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let at = params.text_document_position;
+        self.ask(at.text_document, completion::complete, at.position).await
+    }
+
+    async fn prepare_rename(
+        &self,
+        at: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.ask_workspace(at.text_document, edits::prepare_rename, at.position).await?.transpose()
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        // Edits worked out from an outdated copy of a closed file would damage it.
+        self.server.scans.ask();
+        let at = params.text_document_position;
+        self.ask_workspace(at.text_document, edits::rename, (at.position, params.new_name))
+            .await?
+            .transpose()
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.ask(params.text_document, edits::code_actions, (params.range, params.context.only))
+            .await
+    }
+
+    async fn execute_command(&self, mut params: ExecuteCommandParams) -> Result<Option<Value>> {
+        let edit = params.arguments.pop().filter(|_| params.command == edits::APPLY_EDIT);
+        let edit = edit.and_then(|edit| serde_json::from_value(edit).ok());
+        let edit =
+            edit.ok_or_else(|| Error::invalid_params("expected `iforest.applyEdit` with an edit"))?;
+        self.server.client.apply_edit(edit).await.map(|_| None)
     }
 }

@@ -3,6 +3,7 @@
 use lsp_types::*;
 use serde_json::Value;
 
+use super::features::{completion, edits, tokens};
 use crate::lines::Unit;
 
 /// The client's capabilities that change what is sent to it.
@@ -12,6 +13,18 @@ pub struct Abilities {
     pub pulls_diagnostics: bool,
     pub related_information: bool,
     pub markdown_hover: bool,
+    pub markdown_completion: bool,
+    pub snippets: bool,
+    pub definition_links: bool,
+    pub nested_symbols: bool,
+    /// It knows the kinds of symbol that came after the protocol's first version.
+    pub newer_symbol_kinds: bool,
+    pub folds_whole_lines: bool,
+    pub max_folds: Option<usize>,
+    pub versioned_edits: bool,
+    pub prepares_rename: bool,
+    pub action_literals: bool,
+    pub shows_progress: bool,
     pub refreshes_diagnostics: bool,
     pub refreshes_hints: bool,
     pub refreshes_tokens: bool,
@@ -45,6 +58,22 @@ impl Abilities {
             related_information: has("/textDocument/publishDiagnostics/relatedInformation")
                 || given("/textDocument/publishDiagnostics").is_none(),
             markdown_hover: lists("/textDocument/hover/contentFormat", "markdown"),
+            markdown_completion: lists(
+                "/textDocument/completion/completionItem/documentationFormat",
+                "markdown",
+            ),
+            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            definition_links: has("/textDocument/definition/linkSupport"),
+            nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            newer_symbol_kinds: given("/textDocument/documentSymbol/symbolKind/valueSet").is_some(),
+            folds_whole_lines: has("/textDocument/foldingRange/lineFoldingOnly"),
+            max_folds: given("/textDocument/foldingRange/rangeLimit")
+                .and_then(Value::as_u64)
+                .map(|it| it as usize),
+            versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            prepares_rename: has("/textDocument/rename/prepareSupport"),
+            action_literals: given("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
+            shows_progress: has("/window/workDoneProgress"),
             refreshes_diagnostics,
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
@@ -69,6 +98,18 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
     };
+    let rename = RenameOptions {
+        prepare_provider: Some(true),
+        work_done_progress_options: WorkDoneProgressOptions::default(),
+    };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(edits::ACTION_KINDS.into()),
+        ..CodeActionOptions::default()
+    };
+    let commands = ExecuteCommandOptions {
+        commands: vec![edits::APPLY_EDIT.into()],
+        ..ExecuteCommandOptions::default()
+    };
     ServerCapabilities {
         position_encoding: Some(match client.unit {
             Unit::Byte => PositionEncodingKind::UTF8,
@@ -84,6 +125,31 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         }),
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
+        selection_range_provider: Some(true.into()),
+        document_link_provider: Some(DocumentLinkOptions {
+            resolve_provider: None,
+            work_done_progress_options: WorkDoneProgressOptions::default(),
+        }),
+        semantic_tokens_provider: Some(tokens::options().into()),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        completion_provider: Some(completion::options()),
+        rename_provider: Some(if client.prepares_rename {
+            OneOf::Right(rename)
+        } else {
+            OneOf::Left(true)
+        }),
+        code_action_provider: Some(if client.action_literals {
+            actions.into()
+        } else {
+            true.into()
+        }),
+        execute_command_provider: (!client.action_literals).then_some(commands),
         ..ServerCapabilities::default()
     }
 }

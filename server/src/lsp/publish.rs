@@ -10,15 +10,14 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::features::diagnostics;
-use super::server::Server;
+use super::server::{Changes, Server};
 use super::workspace::Document;
 
 /// Typing must pause this long before the client is asked to refresh its other documents.
 const SETTLE: Duration = Duration::from_millis(120);
 
 /// Pushes the open documents' diagnostics, for a client that does not pull them.
-pub async fn push_diagnostics(server: Arc<Server>) {
-    let mut changes = server.changes.subscribe();
+pub async fn push_diagnostics(server: Arc<Server>, mut changes: Changes) {
     let mut sent: FxHashMap<Url, (u64, Vec<Diagnostic>)> = FxHashMap::default();
     loop {
         changes.mark_unchanged();
@@ -65,8 +64,7 @@ impl Notification for DidAnalyze {
 }
 
 /// A client asks again about a document that it edits, but not about those that depend on it.
-pub async fn ask_for_refreshes(server: Arc<Server>) {
-    let mut changes = server.changes.subscribe();
+pub async fn ask_for_refreshes(server: Arc<Server>, mut changes: Changes) {
     let mut seen = 0;
     while changes.changed().await.is_ok() {
         while let Ok(Ok(())) = tokio::time::timeout(SETTLE, changes.changed()).await {}

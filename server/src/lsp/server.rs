@@ -23,6 +23,9 @@ pub struct Server {
     pub scans: Scans,
 }
 
+/// A task subscribes before it is spawned, or it would miss the changes until it first runs.
+pub type Changes = watch::Receiver<u64>;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cause {
     /// The client edited a document, and knows to ask about it again.
@@ -50,7 +53,7 @@ impl Server {
         &self,
         answer: impl FnOnce(&Snapshot) -> T + Send + 'static,
     ) -> Result<Option<T>> {
-        let snapshot = self.workspace().snapshot();
+        let snapshot = Snapshot::of(&self.workspace());
         let _stop_if_dropped = StopOnDrop(snapshot.db.cancellation());
         let reading = move || catch_unwind(AssertUnwindSafe(move || answer(&snapshot)));
         match tokio::task::spawn_blocking(reading).await {

@@ -11,9 +11,10 @@ use rustc_hash::FxHashMap;
 use syntax::Edit;
 
 use super::capabilities::Abilities;
+use super::measure::Outcomes;
 use super::settings::Settings;
 use super::uri;
-use super::workspace::Document;
+use super::workspace::{Document, Workspace};
 use crate::lines::Lines;
 
 /// While one lives, the next edit waits. So it is never held across an `await`.
@@ -22,17 +23,20 @@ pub struct Snapshot {
     pub documents: Arc<FxHashMap<PathBuf, Document>>,
     pub client: Abilities,
     pub settings: Settings,
+    pub measured: Arc<Outcomes>,
     lines: RefCell<FxHashMap<File, Lines>>,
 }
 
 impl Snapshot {
-    pub fn new(
-        db: Database,
-        documents: Arc<FxHashMap<PathBuf, Document>>,
-        client: Abilities,
-        settings: Settings,
-    ) -> Snapshot {
-        Snapshot { db, documents, client, settings, lines: RefCell::default() }
+    pub fn of(workspace: &Workspace) -> Snapshot {
+        Snapshot {
+            db: workspace.db.clone(),
+            documents: workspace.documents.clone(),
+            client: workspace.client,
+            settings: workspace.settings,
+            measured: workspace.measured.clone(),
+            lines: RefCell::default(),
+        }
     }
 
     /// `None` for a file that is neither open nor read from disk.

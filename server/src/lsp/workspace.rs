@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::capabilities::Abilities;
 use super::disk::Stamp;
+use super::measure::Outcomes;
 use super::settings::Settings;
-use super::snapshot::Snapshot;
 use super::uri;
 use crate::lines::Lines;
 
@@ -35,14 +35,12 @@ pub struct Workspace {
     pub folders: Vec<PathBuf>,
     pub client: Abilities,
     pub settings: Settings,
-    edits: u64,
+    pub measured: Arc<Outcomes>,
+    /// How often a document was opened or changed.
+    pub edits: u64,
 }
 
 impl Workspace {
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot::new(self.db.clone(), self.documents.clone(), self.client, self.settings)
-    }
-
     pub fn document(&self, uri: &Url) -> Option<&Document> {
         self.documents.get(&uri::to_path(uri))
     }

@@ -43,12 +43,12 @@ pub fn everything() -> Value {
 impl Client {
     /// Started, but not initialized.
     pub fn spawn(project: &Project) -> Client {
-        let mut command = Command::new(BINARY);
-        command
-            .args(["lsp", "--stdio"])
-            .current_dir(&project.root)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped());
+        Client::spawn_program(project, BINARY, &["lsp", "--stdio"])
+    }
+
+    pub fn spawn_program(project: &Project, program: &str, args: &[&str]) -> Client {
+        let mut command = Command::new(program);
+        command.args(args).current_dir(&project.root).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = command.spawn().unwrap();
         let mut output = BufReader::new(process.stdout.take().unwrap());
         let (sender, messages) = channel();
@@ -85,12 +85,16 @@ impl Client {
     }
 
     /// `params` of `initialize`, without the root.
-    pub fn with(project: &Project, mut params: Value) -> Client {
-        let mut client = Client::spawn(project);
-        params["rootUri"] = client.uri("").into();
-        client.capabilities = client.request("initialize", params)["capabilities"].take();
-        client.notify("initialized", json!({}));
-        client
+    pub fn with(project: &Project, params: Value) -> Client {
+        Client::spawn(project).initialize(params)
+    }
+
+    pub fn initialize(mut self, mut params: Value) -> Client {
+        params["rootUri"] = self.uri("").into();
+        params["workspaceFolders"] = json!([{ "uri": self.uri(""), "name": "root" }]);
+        self.capabilities = self.request("initialize", params)["capabilities"].take();
+        self.notify("initialized", json!({}));
+        self
     }
 
     pub fn uri(&self, name: &str) -> String {
@@ -160,8 +164,9 @@ impl Client {
 
     pub fn open(&mut self, name: &str, text: &str) {
         self.versions.insert(name.into(), 1);
+        let language = if name.ends_with(".py") { "python" } else { "forest" };
         let document =
-            json!({ "uri": self.uri(name), "languageId": "forest", "version": 1, "text": text });
+            json!({ "uri": self.uri(name), "languageId": language, "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
     }
 

@@ -4,10 +4,12 @@ use analysis::File;
 use analysis::diagnostics::{self, Code, Severity};
 use lsp_types::*;
 
+use crate::lsp::measure;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn of_file(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
-    let found = diagnostics::diagnostics(&snapshot.db, file);
+    let mut found = diagnostics::diagnostics(&snapshot.db, file);
+    found.extend(measure::warnings(snapshot, file));
     found.iter().map(|diagnostic| convert(snapshot, file, diagnostic)).collect()
 }
 

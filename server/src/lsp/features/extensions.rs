@@ -10,6 +10,7 @@ use lsp_types::{Position, TextDocumentIdentifier, WorkspaceEdit};
 use serde_json::{Value, json};
 use syntax::outline::ItemKind;
 
+use crate::lsp::measure::{self, Costs};
 use crate::lsp::snapshot::Snapshot;
 
 /// A cost beside a bar is cut at about this many characters.
@@ -44,30 +45,35 @@ pub fn delay_tree(snapshot: &Snapshot, file: File, params: Params) -> Option<Val
     let db = &snapshot.db;
     let item = chosen_spec(snapshot, file, &params)?;
     let picture = picture(db, item)?;
-    let root = node(snapshot, &picture.rows, 0);
+    let measured = measure::costs(snapshot, item);
+    let root = node(snapshot, &picture.rows, measured, 0);
     Some(json!({
         "name": item.name(db).as_str(),
         "location": snapshot.location(item.site(Part::Name).locate(db)),
         "cost": root["cost"],
-        "measured": false,
+        "measured": measured.is_some(),
         "isCut": picture.is_cut,
         "root": root,
     }))
 }
 
-fn node(snapshot: &Snapshot, rows: &[Row], index: usize) -> Value {
+fn node(snapshot: &Snapshot, rows: &[Row], measured: Option<&Costs>, index: usize) -> Value {
     let row = &rows[index];
+    let (cost, share) = match measured {
+        Some(costs) => (costs.at_path(&row.path).to_string(), costs.share(&row.path)),
+        None => (row.cost.render(COST_WIDTH), row.share),
+    };
     json!({
         "id": index,
         "label": row.label.as_str(),
         "summary": row.summary,
         "delayed": row.is_delayed,
         "forced": row.is_forced,
-        "cost": row.cost.render(COST_WIDTH),
-        "share": row.share,
+        "cost": cost,
+        "share": share,
         "location": snapshot.location(row.site.locate(&snapshot.db)),
         "dependsOn": row.depends_on,
-        "children": row.children.iter().map(|&child| node(snapshot, rows, child)).collect::<Vec<_>>(),
+        "children": row.children.iter().map(|&child| node(snapshot, rows, measured, child)).collect::<Vec<_>>(),
     })
 }
 

@@ -4,6 +4,7 @@ use analysis::File;
 use analysis::ide::{self, HintKind};
 use lsp_types::{InlayHint, InlayHintKind, Range};
 
+use crate::lsp::measure;
 use crate::lsp::snapshot::Snapshot;
 
 pub fn hints(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec<InlayHint>> {
@@ -12,8 +13,7 @@ pub fn hints(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec<InlayH
         let (is_on, is_cost) = match hint.kind {
             HintKind::DefinitionCost => (settings.definition_cost_hints, true),
             HintKind::InnerCost => (settings.inner_cost_hints, true),
-            #[allow(unreachable_patterns)]
-            _ => (settings.field_name_hints, false),
+            HintKind::FieldName => (settings.field_name_hints, false),
         };
         is_on.then(|| InlayHint {
             position: snapshot.position(file, hint.offset),
@@ -26,6 +26,8 @@ pub fn hints(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec<InlayH
             data: None,
         })
     };
-    let found = ide::hints(&snapshot.db, file, snapshot.text_range(file, range));
+    let range = snapshot.text_range(file, range);
+    let mut found = ide::hints(&snapshot.db, file, range);
+    measure::replace_hints(snapshot, file, range, &mut found);
     Some(found.into_iter().filter_map(convert).collect())
 }

@@ -1,13 +1,15 @@
 //! Hover.
 
-use analysis::{File, ide};
+use analysis::{File, ide, reasoning};
 use lsp_types::{Hover, HoverContents, Position};
 
-use crate::lsp::markup;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::{markup, measure};
 
 pub fn hover(snapshot: &Snapshot, file: File, position: Position) -> Option<Hover> {
-    let hover = ide::hover(&snapshot.db, file, snapshot.offset(file, position))?;
+    let mut hover = ide::hover(&snapshot.db, file, snapshot.offset(file, position))?;
+    hover.sections.extend(reasoning::workspace_sections(&snapshot.db, hover.subject));
+    hover.sections.extend(measure::hover_sections(snapshot, hover.subject));
     Some(Hover {
         contents: HoverContents::Markup(markup::content(
             &hover.sections,

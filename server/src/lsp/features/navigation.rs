@@ -1,0 +1,59 @@
+//! Definitions, references, highlights and links.
+
+use analysis::File;
+use analysis::ide::navigation::{self, Destination, Highlight, Link};
+use lsp_types::*;
+
+use crate::lsp::snapshot::Snapshot;
+use crate::lsp::uri;
+
+pub fn definition(snapshot: &Snapshot, file: File, at: Position) -> Option<GotoDefinitionResponse> {
+    let found = navigation::definition(&snapshot.db, file, snapshot.offset(file, at))?;
+    let targets = found.targets.iter();
+    if !snapshot.client.definition_links {
+        return Some(
+            targets.filter_map(|it| snapshot.location(it.name)).collect::<Vec<_>>().into(),
+        );
+    }
+    let link = |&Destination { name, whole }| {
+        Some(LocationLink {
+            origin_selection_range: Some(snapshot.range(file, found.origin)),
+            target_uri: snapshot.uri(name.file)?,
+            target_range: snapshot.range(name.file, whole),
+            target_selection_range: snapshot.range(name.file, name.range),
+        })
+    };
+    Some(targets.filter_map(link).collect::<Vec<_>>().into())
+}
+
+pub fn references(
+    snapshot: &Snapshot,
+    file: File,
+    (at, context): (Position, ReferenceContext),
+) -> Option<Vec<Location>> {
+    let offset = snapshot.offset(file, at);
+    let found = navigation::references(&snapshot.db, file, offset, context.include_declaration);
+    Some(found.into_iter().filter_map(|place| snapshot.location(place)).collect())
+}
+
+pub fn highlights(snapshot: &Snapshot, file: File, at: Position) -> Option<Vec<DocumentHighlight>> {
+    let convert = |Highlight { range, is_declaration }| DocumentHighlight {
+        range: snapshot.range(file, range),
+        kind: Some(if is_declaration {
+            DocumentHighlightKind::WRITE
+        } else {
+            DocumentHighlightKind::READ
+        }),
+    };
+    let found = navigation::highlights(&snapshot.db, file, snapshot.offset(file, at));
+    Some(found.into_iter().map(convert).collect())
+}
+
+pub fn links(snapshot: &Snapshot, file: File, (): ()) -> Option<Vec<DocumentLink>> {
+    let convert = |Link { range, path, .. }| {
+        let known = snapshot.db.file(&path).and_then(|target| snapshot.uri(target));
+        let target = Some(known.or_else(|| uri::from_path(&path))?);
+        Some(DocumentLink { range: snapshot.range(file, range), target, tooltip: None, data: None })
+    };
+    Some(navigation::links(&snapshot.db, file).into_iter().filter_map(convert).collect())
+}
