@@ -1,13 +1,19 @@
 //! `iforest cost`
 
-use std::io::Write;
+mod measured;
+mod table;
+
+use std::io::{self, Write};
 use std::path::PathBuf;
 
-use analysis::cost::definition_cost;
+use analysis::cost::{Cost, definition_cost};
+use analysis::text::count;
 use serde_json::json;
 
+use super::data::{Store, attached_root};
 use super::sources::Sources;
-use super::{Exit, Outcome, draw};
+use super::{Exit, Failure, Outcome, draw};
+use measured::{Measured, Model};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -16,6 +22,13 @@ pub(super) struct Args {
     /// Specs in it
     #[arg(required = true, value_name = "NAME")]
     names: Vec<String>,
+    /// Measure against this filestore [default: the one in each spec's `(* filestore: PATH *)`
+    /// comment; without either, the cost is a formula]
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// What to compare [default: files]
+    #[arg(long, value_enum)]
+    model: Option<Model>,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
 }
@@ -26,33 +39,96 @@ enum Format {
     Json,
 }
 
+struct Row<'a> {
+    name: &'a str,
+    formula: Cost,
+    measured: Option<Measured>,
+}
+
 pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let sources = Sources::open(&args.file)?;
     if sources.report_errors() != Exit::Fine {
         return Ok(Exit::ErrorsFound);
     }
-    let mut costs = Vec::new();
-    for name in &args.names {
-        costs.push((name, definition_cost(&sources.db, sources.spec(name)?).unwrap_or_default()));
+    let items: Vec<_> =
+        args.names.iter().map(|name| sources.spec(name)).collect::<Result<_, _>>()?;
+    let model = args.model.unwrap_or(Model::Files);
+    let mut rows = Vec::new();
+    for (name, item) in args.names.iter().zip(items) {
+        let measured =
+            store(args, &sources, item)?.map(|store| Measured::of(store, model)).transpose()?;
+        rows.push(Row {
+            name,
+            formula: definition_cost(&sources.db, item).unwrap_or_default(),
+            measured,
+        });
     }
     match args.format {
-        Format::Human => {
-            let width = args.names.iter().map(String::len).max().unwrap_or(0);
-            for (name, cost) in costs {
-                writeln!(out, "{name:width$}  {}", draw::plain(&cost.render(usize::MAX)))?;
-            }
-        }
+        Format::Human => print(&rows, model, out)?,
         Format::Json => {
-            let entry = |(name, cost): (_, analysis::cost::Cost)| {
-                let (files, bytes) = (cost.files_text(usize::MAX), cost.bytes_text(usize::MAX));
-                json!({ "name": name, "formula": files, "bytes_formula": bytes })
-            };
-            writeln!(
-                out,
-                "{:#}",
-                json!({ "costs": costs.into_iter().map(entry).collect::<Vec<_>>() })
-            )?;
+            let costs: Vec<_> = rows.iter().map(|row| to_json(row, model)).collect();
+            writeln!(out, "{:#}", json!({ "costs": costs }))?;
         }
     }
+    out.flush()?;
+    warn_of_errors(&rows);
     Ok(Exit::Fine)
+}
+
+/// What to measure a spec against. A comment's folder may well be missing on this machine.
+fn store(args: &Args, sources: &Sources, item: analysis::Item) -> Result<Option<Store>, Failure> {
+    let name = item.name(&sources.db);
+    let is_required = args.root.is_some() || args.model.is_some();
+    let root = args.root.clone().or_else(|| attached_root(sources, item));
+    match root.map(|root| Store::open(sources, item, &root)).transpose() {
+        Ok(None) if is_required => Err(Failure::Unusable(format!(
+            "--model needs a filestore: add --root DIR, or a `(* filestore: PATH *)` comment above `{name}`"
+        ))),
+        Err(why) if is_required => Err(Failure::Unusable(why)),
+        Err(why) => {
+            draw::note(&format!("warning: `{name}` is not measured: {why}"));
+            Ok(None)
+        }
+        Ok(store) => Ok(store),
+    }
+}
+
+/// A table for each filestore, then the formulas of the specs that have none.
+fn print(rows: &[Row], model: Model, out: &mut dyn Write) -> io::Result<()> {
+    let mut left: Vec<&Measured> = rows.iter().flat_map(|row| &row.measured).collect();
+    let formulas: Vec<&Row> = rows.iter().filter(|row| row.measured.is_none()).collect();
+    while let Some(&first) = left.first() {
+        let together: Vec<_> =
+            left.extract_if(.., |it| it.store.places.root == first.store.places.root).collect();
+        table::print(&together, model, out)?;
+        if !left.is_empty() || !formulas.is_empty() {
+            writeln!(out)?;
+        }
+    }
+    let width = formulas.iter().map(|row| row.name.len()).max().unwrap_or(0);
+    for Row { name, formula, .. } in formulas {
+        writeln!(out, "{name:width$}  {}", draw::plain(&formula.render(usize::MAX)))?;
+    }
+    Ok(())
+}
+
+fn to_json(Row { name, formula, measured }: &Row, model: Model) -> serde_json::Value {
+    let (files, bytes) = (formula.files_text(usize::MAX), formula.bytes_text(usize::MAX));
+    let mut entry = json!({ "name": name, "formula": files, "bytes_formula": bytes });
+    measured.iter().for_each(|measured| measured.add_to(&mut entry, model));
+    entry
+}
+
+/// What is missing costs nothing, which would otherwise pass for a saving.
+fn warn_of_errors(rows: &[Row]) {
+    let all = rows.iter().flat_map(|row| &row.measured).rev();
+    let Some(worst) = all.max_by_key(|it| it.report.error_count()) else { return };
+    let Some(first) = worst.report.groups.first().map(|group| &group.first[0]) else { return };
+    let (name, errors) =
+        (&worst.store.name, count(worst.report.error_count() as u64, "error", "errors"));
+    draw::note(&format!(
+        "\nwarning: measuring `{name}` met {errors}; `iforest validate` has the details\n  {}: {}",
+        worst.store.places.of(first),
+        first.message
+    ));
 }

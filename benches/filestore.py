@@ -1,0 +1,126 @@
+#!/usr/bin/env python3
+"""Times iforest on a SWAT model against `du` and `cat`, and on ten copies of its subbasins.
+
+    benches/filestore.py MODEL [--binary target/release/iforest] [--runs 21]
+
+The commands of a comparison take turns, with a warm page cache, and medians are reported.
+"""
+
+import argparse
+import json
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+SPEC = REPOSITORY / "examples/swat/swat.forest"
+SCALE = 10
+# SWAT names a file after its subbasin (five digits) and its response unit (four).
+NUMBERED = re.compile(rb"(\d{5})(\d{4}\.[a-z]{2,3})")
+
+
+@dataclass
+class Timing:
+    wall: float
+    cpu: float
+
+
+def run(command, folder=None):
+    """One run's timing. Its output is discarded, and it must succeed."""
+    started = time.perf_counter()
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - started
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise SystemExit(f"{' '.join(map(str, command[:4]))} failed with status {process.returncode}")
+    return Timing(wall, usage.ru_utime + usage.ru_stime)
+
+
+def compare(label, goal, runs, first, second):
+    """Prints how long `first` takes against `second`. Each is a command and a folder."""
+    rounds = [(run(*first), run(*second)) for _ in range(runs + 1)][1:]
+    a, b = (
+        Timing(statistics.median(t.wall for t in side), statistics.median(t.cpu for t in side))
+        for side in zip(*rounds)
+    )
+    print(
+        f"{label:34}{a.wall * 1e3:8.1f} /{b.wall * 1e3:7.1f} ms{a.wall / b.wall:7.2f}×"
+        f"{a.cpu * 1e3:9.1f} /{b.cpu * 1e3:7.1f} ms{a.cpu / b.cpu:7.2f}×   {goal}"
+    )
+
+
+def peak_memory(command):
+    """In MB. It is an upper bound: a child starts with this script's own peak."""
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return usage.ru_maxrss * (1 if os.uname().sysname == "Darwin" else 1024) / 1e6
+
+
+def enlarge(model, target):
+    """Copies a model with `SCALE` times its subbasins and all their files."""
+    names = [path.name.encode() for path in model.iterdir() if path.is_file()]
+    stride = max(int(match[1]) for name in names if (match := NUMBERED.fullmatch(name)))
+
+    def renumber(text, copy):
+        return NUMBERED.sub(lambda it: b"%05d%s" % (int(it[1]) + copy * stride, it[2]), text)
+
+    for name in names:
+        source = model / name.decode()
+        for copy in range(SCALE if NUMBERED.fullmatch(name) else 1):
+            destination = target / renumber(name, copy).decode()
+            if name.endswith(b".sub"):
+                destination.write_bytes(renumber(source.read_bytes(), copy))
+            else:
+                shutil.copyfile(source, destination)
+    commands, finish, rest = (model / "fig.fig").read_bytes().rpartition(b"finish")
+    copies = b"".join(renumber(commands, copy) for copy in range(SCALE))
+    (target / "fig.fig").write_bytes(copies + finish + rest)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("model", type=Path, help="a SWAT 2012 TxtInOut folder")
+    parser.add_argument("--binary", type=Path, default=REPOSITORY / "target/release/iforest")
+    parser.add_argument("--runs", type=int, default=21)
+    options = parser.parse_args()
+    model, binary, runs = options.model.resolve(), options.binary.resolve(), options.runs
+
+    def cost(root, *more):
+        return [binary, "cost", SPEC, "swatIn", "--root", root, *more]
+
+    def data(command, root, name="swatIn"):
+        return [binary, command, SPEC, name, root]
+
+    def measure(root, *more):
+        return json.loads(subprocess.check_output(cost(root, *more, "--format", "json")))["costs"]
+
+    with tempfile.TemporaryDirectory() as folder:
+        large = Path(folder)
+        enlarge(model, large)
+        memory = [peak_memory(data("validate", root)) for root in (model, large)]
+        small, big = measure(model, "--model", "names")[0], measure(large)[0]
+        cat = ["cat", *(os.path.relpath(name, model) for name in small["names"])]
+        growth = f"≤ {big['files'] / small['files']:.2f}×"
+        for label, size in ("model", small), ("enlarged", big):
+            print(f"{label}: {size['files']:,} files, {size['bytes']:,} bytes")
+        print(f"\n{'':34}{'wall time':>28}{'CPU time':>29}   goal")
+        compare("cost / du -s", "≤ 2×", runs, [cost(model)], [["du", "-s", model]])
+        compare("validate / cat", "≤ 3×", runs, [data("validate", model)], [cat, model])
+        compare("cost, enlarged / model", growth, runs, [cost(large)], [cost(model)])
+        validations = [[data("validate", root)] for root in (large, model)]
+        compare("validate, enlarged / model", growth, runs, *validations)
+        loads = [[data("load", model, name)] for name in ("swatIn", "swatILU")]
+        compare("load, swatIn / swatILU", "", runs, *loads)
+        print(f"\npeak memory of validate: at most {memory[0]:.0f} MB; enlarged, {memory[1]:.0f} MB (goal < 100 MB)")
+
+
+if __name__ == "__main__":
+    main()

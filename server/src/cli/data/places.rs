@@ -1,0 +1,59 @@
+//! Paths and errors as the user should see them.
+
+use std::path::{Path, PathBuf};
+
+use anstyle::{AnsiColor, Style};
+use filestore::internal::printable_path;
+use filestore::{Error, Location};
+
+const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+
+/// Turns full paths back into the user's spelling of the filestore.
+pub struct Places {
+    spelling: PathBuf,
+    pub root: PathBuf,
+}
+
+pub fn from_here(path: &Path) -> PathBuf {
+    match std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok()) {
+        Some(inside) if inside.as_os_str().is_empty() => ".".into(),
+        inside => inside.unwrap_or(path).to_owned(),
+    }
+}
+
+impl Places {
+    pub fn new(spelling: &Path, root: &Path) -> Places {
+        Places { spelling: spelling.components().collect(), root: root.to_owned() }
+    }
+
+    pub fn path(&self, path: &Path) -> String {
+        printable_path(&match path.strip_prefix(&self.root) {
+            Ok(inside) if inside.as_os_str().is_empty() => self.spelling.clone(),
+            Ok(inside) if self.spelling == Path::new(".") => inside.to_owned(),
+            Ok(inside) => self.spelling.join(inside),
+            Err(_) => from_here(path),
+        })
+    }
+
+    /// `store/a.txt:3:1`
+    pub fn of(&self, error: &Error) -> String {
+        self.path(&error.path) + &error.position.map(|at| format!(":{at}")).unwrap_or_default()
+    }
+
+    pub fn source(location: &Location) -> String {
+        format!("{}:{}", printable_path(&from_here(&location.file)), location.position)
+    }
+
+    /// Two lines: the error, and the part of the spec that it breaks.
+    pub fn error(&self, error: &Error) -> String {
+        let (kind, place) = (error.kind.name(), self.of(error));
+        let spec = error
+            .spec
+            .iter()
+            .map(|it| format!("\n  {DIM}described at {}{DIM:#}", Places::source(it)));
+        format!("{ERROR}error[{kind}]{ERROR:#}: {BOLD}{place}{BOLD:#}: {}", error.message)
+            + &spec.collect::<String>()
+    }
+}

@@ -1,0 +1,98 @@
+//! `iforest validate`
+
+use std::io::{self, Write};
+
+use analysis::text::count;
+use filestore::internal::{self, json};
+use filestore::{Error, ErrorGroup, Report};
+use serde_json::json;
+
+use super::{Exit, Outcome, Places, Store, Target, progress, size};
+
+/// How many errors of a group are listed.
+const EXAMPLES: usize = 5;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Args {
+    #[command(flatten)]
+    pub(super) target: Target,
+    /// List every error, not only the first five of each sort
+    #[arg(long)]
+    all: bool,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Human,
+    Json,
+}
+
+pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
+    let examples = if args.all { usize::MAX } else { EXAMPLES };
+    let report = progress::watch(
+        &format!("Validating {}", store.name),
+        |control, errors| {
+            // Sending fails only after the output has, which is reported.
+            let listener = |error: &Error| drop(errors.send(error.clone()));
+            internal::validate(&store.cursor, control, examples, Some(&listener)).0
+        },
+        |error| match args.format {
+            Format::Human => {
+                writeln!(out, "{}", store.places.error(&error)).and_then(|()| out.flush())
+            }
+            Format::Json => Ok(()),
+        },
+    )?;
+    match args.format {
+        Format::Human => summarise(store, &report, out)?,
+        Format::Json => writeln!(out, "{:#}", to_json(store, &report))?,
+    }
+    Ok(if report.is_valid() { Exit::Fine } else { Exit::ErrorsFound })
+}
+
+fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    if !report.is_valid() {
+        writeln!(out)?;
+    }
+    for group in report.groups.iter().filter(|group| group.count > group.first.len()) {
+        let (more, first) = ((group.count - group.first.len()) as u64, &group.first[0]);
+        let [one, many] =
+            ["error", "errors"].map(|it| format!("more `{}` {it}", first.kind.name()));
+        let spec = first.spec.as_ref().map_or("the spec".into(), Places::source);
+        writeln!(out, "{} against {spec}; --all lists them", count(more, &one, &many))?;
+    }
+    if !report.is_complete {
+        writeln!(
+            out,
+            "Some of it was not checked: it needs OCaml code that iforest cannot run, or lies past a limit."
+        )?;
+    }
+    let errors = match report.error_count() {
+        0 => "no errors".into(),
+        errors => count(errors as u64, "error", "errors"),
+    };
+    let (root, files) =
+        (store.places.path(&store.places.root), count(report.files, "file", "files"));
+    writeln!(
+        out,
+        "Checked {root} against {}: {files}, {}, {errors}",
+        store.name,
+        size(report.bytes)
+    )
+}
+
+fn to_json(store: &Store, report: &Report) -> serde_json::Value {
+    let group = |group: &ErrorGroup| json!({ "count": group.count, "errors": group.first.iter().map(json::error).collect::<Vec<_>>() });
+    json!({
+        "spec": store.name,
+        "root": json::path(&store.places.root),
+        "valid": report.is_valid(),
+        "complete": report.is_complete,
+        "files": report.files,
+        "bytes": report.bytes,
+        "num_errors": report.error_count(),
+        "groups": report.groups.iter().map(group).collect::<Vec<_>>(),
+    })
+}
