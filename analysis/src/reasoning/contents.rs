@@ -33,7 +33,10 @@ impl Style {
     pub const EMPTY: Style = Style { is_filled: false, uses_defaults: true };
     pub const FILLED: Style = Style { is_filled: true, uses_defaults: true };
 
-    /// Goes round all four.
+    /// How many there are.
+    pub const COUNT: usize = 4;
+
+    /// Goes round them all.
     pub fn next(self) -> Style {
         Style { is_filled: !self.is_filled, uses_defaults: self.uses_defaults != self.is_filled }
     }

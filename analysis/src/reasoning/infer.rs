@@ -52,13 +52,13 @@ const MAX_COMMENTS: usize = 5;
 
 /// A formatted `.forest` file whose first definition is `name`. It says that its filestore is at
 /// `location`, if a comment can hold that.
-pub fn infer(name: &str, location: &str, root: &Listing) -> String {
+pub fn infer(name: &str, location: Option<&str>, root: &Listing) -> String {
     let mut writer =
         Writer { names: Names::taking(name), definitions: Vec::new(), known: FxHashMap::default() };
     let body = writer.directory(&[root]);
     let mut text = String::new();
-    if !location.contains(|c: char| c.is_control() || "*\"".contains(c))
-        && location.trim() == location
+    if let Some(location) =
+        location.filter(|it| !it.contains(is_unsafe_in_comment) && it.trim() == *it)
     {
         text += &format!("(* filestore: {location} *)\n");
     }
@@ -165,6 +165,11 @@ fn entries<'a>(folders: &[&'a Listing]) -> Vec<Entry<'a>> {
     by_name.into_iter().map(entry).collect()
 }
 
+/// It could end the comment, or start something inside it.
+fn is_unsafe_in_comment(c: char) -> bool {
+    c.is_control() || "*\"'{|".contains(c)
+}
+
 /// A line for each entry that is left out.
 fn comments(entries: &[Entry]) -> String {
     let comment = |entry: &Entry| {
@@ -177,11 +182,8 @@ fn comments(entries: &[Entry]) -> String {
             String::from_utf8_lossy(entry.name),
             why.unwrap_or("whose kind differs between folders")
         );
-        // These could end the comment, or start something inside it.
-        format!(
-            "(* Left out: {}. *)\n",
-            text.replace(|c: char| c.is_control() || "*\"'{|".contains(c), "?")
-        )
+
+        format!("(* Left out: {}. *)\n", text.replace(is_unsafe_in_comment, "?"))
     };
     let mut left_out = entries.iter().filter(|entry| entry.kind.is_none());
     let mut text: String = left_out.by_ref().take(MAX_COMMENTS).map(comment).collect();

@@ -29,6 +29,9 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
     let Some(involved) = reachable(db, item, &[Namespace::Skin]) else { return };
     let is_map = |skin: &Skin| matches!(skin, Skin::Map(_));
     let has_map = involved.iter().any(|it| it.body(db).skins.values().any(is_map));
+    if !has_map && differs_from_operand(db, item, &whole.tree) == Some(true) {
+        return;
+    }
     let trees = subtrees(db, item);
     let mut found = Vec::new();
     for (spec, node) in body.specs.iter() {
@@ -51,6 +54,20 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
     if !found.is_empty() && is_certain(db, item) {
         problems.extend(found);
     }
+}
+
+/// Settles the usual definition, `name @ h`, without running its skin again.
+fn differs_from_operand(db: &Db, item: Item, tree: &Tree) -> Option<bool> {
+    let body = item.body(db);
+    let Spec::Apply { spec, .. } = *tree.origin.get(db) else { return None };
+    let Spec::Name(name) = body.specs[spec] else { return None };
+    let operand = &definition(db, item.target(db, name)?)?.tree;
+    // A `rec` leaf is pointed at the new definition, which is no change of a delay.
+    let flags = |tree: &Tree| {
+        let body = tree.shape.wrapped().filter(|body| body.free.is_empty())?;
+        Some((tree.delay.is_some(), body.pattern))
+    };
+    Some(flags(operand)? != flags(tree)?)
 }
 
 /// The item and the definitions in these namespaces that it is built on, if all are known.

@@ -75,6 +75,7 @@ impl<'db> Sets<'db> {
 
     /// Whether each tree that has `all` these types has `any` of those.
     pub fn is_subset(&mut self, all: &[Type], any: &[Type]) -> Option<bool> {
+        self.spend(1)?;
         let signed = all.iter().map(|&ty| (ty, true)).chain(any.iter().map(|&ty| (ty, false)));
         let goal = signed.map(|(ty, is_in)| (self.table.of_type(ty), is_in)).collect();
         self.is_inhabited(goal).map(|is_inhabited| !is_inhabited)

@@ -1,5 +1,7 @@
 //! Commands that write skins, specs and filestores.
 
+mod infer;
+mod scaffold;
 mod skin;
 
 use std::io::Write;
@@ -10,11 +12,17 @@ use super::Outcome;
 pub(super) enum Command {
     /// Print the cheapest skin that loads some fields and what they depend on
     Skin(skin::Args),
+    /// Write the smallest filestore that a spec describes, into a new or empty folder
+    Scaffold(scaffold::Args),
+    /// Print a starting spec for a folder
+    Infer(infer::Args),
 }
 
 pub(super) fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
         Command::Skin(args) => skin::run(&args, out),
+        Command::Scaffold(args) => scaffold::run(&args, out),
+        Command::Infer(args) => infer::run(&args, out),
     }
 }
 

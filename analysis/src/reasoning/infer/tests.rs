@@ -30,7 +30,7 @@ fn listing(paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Listing {
 }
 
 fn check(root: Listing, expect: Expect) {
-    let text = infer("root", "data", &root);
+    let text = infer("root", Some("data"), &root);
     assert_eq!(Fixture::new(&text).diagnostics(), [], "{text}");
     assert_eq!(syntax::format::format(&text, FileKind::Forest), text);
     expect.assert_eq(&text);

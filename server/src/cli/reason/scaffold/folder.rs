@@ -1,0 +1,147 @@
+//! The only code of `scaffold` that writes. It refuses every path outside its folder.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use analysis::reasoning::contents::Contents;
+use filestore::internal::printable_path;
+use filestore::internal::source::describe;
+
+/// The largest file of zeros that is written.
+const MAX_ZEROS: u64 = 1 << 30;
+
+pub struct Folder {
+    /// Absolute, with no link in it. For a spec that is one file, that file.
+    pub root: PathBuf,
+    spelling: PathBuf,
+    /// In the order they were made.
+    made: Vec<PathBuf>,
+    /// What could not be written, each with why.
+    pub failures: Vec<String>,
+}
+
+impl Folder {
+    /// Takes a new or empty folder; with `is_file`, a new path.
+    pub fn claim(path: &Path, is_file: bool) -> Result<Folder, String> {
+        let shown = path.display();
+        let cannot = |error: io::Error| format!("cannot write {shown}: {}", describe(&error));
+        let exists = fs::symlink_metadata(path).is_ok();
+        let root = match (is_file, path.file_name()) {
+            (true, Some(name)) if !exists => {
+                let parent = std::path::absolute(path).map_err(cannot)?.with_file_name("");
+                parent.canonicalize().map_err(cannot)?.join(name)
+            }
+            (true, _) => {
+                return Err(format!(
+                    "the spec describes one file, and {shown} exists: give a new path"
+                ));
+            }
+            _ if exists && !path.is_dir() => {
+                return Err(format!("{shown} is not a folder: give a new or empty one"));
+            }
+            _ => {
+                fs::create_dir_all(path).map_err(cannot)?;
+                if fs::read_dir(path).map_err(cannot)?.next().is_some() {
+                    return Err(format!("{shown} is not empty: give a new or empty folder"));
+                }
+                path.canonicalize().map_err(cannot)?
+            }
+        };
+        Ok(Folder { root, spelling: path.to_owned(), made: Vec::new(), failures: Vec::new() })
+    }
+
+    /// The path from the root, if it is inside. The only links there are those made here, which
+    /// lead to their own folder or into it.
+    fn relative<'p>(&self, path: &'p Path) -> Option<&'p Path> {
+        let relative = path.strip_prefix(&self.root).ok()?;
+        relative.components().all(|it| matches!(it, Component::Normal(_))).then_some(relative)
+    }
+
+    /// The path as the user would spell it, if it is inside.
+    pub fn shown(&self, path: &Path) -> Option<PathBuf> {
+        Some(self.spelling.components().chain(self.relative(path)?.components()).collect())
+    }
+
+    pub fn size(&self) -> usize {
+        self.made.len()
+    }
+
+    /// Whether a new entry was made.
+    fn make(&mut self, path: &Path, make: impl FnOnce() -> io::Result<()>) -> bool {
+        let Some(relative) = self.relative(path) else { return false };
+        if fs::symlink_metadata(path).is_ok() {
+            return false;
+        }
+        if let Some(parent) = path.parent().filter(|_| relative.parent().is_some()) {
+            syntax::with_stack(|| self.directory(parent));
+        }
+        let is_made = self.note(path, make());
+        self.made.extend(is_made.then(|| path.to_owned()));
+        is_made
+    }
+
+    fn note(&mut self, path: &Path, result: io::Result<()>) -> bool {
+        let Err(error) = result else { return true };
+        let shown = printable_path(&self.shown(path).unwrap_or_default());
+        let failure = format!("cannot write {shown}: {}", describe(&error));
+        self.failures.extend((!self.failures.contains(&failure)).then_some(failure));
+        false
+    }
+
+    pub fn directory(&mut self, path: &Path) -> bool {
+        self.make(path, || fs::create_dir(path))
+    }
+
+    pub fn empty_file(&mut self, path: &Path) -> bool {
+        self.make(path, || File::create_new(path).map(drop))
+    }
+
+    /// A link to `target`, which is `.` or a name beside it.
+    pub fn link(&mut self, path: &Path, target: &Path) -> bool {
+        self.make(path, || symlink(target, path))
+    }
+
+    /// Replaces the contents of a file that [`Self::empty_file`] made.
+    pub fn fill(&mut self, path: &Path, contents: &Contents) {
+        let write = |mut file: File| match *contents {
+            Contents::Bytes(ref bytes) => file.write_all(bytes),
+            Contents::Zeros(size) if size > MAX_ZEROS => Err(io::ErrorKind::FileTooLarge.into()),
+            Contents::Zeros(size) => file.set_len(size),
+        };
+        if self.relative(path).is_some() {
+            self.note(path, File::options().write(true).truncate(true).open(path).and_then(write));
+        }
+    }
+
+    /// Removes what was made here, and nothing else.
+    pub fn clear(&mut self) {
+        self.failures.clear();
+        while let Some(path) = self.made.pop() {
+            self.note(&path, fs::remove_file(&path).or_else(|_| fs::remove_dir(&path)));
+        }
+    }
+
+    /// A line for each entry, by path.
+    pub fn listing(&self) -> Vec<String> {
+        let line = |path: &PathBuf| {
+            let shown = printable_path(&self.shown(path).unwrap_or_default());
+            match fs::read_link(path) {
+                Ok(target) => format!("{shown} -> {}", printable_path(&target)),
+                Err(_) if path.is_dir() => shown + "/",
+                Err(_) => shown,
+            }
+        };
+        let mut made: Vec<&PathBuf> = self.made.iter().collect();
+        made.sort();
+        made.into_iter().map(line).collect()
+    }
+}
+
+#[cfg(unix)]
+use std::os::unix::fs::symlink;
+
+#[cfg(not(unix))]
+fn symlink(_: &Path, _: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
