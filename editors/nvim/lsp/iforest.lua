@@ -14,6 +14,8 @@ return {
       or vim.tbl_get(config, 'settings', 'iforest')
   end,
   handlers = {
+    ['textDocument/inlayHint'] = require('iforest.hints').on_hints,
+    ['workspace/inlayHint/refresh'] = require('iforest.hints').on_refresh,
     ['iforest/didAnalyze'] = function()
       require('iforest.split').refresh_all()
     end,

@@ -43,6 +43,21 @@ local function cost(node)
   }
 end
 
+--- Adds a column to every row, starting where the widest row ends.
+local function add_column(rows, gap, draw)
+  local widest = 0
+  for _, row in ipairs(rows) do
+    widest = math.max(widest, width(row.chunks))
+  end
+  for _, row in ipairs(rows) do
+    local cell = draw(row.node)
+    if #cell > 0 then
+      table.insert(row.chunks, { (' '):rep(widest + gap - width(row.chunks)) })
+      vim.list_extend(row.chunks, cell)
+    end
+  end
+end
+
 local function notes(node, labels)
   local chunks = {}
   if node.forced then
@@ -60,12 +75,15 @@ end
 
 --- Returns the lines, and the node on each line that has one.
 function M.draw(tree)
-  local rows, labels, widest = {}, {}, 0
+  local rows, labels = {}, {}
   add_rows(rows, tree.root, '', '')
   for _, row in ipairs(rows) do
     labels[row.node.id] = printable(row.node.label)
-    widest = math.max(widest, width(row.chunks))
   end
+  add_column(rows, 2, cost)
+  add_column(rows, 0, function(node)
+    return notes(node, labels)
+  end)
 
   local heading = {
     { printable(tree.name), 'IforestTitle' },
@@ -74,11 +92,7 @@ function M.draw(tree)
   }
   local lines, nodes = { heading, {} }, { tree.root }
   for _, row in ipairs(rows) do
-    local line = row.chunks
-    table.insert(line, { (' '):rep(widest + 2 - width(line)) })
-    vim.list_extend(line, cost(row.node))
-    vim.list_extend(line, notes(row.node, labels))
-    table.insert(lines, line)
+    table.insert(lines, row.chunks)
     nodes[#lines] = row.node
   end
   if tree.isCut then

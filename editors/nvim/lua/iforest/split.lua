@@ -23,6 +23,7 @@ local function show(buffer)
   options.number = false
   options.relativenumber = false
   options.signcolumn = 'no'
+  options.statuscolumn = ' '
   options.list = false
   options.spell = false
   options.wrap = false
