@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import { positionParams, reportNoSpec } from "./documents";
 import type { FromPage, Subject, ToPage } from "./messages";
-import { delayTree, type DelayNode, type DelayTree } from "./protocol";
+import { delayTree, isOvertaken, type DelayNode, type DelayTree } from "./protocol";
 import { messageOf, type Server } from "./server";
 
 const viewType = "iforest.delayTree";
@@ -77,10 +77,10 @@ export class DelayTreePanel implements vscode.WebviewPanelSerializer<Subject | u
     if (!this.subject || !this.panel?.visible) return;
     const request = ++this.requests;
     const message = await this.ask(this.subject);
-    if (request === this.requests) await this.post(message);
+    if (message && request === this.requests) await this.post(message);
   }
 
-  private async ask(subject: Subject): Promise<ToPage> {
+  private async ask(subject: Subject): Promise<ToPage | undefined> {
     const { uri, name } = subject;
     try {
       // The user may have closed the file, and the server forgotten it.
@@ -90,7 +90,7 @@ export class DelayTreePanel implements vscode.WebviewPanelSerializer<Subject | u
       if (tree) return { kind: "tree", subject, tree };
       return { kind: "stale", reason: `The file no longer defines ${name}.` };
     } catch (error) {
-      return { kind: "stale", reason: messageOf(error) };
+      return isOvertaken(error) ? undefined : { kind: "stale", reason: messageOf(error) };
     }
   }
 

@@ -1,8 +1,10 @@
 // What the server offers beyond standard LSP.
 
 import {
+  LSPErrorCodes,
   NotificationType,
   RequestType,
+  ResponseError,
   type Location,
   type Position,
   type TextDocumentIdentifier,
@@ -57,3 +59,8 @@ export const attachFilestore = new RequestType<
 >("iforest/attachFilestore");
 
 export const didAnalyze = new NotificationType<object>("iforest/didAnalyze");
+
+/** An edit overtook the request. That is no failure: `didAnalyze` follows. */
+export function isOvertaken(error: unknown): boolean {
+  return error instanceof ResponseError && error.code === LSPErrorCodes.ContentModified;
+}

@@ -60,11 +60,14 @@ export class TypesView implements vscode.TextDocumentContentProvider {
     if (!source) return "(* Run “iForest: Show Generated Types” again to fill this view. *)\n";
     const { document, offset } = source;
     const client = await this.server.client();
-    const types = await client.sendRequest(
-      protocol.types,
-      positionParams(document, document.positionAt(offset)),
-    );
-    return types?.text ?? "(* This file generates no types. *)\n";
+    try {
+      const params = positionParams(document, document.positionAt(offset));
+      const types = await client.sendRequest(protocol.types, params);
+      return types?.text ?? "(* This file generates no types. *)\n";
+    } catch (error) {
+      if (protocol.isOvertaken(error)) return this.provideTextDocumentContent(view);
+      throw error;
+    }
   }
 
   private follow({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {

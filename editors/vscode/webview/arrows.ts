@@ -19,9 +19,10 @@ interface Bundle {
 export function drawArrows(layout: Layout): SVGElement {
   const lanes = intoLanes(bundles(layout));
   const width = lanes.length === 0 ? 0 : headRoom + lanes.length * laneWidth;
-  const arrows = lanes.flatMap((lane, at) =>
-    lane.flatMap((bundle) => draw(bundle, width - headRoom - at * laneWidth, width - 2)),
-  );
+  const arrows = lanes.map((lane, at) => {
+    const x = width - headRoom - at * laneWidth;
+    return shape("g", { class: "lane" }, ...lane.flatMap((bundle) => draw(bundle, x, width - 2)));
+  });
   const height = layout.rows.length * rowHeight;
   return shape("svg", { class: "arrows", width, height, "aria-hidden": "true" }, ...arrows);
 }

@@ -74,7 +74,7 @@ function drawKey(tree: DelayTree, { places }: Layout): HTMLElement {
     key.append(element("span", "", ...parts));
   };
   if (nodes.some((node) => node.dependsOn.length > 0)) {
-    explain(element("span", "depends", "→"), " depends on");
+    explain("→ depends on");
   }
   if (nodes.some((node) => node.delayed && !node.forced)) {
     explain(element("span", "delayed", "dimmed"), " is not loaded");
