@@ -10,7 +10,7 @@ use std::os::unix::fs::symlink;
 use std::os::unix::net::UnixListener;
 use std::path::Path;
 
-use common::{Project, SPEC};
+use common::{Project, SPEC, repository};
 use expect_test::{Expect, expect};
 use filestore::Spec;
 use proptest::prelude::*;
@@ -203,9 +203,32 @@ s = dir {
 }
 
 #[test]
+fn the_examples_are_scaffolded_and_the_calibration_skin_is_matched() {
+    let project = Project::new(&[]);
+    let examples = [("swat/swat", "swatIn"), ("paper/store", "d"), ("binary/sensor", "card")];
+    let path =
+        |file: &str| repository().join(format!("examples/{file}.forest")).display().to_string();
+    for (file, name) in examples {
+        for command in ["scaffold", "validate"] {
+            let run = project.run(&[command, &path(file), name, name]);
+            assert_eq!(run.status, 0, "{}", run.all());
+        }
+    }
+    let swat = path("swat/swat");
+    let skin =
+        project.run(&["skin", &swat, "swatIn", "--need", "bsn,gws,hrus", "--name", "few"]).stdout;
+    project.write("mine.forest", format!("import {swat:?}\n{skin}mine = swatIn @ few\n"));
+    let costs = project.run(&["cost", "mine.forest", "mine", "swatICB", "--format", "json"]).json();
+    assert_eq!(costs["costs"][0]["formula"], costs["costs"][1]["formula"]);
+}
+
+#[test]
 fn entries_that_call_for_ever_more_are_given_up_on() {
     let spec = r#"s = dir { a is "a" :: dir {}; all is [f :: s | f <- matches GL "*"] }"#;
-    scaffold("s.forest", spec, expect![[r#"
+    scaffold(
+        "s.forest",
+        spec,
+        expect![[r#"
         error: could not satisfy the path at s.forest:1:23: out/a/a/a/a/a: expected a directory, but it does not exist
         out/a/
         out/a/a/
@@ -213,7 +236,8 @@ fn entries_that_call_for_ever_more_are_given_up_on() {
         out/a/a/a/a/
         Wrote 4 entries.
         [status 1]
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -69,7 +69,7 @@ pub fn default_contents(
                 writer.text.clear();
             }
         }
-        _ => writer.word(),
+        _ => writer.text = writer.word().unwrap_or_default(),
     }
     Contents::Bytes(writer.text)
 }
@@ -170,19 +170,19 @@ impl Writer<'_> {
         Some(())
     }
 
-    fn word(&mut self) {
+    /// A new word of small letters, if the style has words.
+    fn word(&mut self) -> Option<Vec<u8>> {
         self.words += 1;
-        if self.style.is_filled {
-            self.text.extend(format!("x{}x{}", self.seed, self.words).bytes());
-        }
+        let letter = |byte: u8| if byte == b'x' { byte } else { byte - b'0' + b'a' };
+        self.style
+            .is_filled
+            .then(|| format!("x{}x{}", self.seed, self.words).bytes().map(letter).collect())
     }
 
     fn string(&mut self, item: Item, end: PadsId, value: Option<&[u8]>) -> Option<()> {
         let start = self.text.len();
-        match value {
-            Some(value) => self.text.extend(value),
-            None => self.word(),
-        }
+        let value = value.map(Vec::from).or_else(|| self.word());
+        self.text.extend(value.unwrap_or_default());
         match &item.body(self.db).pads[end] {
             Pads::Fixed(Fixed::Int(width)) => {
                 let width = usize::try_from(*width).ok().filter(|&width| width <= MAX_SIZE)?;
@@ -199,11 +199,10 @@ impl Writer<'_> {
         let Some((pattern, default)) = constant::regex(self.db, item, expr) else {
             return Some(());
         };
-        match default.filter(|_| self.style.uses_defaults) {
-            Some(default) => self.push(&default),
-            None => {
-                self.push(&regex::example(&pattern, item.dialect(self.db), self.style.is_filled)?)
-            }
+        if let Some(default) = default.filter(|_| self.style.uses_defaults) {
+            return self.push(&default);
         }
+        let word = self.word();
+        self.push(&regex::example(&pattern, item.dialect(self.db), word.as_deref())?)
     }
 }
