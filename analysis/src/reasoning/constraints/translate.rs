@@ -16,6 +16,8 @@ use crate::{Db, Item};
 
 /// How many nodes and path components a check looks at.
 const MAX_STEPS: usize = 20_000;
+/// How many directories deep it looks into names. Each user of a long chain would walk all of it.
+const MAX_LEVELS: usize = 16;
 
 /// A recursive use that no option or comprehension separates from its definition.
 pub struct Endless {
@@ -28,7 +30,11 @@ pub struct Endless {
 /// another definition is entered only if something else reaches into the same place.
 pub fn for_checking(db: &Db, definition: &Tree) -> Constraints {
     let mut translator = Translator::new(db, definition, Purpose::Check, MAX_STEPS);
-    while translator.enter_contested() {}
+    for _ in 0..MAX_LEVELS {
+        if !translator.enter_contested() {
+            break;
+        }
+    }
     translator.constraints
 }
 
