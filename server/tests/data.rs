@@ -296,6 +296,7 @@ fn the_swat_example_shows_what_skins_save() {
         [status 0]
     "#]]
     .assert_eq(&commands.map(run).concat());
+    assert!(run("fmt --check examples/swat").ends_with("[status 0]\n"));
     assert!(run("check --deny-warnings examples/swat").ends_with("[status 0]\n"));
 }
 
@@ -324,7 +325,7 @@ fn swat_files(project: &Project) -> Value {
     assert_eq!(validation.status, 0, "{}", validation.all());
     let loaded = words(project, "load swat.forest swatICB").json();
     assert_eq!(
-        (&loaded["rep"]["gws"][7]["gwqmn"], &loaded["rep"]["bsn"]["surlag"]),
+        (&loaded["rep"]["gws"][7]["gwqmn"]["value"], &loaded["rep"]["bsn"]["surlag"]["value"]),
         (&json!(1000.0), &json!(4.0))
     );
     let costs =
