@@ -85,8 +85,11 @@ inNeovim(
     await editor.command("edit lazy.skin");
     await editor.attached();
     await editor.keys("$ci(_<Esc>");
-    await editor.keys("Goother = nothing<Esc>");
-    await hasDiagnostics(editor, "lazy.skin", [[2, "unknown-name"]]);
+    const lastHint = `local hints = vim.lsp.inlay_hint.get({ bufnr = vim.fn.bufnr('shop.forest') })
+    return hints[#hints].inlay_hint.label`;
+    await eventually(async () =>
+      assert.match(await editor.lua(lastHint), /→ .*\|lines index\| files$/),
+    );
     await editor.command("buffer shop.forest");
     await editor.sees(/@ later .*\|lines index\| files$/m);
   },
