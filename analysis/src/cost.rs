@@ -99,6 +99,9 @@ impl Formula {
         if self.is_unbounded {
             return "unbounded".into();
         }
+        if self.terms.iter().any(|(_, value)| *value == u128::MAX) {
+            return format!("over 10^38 {plural}");
+        }
         let bound = if self.is_upper_bound && !self.is_cut { "≤ " } else { "" };
         if let Some(value) = self.maximum() {
             return format!("{bound}{}", count(value, singular, plural));

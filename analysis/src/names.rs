@@ -1,9 +1,10 @@
 //! What top-level names mean.
 
+use rustc_hash::FxHashSet;
 use syntax::Region;
 use syntax::outline::ItemKind;
 
-use crate::hir::{Def, Name, Namespace, RefId};
+use crate::hir::{Def, Name, Namespace, RefId, Test};
 use crate::text::closest;
 use crate::{Db, Dialect, File, FileKind, Item};
 
@@ -52,8 +53,13 @@ pub fn resolve(db: &dyn salsa::Database, item: Item) -> Resolution {
     let scope = Scope::of(db, item);
     let targets: Box<[Target]> =
         body.refs.values().map(|it| scope.lookup(db, it.namespace, &it.name)).collect();
-    let uses = body.refs.values().zip(&targets).filter(|(it, _)| it.namespace == own);
-    let uses = uses.filter_map(|(it, target)| Some((target.item()?, it.guarded))).collect();
+    // `typeof n` reads the shape of `n` without skins, so it builds nothing on `n`.
+    let tested: FxHashSet<RefId> = (body.tests.values())
+        .filter_map(|test| if let Test::Typeof(id) = test { Some(*id) } else { None })
+        .collect();
+    let uses = body.refs.iter().zip(&targets);
+    let uses = uses.filter(|((id, it), _)| it.namespace == own && !tested.contains(id));
+    let uses = uses.filter_map(|((_, it), target)| Some((target.item()?, it.guarded))).collect();
     let first = header
         .names
         .first()
@@ -116,7 +122,7 @@ impl Scope {
     /// Every name of `namespace` that [`Self::lookup`] finds, own ones first.
     pub fn visible(self, db: &Db, namespace: Namespace) -> Vec<(Name, Item)> {
         let files = std::iter::once(self.file).chain(self.imported_files(db, namespace));
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let mut visible = Vec::new();
         for &item in files.flat_map(|file| file.items(db)) {
             let header = item.header(db);

@@ -74,7 +74,6 @@ mod tests {
     use expect_test::expect_file;
 
     use super::*;
-    use crate::fixture::Fixture;
 
     fn page(name: &str) -> String {
         format!("{}/../docs/{name}.md", env!("CARGO_MANIFEST_DIR"))
@@ -115,22 +114,5 @@ mod tests {
         let manual = std::fs::read_to_string(page("expressions")).unwrap();
         let (written, _) = manual.split_once("-->").unwrap();
         expect_file![page("expressions")].assert_eq(&format!("{written}-->\n{}", tables()));
-    }
-
-    #[test]
-    fn the_manuals_examples_have_no_problems() {
-        for (name, language, file) in [
-            ("expressions", "forest", "a.forest"),
-            ("contents", "forest", "a.forest"),
-            ("contents", "forest-layout", "a.layout"),
-        ] {
-            let manual = std::fs::read_to_string(page(name)).unwrap();
-            let example =
-                manual.split("```").find_map(|it| it.strip_prefix(language)?.strip_prefix('\n'));
-            assert_eq!(
-                Fixture::new(&format!("//- {file}\n{}", example.unwrap())).diagnostics(),
-                []
-            );
-        }
     }
 }

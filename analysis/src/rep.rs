@@ -267,6 +267,25 @@ by_root = u @ <>
     }
 
     #[test]
+    fn rec_is_one_cursor_however_it_is_delayed() {
+        check(
+            r#"
+u = <dir { k is [f :: u | f <- matches GL "*"] }>
+twice = u @ k([<>])
+woken = "x" :: u @ ><
+"#,
+            expect![[r#"
+                type u_rep = { k : (u_rep, u_md) cursor list }
+                type u_md = { k_md : unit md list md } md
+                type twice_rep = { k : (twice_rep, twice_md) cursor list }
+                type twice_md = { k_md : unit md list md } md
+                type woken_rep = ({ k : 'a list } as 'a)
+                type woken_md = ({ k_md : 'a list md } md as 'a)
+            "#]],
+        );
+    }
+
+    #[test]
     fn ocaml_forest_nests_and_drops_delays() {
         check(
             r#"

@@ -8,8 +8,10 @@
 //! budget.
 
 mod build;
+mod expansions;
 mod ocaml;
 pub mod picture;
+mod rebinding;
 pub mod render;
 
 use std::hash::{Hash, Hasher};
@@ -28,6 +30,8 @@ pub struct Node {
     pub shape: Shape,
     /// The `<…>` or `@` that delayed this node.
     pub delay: Option<Origin>,
+    /// It is a `rec` whose target is delayed at its root, and so loads as a cursor too.
+    pub by_root: bool,
     pub origin: Origin,
     pub dialect: Dialect,
     /// A hash of everything, which stands for the tree in comparisons and memo tables.
@@ -67,11 +71,9 @@ pub enum Shape {
     },
     Dir(Arc<[Field]>),
     /// Points at the nearest enclosing [`Shape::Named`] of `def`, and stands for its `body`.
-    /// `by_root` says that a delay at that definition's root delays it too.
     Rec {
         def: Item,
         name: Name,
-        by_root: bool,
     },
     Path(Tree),
     Url(Tree),
@@ -153,6 +155,16 @@ impl Shape {
 
 impl Tree {
     fn new(shape: Shape, delay: Option<Origin>, origin: Origin, dialect: Dialect) -> Tree {
+        Tree::of_parts(shape, delay, false, origin, dialect)
+    }
+
+    fn of_parts(
+        shape: Shape,
+        delay: Option<Origin>,
+        by_root: bool,
+        origin: Origin,
+        dialect: Dialect,
+    ) -> Tree {
         let mut free: Vec<Item> = Vec::new();
         for &def in shape.children().flat_map(|child| &child.free) {
             free.extend((!free.contains(&def)).then_some(def));
@@ -169,11 +181,10 @@ impl Tree {
             shape.children().for_each(|child| digest.write_u128(part(child)));
             digest.value()
         };
-        let (by_root, keyed, def) = match shape {
-            Shape::Rec { def, by_root, .. } => (by_root, false, Some(def)),
-            Shape::Named { def, .. } => (false, false, Some(def)),
-            Shape::List { keyed, .. } => (false, keyed, None),
-            _ => (false, false, None),
+        let (keyed, def) = match shape {
+            Shape::Rec { def, .. } | Shape::Named { def, .. } => (false, Some(def)),
+            Shape::List { keyed, .. } => (keyed, None),
+            _ => (false, None),
         };
         let pattern = over(|it| it.pattern, &|to| (delay.is_some(), by_root, keyed, def).hash(to));
         let identity = over(|it| it.identity, &|to| {
@@ -197,6 +208,7 @@ impl Tree {
         Tree(Arc::new(Node {
             shape,
             delay,
+            by_root,
             origin,
             dialect,
             identity,
@@ -213,12 +225,14 @@ impl Tree {
     pub fn with_delay(&self, delay: Option<Origin>) -> Tree {
         match delay.is_some() == self.delay.is_some() {
             true => self.clone(),
-            false => Tree::new(self.shape.clone(), delay, self.origin, self.dialect),
+            false => {
+                Tree::of_parts(self.shape.clone(), delay, self.by_root, self.origin, self.dialect)
+            }
         }
     }
 
     fn with_shape(&self, shape: Shape) -> Tree {
-        Tree::new(shape, self.delay, self.origin, self.dialect)
+        Tree::of_parts(shape, self.delay, self.by_root, self.origin, self.dialect)
     }
 
     /// This node over other children; `None` as soon as `change` gives that.
@@ -234,7 +248,7 @@ impl Tree {
 
     /// Whether loading stops here with a cursor.
     pub fn is_delayed(&self) -> bool {
-        self.delay.is_some() || matches!(self.shape, Shape::Rec { by_root: true, .. })
+        self.delay.is_some() || self.by_root
     }
 
     /// This node and what it wraps, down to the first that is no wrapper.

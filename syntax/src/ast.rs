@@ -196,6 +196,7 @@ families! {
         Constructor(ConstructorExpr) { qualifier: Qualifier, name: NameRef }
         Operator(OperatorExpr) {}
         Paren(ParenExpr) { expr: Expr }
+        Labelled(LabelledExpr) { expr: Expr }
         Annotated(AnnotatedExpr) { expr: Expr, annotation: Annotation }
         Tuple(TupleExpr) { parts[]: Expr }
         List(ListExpr) { elements[]: Expr }

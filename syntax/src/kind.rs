@@ -59,6 +59,8 @@ kinds! {
     OpaqueExpr
     LiteralExpr NameExpr ConstructorExpr OperatorExpr ParenExpr AnnotatedExpr TupleExpr ListExpr
     FieldExpr IndexExpr CallExpr PrefixExpr BinaryExpr FunExpr FunctionExpr LetExpr IfExpr
+    /// `~prefix:e`
+    LabelledExpr
     MatchExpr Binding Arm ArmGuard
     /// The `List.` of `List.map`.
     Qualifier

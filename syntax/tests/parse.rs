@@ -97,6 +97,41 @@ fn keywords_are_names_where_the_grammar_does_not_ask_for_them() {
 }
 
 #[test]
+fn line_breaks_mean_nothing_in_valid_text() {
+    let text = "skin\nh\n=\ndir(<>)\nlet\nrec\nf\nx\n=\n$Option.value x ~default:1$\nptype\nt\n=\nPint\na\n=\npads\nt\noption";
+    check_trees(
+        FileKind::Forest,
+        text,
+        expect![[r#"
+        SkinDef⟦skin h = FieldSkin⟦dir ( DelaySkin⟦< >⟧ )⟧⟧
+        LetDef⟦let rec Binding⟦f x = QuoteExpr⟦$ CallExpr⟦NameExpr⟦Qualifier⟦Option .⟧ value⟧ x LabelledExpr⟦~ default : 1⟧⟧ $⟧⟧⟧
+        PtypeDef⟦ptype t = Pint⟧
+        SpecDef⟦a = OptionSpec⟦PadsSpec⟦pads t⟧ option⟧⟧
+    "#]],
+    );
+    check_trees(
+        FileKind::Layout,
+        "struct\nA\n{\n}",
+        expect![[r#"
+        StructDef⟦struct A { }⟧
+    "#]],
+    );
+}
+
+#[test]
+fn a_block_inside_a_module_sees_the_modules_items() {
+    let text = "type t = ..\nlet a = 1\nmodule M = struct open Core let b = 2 [%%forest {| s = \"x\n[%%y\" :: file |}] let c = 3 end let d = 4";
+    check_errors(
+        FileKind::Ocaml,
+        &[text],
+        expect![[r#"
+        "type t = ..\nlet a = 1\nmodule M = struct open Core let b = 2 [%%forest {| s = \"x\n[%%y\" :: file |}] let c = 3 end let d = 4"
+          items: Foreign , Helper a, Foreign M, Open Core, Helper b, Spec s, Helper c, Foreign b c, Helper d
+    "#]],
+    );
+}
+
+#[test]
 fn one_mistake_gives_one_error() {
     check_errors(
         FileKind::Forest,
@@ -113,6 +148,9 @@ fn one_mistake_gives_one_error() {
             "a = file\nb link\nc = b",
             "a = file;\nb = a @ x(<>); y(<>)",
             "skin\na = file",
+            "let f\na = $x$ :: file",
+            "h = <>",
+            "a = $if List.map ~f:g then 1 else 2$ :: file",
             "a = ⟨“x” :: [file | f ∈ $l$]⟩",
             "Big = file\nfile = link",
             "let f x = x + 1",
@@ -157,6 +195,15 @@ fn one_mistake_gives_one_error() {
             "skin\na = file"
               items: Skin , Spec a
               at "skin": expected a name after this
+            "let f\na = $x$ :: file"
+              items: Helper f, Spec a
+              at "f": expected `=` after this
+            "h = <>"
+              items: Spec h
+              at "<": expected a spec, found a skin; a skin's definition starts with `skin`
+            "a = $if List.map ~f:g then 1 else 2$ :: file"
+              items: Spec a
+              at "~": a labelled argument is outside the subset of OCaml that specs may use
             "a = ⟨“x” :: [file | f ∈ $l$]⟩"
               items: Spec a
               at "⟨": `⟨` is the typeset form: write `<` [Use the ASCII form]

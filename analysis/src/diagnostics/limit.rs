@@ -53,6 +53,21 @@ mod tests {
     }
 
     #[test]
+    fn sharing_survives_a_cycle() {
+        let levels = (1..=40).map(|n| format!("s{n} = dir {{ l is s{0}; r is s{0} }}", n - 1));
+        assert_eq!(codes(levels.chain(["s0 = \"x\" :: s40 option".into()])), [""; 0]);
+    }
+
+    #[test]
+    fn names_that_all_use_each_other_are_one_error() {
+        let fields: Vec<String> = (0..16).map(|n| format!("f{n} is m{n} option")).collect();
+        assert_eq!(
+            codes((0..16).map(|n| format!("m{n} = dir {{ {} }}", fields.join("; ")))),
+            ["limit"]
+        );
+    }
+
+    #[test]
     fn deep_text_is_refused() {
         for text in [
             format!("a = {}file", "(".repeat(50_000)),

@@ -8,9 +8,13 @@ use syntax::{
 
 use super::skin_mismatch::{explain, is_echo, own_applications};
 use super::{Code, Problem};
+use crate::hir::{Body, Clause, Expr, ExprId, Literal, Name, Part, Spec};
 use crate::{Db, Dialect, Header, Item, TextRange, TextSize};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
+    if item.dialect(db) == Dialect::Ocaml {
+        problems.extend(guards_without_a_variable(db, item));
+    }
     for (application, mismatch) in own_applications(db, item, |it| &it.risky_maps) {
         let message = "OCaml Forest may abort on a `map` whose skin does not fit every field";
         let problem =
@@ -19,6 +23,42 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
             "write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing";
         problems.extend((!is_echo(db, mismatch)).then(|| problem.help(help)));
     }
+}
+
+fn guards_without_a_variable(db: &Db, item: Item) -> Vec<Problem> {
+    let body = item.body(db);
+    let mut problems = Vec::new();
+    for spec in body.specs.values() {
+        let Spec::Comprehension { clauses, .. } = spec else { continue };
+        let mut names = Vec::new();
+        for clause in clauses {
+            match clause {
+                Clause::Generator { variable, .. } => names.push(&body.binders[*variable].name),
+                Clause::Guard(guard) if !may_mention(body, *guard, &names) => {
+                    let message = "OCaml Forest rejects a guard that uses no variable of a generator before it";
+                    problems.push(Problem::new(
+                        Code::OcamlCompat,
+                        item.site(Part::Expr(*guard)),
+                        message,
+                    ));
+                }
+                Clause::Guard(_) => {}
+            }
+        }
+    }
+    problems
+}
+
+/// The compiler looks for the names in the guard's text, so a field or a string may satisfy it.
+fn may_mention(body: &Body, guard: ExprId, names: &[&Name]) -> bool {
+    let has_one = |text: &str| names.iter().any(|name| text.contains(name.as_str()));
+    body.descendants(guard).any(|expr| match &body.exprs[expr] {
+        Expr::Local(binder, _) => has_one(&body.binders[*binder].name),
+        Expr::Global(id) => has_one(&body.refs[*id].name),
+        Expr::Field(_, name) => has_one(name),
+        Expr::Literal(Literal::String(bytes)) => has_one(&String::from_utf8_lossy(bytes)),
+        other => matches!(other, Expr::Opaque(_)),
+    })
 }
 
 pub(crate) fn in_syntax(parse: &Parse, header: &Header) -> Vec<SyntaxError> {
@@ -227,6 +267,22 @@ safe = d @ (map(<> option + _))
                   d = directory { x is file option; y is file }
                                                          ---- `d.y` is a file
                   help: write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing
+            "#]],
+        );
+    }
+
+    #[test]
+    fn a_guard_must_use_a_generators_variable() {
+        let clauses = r#"$true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$"#;
+        check(
+            &format!("//- main.ml\n[%%forest {{| a = [f :: file | {clauses}] |}}]"),
+            expect![[r#"
+                warning[ocaml-compat]: OCaml Forest rejects a guard that uses no variable of a generator before it
+                  [%%forest {| a = [f :: file | $true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$] |}]
+                                                 ^^^^
+                warning[ocaml-compat]: OCaml Forest rejects a guard that uses no variable of a generator before it
+                  [%%forest {| a = [f :: file | $true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$] |}]
+                                                                                                     ^^^^^
             "#]],
         );
     }

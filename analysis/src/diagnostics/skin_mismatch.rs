@@ -149,6 +149,9 @@ fn help(db: &Db, mismatch: &Mismatch) -> Option<String> {
                 "in a `.ml` file skins do not look inside a name; define a skinned copy of `{name}` and use that"
             )
         }
+        (_, Shape::Rec { .. }) => {
+            "a name met again inside its own expansion is a leaf, which follows the node that it points at".into()
+        }
         (_, Shape::Path(_) | Shape::Url(_)) => {
             "in a `.ml` file skins do not look behind `::` or `URL`; apply the skin there".into()
         }
@@ -316,13 +319,13 @@ too_few = d @ {<>}
                   d = directory { x is "x" :: file option; y is part }
                                        ------------------ `d.x` is a path
                   help: in a `.ml` file skins do not look behind `::` or `URL`; apply the skin there
-                error[skin-mismatch]: this skin does not fit `d`: `<>; ~` expects a spec that is written out, but `d.y` is the name `part`
+                error[skin-mismatch]: this skin does not fit `d`: `<>; ~` expects a spec that is written out, but `d.y` is an opaque use of `part`
                   bare_name = d @ (y(<>; ~))
                               ^^^^^^^^^^^^^^
                   bare_name = d @ (y(<>; ~))
                                      ----- this expects a spec that is written out
                   d = directory { x is "x" :: file option; y is part }
-                                                                ---- `d.y` is the name `part`
+                                                                ---- `d.y` is an opaque use of `part`
                   help: in a `.ml` file only a lone `<>`, `><`, `~`, `_` or `map(…)` fits a name
                 error[skin-mismatch]: this skin does not fit `d`: `{<>}` expects a directory of 1 field, but `d` is a directory of 2 fields
                   too_few = d @ {<>}

@@ -65,6 +65,11 @@ mod tests {
     }
 
     #[test]
+    fn typeof_is_no_recursion() {
+        check("w = dir { x is \"x\" :: file } @ (<>|typeof w)", expect![[""]]);
+    }
+
+    #[test]
     fn guarded_recursion_is_fine() {
         check(
             "a = dir { x is b }\nb = \"b\" :: a option\nskin h = <>; map(g)\nskin g = h\nc = a @ h\nskin t = <>|typeof d\nd = file @ t",

@@ -41,6 +41,8 @@ fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Prob
         Namespace::Helper => return None,
         // In a `.ml` file, `ocaml-compat` has said all there is to say about `binary`.
         Namespace::Layout if is_ocaml || Layout::builtin(name).is_some() => return None,
+        // It is probably that skin without its keyword, and has a syntax error to say so.
+        Namespace::Skin if is_broken_spec(db, site.item, reference) => return None,
         _ => {}
     }
     let message = format!("there is no {} named `{name}`", namespace.noun());
@@ -55,6 +57,11 @@ fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Prob
         None if with_help => Some(help(db, problem, reference)),
         None => Some(problem),
     }
+}
+
+fn is_broken_spec(db: &Db, user: Item, reference: &Ref) -> bool {
+    let spec = Scope::of(db, user).lookup(db, Namespace::Spec, &reference.name);
+    spec.item().is_some_and(|spec| spec.body(db).broken)
 }
 
 fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
+use super::expansions::Expansions;
+use super::rebinding::Rebinding;
 use super::{Described, Field, Origin, Shape, Tree, ocaml};
 use crate::hir::{BinderId, Body, Def, RefId, Spec, SpecId};
 use crate::recursion::{is_sound, recursion};
@@ -13,6 +15,9 @@ use crate::{Db, Dialect, Item};
 pub const MAX_HEIGHT: usize = 10_000;
 /// How many steps expanding one definition may take, skins included.
 pub const MAX_STEPS: usize = 1_000_000;
+
+/// Names that all use each other expand to exponentially many trees; this stops them early.
+const STEPS_PER_EXPANSION: usize = 200;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Definition {
@@ -63,6 +68,7 @@ struct Builder<'db> {
     with_skins: bool,
     /// The definitions being expanded, outermost first.
     open: Vec<Item>,
+    expansions: Expansions,
     steps: usize,
     mismatches: Vec<(Origin, Mismatch)>,
     risky_maps: Vec<(Origin, Mismatch)>,
@@ -86,6 +92,7 @@ impl<'db> Builder<'db> {
             dialect: item.dialect(db),
             with_skins,
             open: Vec::new(),
+            expansions: Expansions::default(),
             steps: MAX_STEPS,
             mismatches: Vec::new(),
             risky_maps: Vec::new(),
@@ -95,6 +102,12 @@ impl<'db> Builder<'db> {
     }
 
     fn definition(&mut self) -> Option<Definition> {
+        // A cycle that is too large is one mistake, and only its first member need find it.
+        let first = recursion(self.db, self.item).and_then(|it| it.group.first().copied());
+        let is_hopeless = first.is_some_and(|first| {
+            first != self.item && self.known(first).is_some_and(|it| it.too_large)
+        });
+        self.too_large = is_hopeless;
         let (mut tree, mut start) = self.expand(self.item)?;
         if self.too_large {
             start = Tree::new(Shape::Error, None, tree.origin, self.dialect);
@@ -103,7 +116,17 @@ impl<'db> Builder<'db> {
         }
         let mismatches = std::mem::take(&mut self.mismatches);
         let risky_maps = std::mem::take(&mut self.risky_maps);
-        Some(Definition { tree, start, mismatches, risky_maps, too_large: self.too_large })
+        Some(Definition {
+            tree,
+            start,
+            mismatches,
+            risky_maps,
+            too_large: self.too_large && !is_hopeless,
+        })
+    }
+
+    fn known(&self, def: Item) -> Option<&'db Definition> {
+        if self.with_skins { definition(self.db, def) } else { bare_definition(self.db, def) }
     }
 
     /// A definition's tree, and what `n @ h` starts from.
@@ -124,6 +147,17 @@ impl<'db> Builder<'db> {
             }
         };
         Some((self.named(item, &finished, origin), start))
+    }
+
+    fn expand_in_cycle(&mut self, def: Item) -> Option<(Tree, Tree)> {
+        if let Some(known) = self.expansions.recall(def, &self.open) {
+            return Some(known);
+        }
+        self.steps = self.steps.saturating_sub(STEPS_PER_EXPANSION);
+        let outer = self.expansions.begin();
+        let trees = self.expand(def);
+        self.expansions.end(def, outer, trees.clone());
+        trees
     }
 
     fn named(&self, def: Item, body: &Tree, origin: Origin) -> Tree {
@@ -203,15 +237,14 @@ impl<'db> Builder<'db> {
     fn name(&mut self, def: Item, origin: Origin, place: Place) -> Option<Tree> {
         let db = self.db;
         if self.open.contains(&def) {
-            let shape = Shape::Rec { def, name: def.name(db), by_root: false };
+            let shape = Shape::Rec { def, name: def.name(db) };
             return Some(Tree::new(shape, None, origin, self.dialect));
         }
         // Within a cycle, a name's tree depends on which names are open around it.
         let (tree, start) = if recursion(db, self.item).is_some_and(|it| it.group.contains(&def)) {
-            self.expand(def)?
+            self.expand_in_cycle(def)?
         } else {
-            let known =
-                if self.with_skins { definition(db, def) } else { bare_definition(db, def) }?;
+            let known = self.known(def)?;
             (known.tree.clone(), known.start.clone())
         };
         let is_opaque = self.dialect == Dialect::Ocaml && def.file(db) != origin.item.file(db);
@@ -229,42 +262,23 @@ impl<'db> Builder<'db> {
         match application.run(self.db, &operand, &mut self.steps) {
             Outcome::Applied { tree, risky_map } => {
                 self.risky_maps.extend(risky_map.map(|it| (application.origin, it)));
-                return tree;
+                return self.rebind_skinned_name(&operand, tree);
             }
             Outcome::Mismatch(mismatch) => self.mismatches.push((application.origin, mismatch)),
             Outcome::OutOfSteps => self.too_large = true,
         }
         operand
     }
-}
 
-/// Points the free `rec` leaves of one definition at another, or at the same one anew.
-struct Rebinding {
-    from: Item,
-    to: Shape,
-    is_needed: bool,
-    done: FxHashMap<u128, Tree>,
-}
-
-impl Rebinding {
-    fn new(db: &Db, from: Item, to: Item, by_root: bool) -> Rebinding {
-        let is_needed = from != to || by_root;
-        let to = Shape::Rec { def: to, name: to.name(db), by_root };
-        Rebinding { from, to, is_needed, done: FxHashMap::default() }
-    }
-
-    fn apply(&mut self, tree: &Tree) -> Tree {
-        if !self.is_needed || !tree.free.contains(&self.from) {
-            return tree.clone();
+    /// `rec` points at the node as skinned, so in `n @ h` it follows a change to the root's flag.
+    fn rebind_skinned_name(&self, operand: &Tree, skinned: Tree) -> Tree {
+        let is_changed = operand.delay.is_some() != skinned.delay.is_some();
+        match skinned.shape {
+            Shape::Named { def, .. } if is_changed && self.dialect == Dialect::Standalone => {
+                let mut rebinding = Rebinding::new(self.db, def, def, skinned.delay.is_some());
+                skinned.map(|body| rebinding.apply(body))
+            }
+            _ => skinned,
         }
-        if let Some(done) = self.done.get(&tree.identity) {
-            return done.clone();
-        }
-        let result = match tree.shape {
-            Shape::Rec { .. } => tree.with_shape(self.to.clone()),
-            _ => with_stack(|| tree.map(|child| self.apply(child))),
-        };
-        self.done.insert(tree.identity, result.clone());
-        result
     }
 }

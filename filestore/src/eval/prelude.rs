@@ -50,6 +50,9 @@ pub fn lookup(Entry { name, .. }: Entry) -> Option<Val> {
     let (arity, effect) = match name.split_once('.') {
         _ if name == "max_int" => return Some(Val::Int(i64::MAX)),
         _ if name == "min_int" => return Some(Val::Int(i64::MIN)),
+        Some(("Filename", "dir_sep")) => return Some(Val::Str("/".into())),
+        Some(("Filename", "current_dir_name")) => return Some(Val::Str(".".into())),
+        Some(("Filename", "parent_dir_name")) => return Some(Val::Str("..".into())),
         Some(("PathMap", "empty")) => return Some(Val::Map(Block::of([]))),
         Some(("Char", name)) => string::of_char(name),
         Some(("String", name)) => string::of_string(name),

@@ -155,7 +155,7 @@ fn in_expression(node: &SyntaxNode, left: &SyntaxElement, right: &SyntaxElement)
         (_, (K::LiteralExpr, K::Dot)) if !text(left).ends_with(['"', '\'', ')']) => ONE,
         (K::PrefixExpr, _) if text(right).starts_with('-') => ONE,
         (K::OperatorExpr, _) if node.text().contains_char('*') => ONE,
-        (K::QuoteExpr | K::PrefixExpr | K::LiteralPat | K::Qualifier, _)
+        (K::QuoteExpr | K::LabelledExpr | K::PrefixExpr | K::LiteralPat | K::Qualifier, _)
         | (K::FieldExpr | K::IndexExpr, _)
         | (_, (K::Qualifier, _)) => TIGHT,
 

@@ -214,13 +214,39 @@ fn arms(p: &mut Parser) {
 
 fn call(p: &mut Parser) {
     let mark = p.mark();
+    let label = prelude_label(p);
+    let at_label = |p: &Parser| p.text() == "~" && Some(p.nth_text(1)) == label;
     selection(p);
-    if at_atom(p) {
-        while at_atom(p) {
-            selection(p);
+    if at_atom(p) || at_label(p) {
+        while at_atom(p) || at_label(p) {
+            if at_label(p) { labelled(p) } else { selection(p) }
         }
         p.finish(mark, K::CallExpr);
     }
+    if p.text() == "~" {
+        unexpected(p, "an argument");
+    }
+}
+
+/// The label of the first parameter of the function here, for the few in the prelude that have one.
+fn prelude_label(p: &Parser) -> Option<&'static str> {
+    match (p.text(), p.nth(1), p.nth_text(2)) {
+        _ if p.region.dialect() == Dialect::Ocaml => None,
+        ("String", K::Dot, "starts_with") => Some("prefix"),
+        ("String", K::Dot, "ends_with") => Some("suffix"),
+        ("Option", K::Dot, "value") => Some("default"),
+        _ => None,
+    }
+}
+
+/// `"~" NAME ":" selection`
+fn labelled(p: &mut Parser) {
+    let mark = p.mark();
+    p.bump();
+    p.keyword();
+    p.expect(K::Colon, "`:` and the argument");
+    selection(p);
+    p.finish(mark, K::LabelledExpr);
 }
 
 /// `atom ("." NAME | ".[" expr "]")*`

@@ -1,8 +1,8 @@
 //! Specs.
 
 use super::{close, entries, expr, is_reserved, name, skin};
-use crate::SyntaxKind as K;
 use crate::parser::Parser;
+use crate::{Region, SyntaxKind as K};
 
 /// `path ("where" EXPR)*`
 pub(super) fn spec(p: &mut Parser) {
@@ -77,6 +77,10 @@ fn atom(p: &mut Parser) {
             p.leaf(K::NameRef);
             K::NameSpec
         }
+        _ if at_flag_skin(p) && p.region == Region::ForestFile => {
+            return p
+                .error("expected a spec, found a skin; a skin's definition starts with `skin`");
+        }
         (K::Less, _) => {
             p.bump();
             spec(p);
@@ -95,6 +99,10 @@ fn atom(p: &mut Parser) {
         _ => return p.expected("a spec"),
     };
     p.finish(mark, kind);
+}
+
+fn at_flag_skin(p: &Parser) -> bool {
+    matches!((p.kind(), p.nth(1)), (K::Less, K::Greater) | (K::Greater, K::Less) | (K::Tilde, _))
 }
 
 fn keyword(p: &mut Parser, kind: K) -> K {

@@ -166,12 +166,8 @@ impl Scan<'_> {
         let is_free = !self.awaits_operand(at);
         let header =
             |name: Option<&str>, length| Header { kind, name: name.map(Into::into), length };
-        if is_complete && (is_free || leads_a_line) {
-            // While it is typed, a keyword alone on its line must not take the next definition.
-            let is_lone = self.starts_line(at + 1) && self.column(at + 1) <= self.column(at);
-            if !is_lone || self.region == Region::PadsBlock || kind == ItemKind::Pads {
-                return Some(header(Some(self.text(name)), end - at));
-            }
+        if is_complete && (is_free || leads_a_line) && !self.takes_next_definition(kind, end) {
+            return Some(header(Some(self.text(name)), end - at));
         }
         let has_name = leads_a_line && self.is_word(name);
         (is_free && depth == 0).then(|| match has_name {
@@ -180,17 +176,34 @@ impl Scan<'_> {
         })
     }
 
-    /// The end of a helper's name and parameters. They go on to later lines only if indented.
-    fn parameters_end(&self, name: usize) -> usize {
-        let is_parameter = |at: usize| {
-            matches!(self.kind(at), K::Ident | K::Underscore)
-                && (at == name || !self.starts_line(at) || self.column(at) > 0)
+    /// Whether the `name =` that ends at `equals` starts a line and a spec. Then the keyword above
+    /// it is still being typed, and must not take it.
+    fn takes_next_definition(&self, kind: ItemKind, equals: usize) -> bool {
+        let body = equals + 1;
+        let is_path = self.kind(body + 1) == K::ColonColon;
+        let starts_spec = match kind {
+            ItemKind::Helper => self.kind(body) != K::RawQuote || is_path,
+            ItemKind::Skin => {
+                let is_keyword =
+                    crate::is_reserved(self.text(body)) && self.kind(body + 1) != K::LParen;
+                is_path
+                    || is_keyword
+                    || matches!(self.kind(body + 1), K::At | K::LBrace) && self.is_word(body)
+            }
+            _ => false,
         };
-        (name..name + 256).find(|&at| !is_parameter(at)).unwrap_or(name)
+        starts_spec && self.starts_line(equals - 1)
     }
 
-    fn column(&self, at: usize) -> usize {
-        let start = self.tokens.get(at).map_or(0, |token| token.range.start().into());
-        self.text[..start].bytes().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+    /// The end of a helper's name and parameters.
+    fn parameters_end(&self, name: usize) -> usize {
+        let is_parameter = |at: usize| {
+            let starts_item =
+                self.starts_line(at) && matches!(self.text(at), "skin" | "ptype" | "pdatatype");
+            matches!(self.kind(at), K::Ident | K::Underscore)
+                && self.text(at) != "let"
+                && !starts_item
+        };
+        (name..self.tokens.len()).find(|&at| !is_parameter(at)).unwrap_or(self.tokens.len())
     }
 }

@@ -7,7 +7,8 @@ use crate::lexer::{Token, ocaml};
 use crate::{Fix, Region, SyntaxError, SyntaxKind as K, TextRange, span};
 
 pub(super) fn outline(text: &str) -> Outline {
-    let mut scan = Scan { text, outline: Outline::default(), item: Vec::new(), depth: 0 };
+    let mut scan =
+        Scan { text, outline: Outline::default(), item: Vec::new(), depth: 0, modules: Vec::new() };
     let mut at = 0;
     while at < text.len() {
         if let Some(end) = scan.block(at) {
@@ -30,6 +31,8 @@ struct Scan<'t> {
     /// The tokens of the top-level item being read.
     item: Vec<Token>,
     depth: usize,
+    /// For each `struct` around a block that is still open, the index of its first item.
+    modules: Vec<usize>,
 }
 
 impl Scan<'_> {
@@ -68,23 +71,70 @@ impl Scan<'_> {
             let message = format!("this block is never closed: expected `{closer}]`");
             self.outline.errors.push(SyntaxError::new(span(start, inside), message));
         }
-        self.end_item();
+        self.enter_modules();
         self.outline.items.extend(definitions::split(&text[..content_end], inside, region));
         let content = span(inside, content_end);
         self.outline.blocks.push(Block { region, range: span(start, end), content, closed });
         Some(end)
     }
 
+    /// A block inside a module sees that module's items, so they are read again as top-level ones.
+    fn enter_modules(&mut self) {
+        let tokens = std::mem::take(&mut self.item);
+        let mut unclosed = Vec::new();
+        for (index, token) in tokens.iter().enumerate() {
+            match self.nesting(token) {
+                1 => unclosed.push(index),
+                -1 => drop(unclosed.pop()),
+                _ => {}
+            }
+        }
+        self.depth = 0;
+        for (index, token) in tokens.into_iter().enumerate() {
+            if unclosed.binary_search(&index).is_err() {
+                self.token(token);
+            } else if &self.text[token.range] == "struct" {
+                self.end_item();
+                self.modules.push(self.outline.items.len());
+            } else {
+                self.item.push(token);
+            }
+        }
+        self.end_item();
+    }
+
+    /// After its `end`, what a module defined may or may not shadow the names outside it.
+    fn leave_module(&mut self, end: Token) {
+        self.end_item();
+        let Some(first) = self.modules.pop() else { return };
+        let inside =
+            self.outline.items[first..].iter().filter(|item| item.kind == ItemKind::Helper);
+        let names = inside.flat_map(|item| item.names.iter().cloned()).collect();
+        self.outline.items.push(ItemSpan {
+            range: end.range,
+            kind: ItemKind::Foreign,
+            region: Region::Host,
+            names,
+        });
+    }
+
+    fn nesting(&self, token: &Token) -> isize {
+        match &self.text[token.range] {
+            "begin" | "struct" | "sig" | "object" => 1,
+            "end" => -1,
+            _ => isize::from(token.kind.is_opener()) - isize::from(token.kind.is_closer()),
+        }
+    }
+
     fn token(&mut self, token: Token) {
         let word = &self.text[token.range];
+        if self.depth == 0 && word == "end" {
+            return self.leave_module(token);
+        }
         if self.depth == 0 && self.starts_item(word) {
             self.end_item();
         }
-        if token.kind.is_opener() || matches!(word, "begin" | "struct" | "sig" | "object") {
-            self.depth += 1;
-        } else if token.kind.is_closer() || word == "end" {
-            self.depth = self.depth.saturating_sub(1);
-        }
+        self.depth = self.depth.saturating_add_signed(self.nesting(&token));
         self.item.push(token);
         if self.depth == 0 && self.text[..token.range.end().into()].ends_with(";;") {
             self.item.truncate(self.item.len().saturating_sub(2));
@@ -95,7 +145,10 @@ impl Scan<'_> {
     fn starts_item(&self, word: &str) -> bool {
         let Some(last) = self.item.last() else { return true };
         let before = &self.text[last.range];
+        let has_no_expressions =
+            matches!(&self.text[self.item[0].range], "type" | "exception" | "external");
         match word {
+            "let" if has_no_expressions => true,
             // A `let` cannot be an argument, so one after a finished expression is top-level.
             "let" => match last.kind {
                 K::Ident => !BEFORE_EXPRESSION.contains(&before),
@@ -160,6 +213,7 @@ fn content_end(text: &str, inside: usize, closer: &str) -> (usize, bool) {
     let next_block = content.match_indices("[%%").map(|(at, _)| at).find(|&at| {
         let before = &content[..at];
         before.ends_with(['\n', '\r'])
+            && content[at..].lines().next().is_some_and(|line| line.contains("{|"))
             && before.matches("(*").count() <= before.matches("*)").count()
     });
     (inside + next_block.unwrap_or(content.len()), next_block.is_none() && close.is_some())

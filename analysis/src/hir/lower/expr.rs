@@ -26,6 +26,7 @@ impl Lower {
             None => self.body.exprs.alloc(Expr::Missing),
             Some(ast::Expr::Quote(quote)) => self.expr(quote.expr()),
             Some(ast::Expr::Paren(paren)) => self.expr(paren.expr()),
+            Some(ast::Expr::Labelled(argument)) => self.expr(argument.expr()),
             Some(node) => {
                 let expr = self.expr_kind(node).unwrap_or(Expr::Missing);
                 let is_labelled = matches!(expr, Expr::Field(..) | Expr::Constructor(..));
@@ -79,7 +80,12 @@ impl Lower {
                     let argument = self.expr(it.parts().nth(1));
                     Expr::Constructor(qualified_name(head.syntax())?, Some(argument))
                 }
-                None => Expr::Call(self.expr(it.parts().next()), self.exprs(it.parts().skip(1))),
+                None => {
+                    // A labelled parameter is always its function's first.
+                    let mut arguments: Vec<ast::Expr> = it.parts().skip(1).collect();
+                    arguments.sort_by_key(|argument| !matches!(argument, ast::Expr::Labelled(_)));
+                    Expr::Call(self.expr(it.parts().next()), self.exprs(arguments.into_iter()))
+                }
             },
             ast::Expr::Prefix(it) => self.negation(it)?,
             ast::Expr::Binary(it) => self.binary(it)?,
@@ -95,7 +101,7 @@ impl Lower {
                 otherwise: self.expr(it.otherwise()),
             },
             ast::Expr::Match(it) => Expr::Match(self.expr(it.subject()), self.arms(it.arms())),
-            ast::Expr::Quote(_) | ast::Expr::Paren(_) => return None,
+            ast::Expr::Quote(_) | ast::Expr::Paren(_) | ast::Expr::Labelled(_) => return None,
         })
     }
 

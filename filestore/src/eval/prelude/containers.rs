@@ -7,6 +7,7 @@ pub fn of_option(name: &str) -> Option<Definition> {
     Some(match name {
         "is_some" => value(1, |_, a| Ok(Val::Bool(a[0].as_option()?.is_some()))),
         "is_none" => value(1, |_, a| Ok(Val::Bool(a[0].as_option()?.is_none()))),
+        "value" => value(2, |_, a| Ok(a[1].as_option()?.unwrap_or(&a[0]).clone())),
         "some" => value(1, |_, a| Ok(Val::option(Some(a[0].clone())))),
         "get" => value(1, |_, a| found(a[0].as_option()?.cloned(), "the option is `None`")),
         "map" => task(2, |_, a| {
