@@ -39,6 +39,20 @@ fn errors_are_drawn_with_both_places() {
 }
 
 #[test]
+fn a_huge_line_is_named_but_not_drawn() {
+    let project = Project::new(&[("a.forest", &format!("a = file{} a = link", " ".repeat(5_000)))]);
+    expect![[r#"
+        error[duplicate-name]: the spec `a` is defined twice
+        --> a.forest:1:5010
+        ::: a.forest:1:1
+         = note: the first definition
+
+        Checked 1 file: 1 error.
+        [status 1]
+    "#]].assert_eq(&project.run(&["check"]).all());
+}
+
+#[test]
 fn errors_for_scripts() {
     expect![[r#"
         {

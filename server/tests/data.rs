@@ -270,11 +270,11 @@ fn the_swat_example_shows_what_skins_save() {
     expect![[r#"
         What each spec loads from examples/swat/model
 
-        spec     files    bytes  share  by files
-        swatIn      59  28.6 kB   100%  ████████████████████████████████
-        swatIP       4   6.5 kB   6.8%  ██▏
-        swatILU     12  13.1 kB    20%  ██████▌
-        swatICB     21  16.9 kB    36%  ███████████▍
+        spec     files   bytes  share  by files
+        swatIn      59   29 kB   100%  ████████████████████████████████
+        swatIP       4  6.5 kB   6.8%  ██▏
+        swatILU     12   13 kB    20%  ██████▌
+        swatICB     21   17 kB    36%  ███████████▍
 
         field      swatIn           swatIP     swatILU           swatICB
         cio             1 █              1 █         1 █               1 █
@@ -292,7 +292,7 @@ fn the_swat_example_shows_what_skins_save() {
         databases       5 █████          ·           ·                 ·
         weather         2 ██             ·           ·                 ·
         [status 0]
-        Checked examples/swat/model against swatIn: 59 files, 28.6 kB, no errors
+        Checked examples/swat/model against swatIn: 59 files, 29 kB, no errors
         [status 0]
     "#]]
     .assert_eq(&commands.map(run).concat());

@@ -87,15 +87,3 @@ impl Store {
 pub(super) fn attached_root(sources: &Sources, item: Item) -> Option<PathBuf> {
     internal::root_of(&sources.db, item).map(|(_, root)| places::from_here(&root))
 }
-
-/// `85.6 kB`, in powers of 1,000.
-pub(super) fn size(bytes: u64) -> String {
-    let mut amount = bytes as f64;
-    for unit in ["B", "kB", "MB", "GB", "TB", "PB"] {
-        if amount < 999.95 {
-            return format!("{amount:.0$} {unit}", usize::from(unit != "B"));
-        }
-        amount /= 1000.0;
-    }
-    format!("{amount:.1} EB")
-}

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use analysis::diagnostics::{Diagnostic, Severity};
 use analysis::{File, FileRange, TextRange, TextSize};
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
 use super::sources::Sources;
@@ -76,7 +76,7 @@ impl<'s> Drawing<'s> {
         for (place, label) in &diagnostic.related {
             self.mark(&mut excerpts, *place, Some(plain(label)));
         }
-        let snippets: Vec<_> = excerpts.into_iter().map(|excerpt| self.snippet(excerpt)).collect();
+        let snippets: Vec<_> = excerpts.into_iter().flat_map(|it| self.elements(it)).collect();
         let mut report =
             vec![level.primary_title(plain(&title)).id(diagnostic.code.name()).elements(snippets)];
         let help = diagnostic.help.iter().map(|help| Level::HELP.secondary_title(plain(help)));
@@ -114,11 +114,22 @@ impl<'s> Drawing<'s> {
         }
     }
 
-    fn snippet(&mut self, excerpt: Excerpt) -> Snippet<'static, Annotation<'static>> {
+    /// Drawing takes time for each character of a line, so on a huge one the places are only named.
+    fn elements(&mut self, excerpt: Excerpt) -> Vec<Element<'static>> {
+        const LONGEST_LINE: usize = 1_000;
         let lines = self.lines(excerpt.file);
         let start = lines.offset(excerpt.first_line, 0, Unit::Byte);
         let end = lines.offset(excerpt.last_line, usize::MAX, Unit::Byte);
         let text = &excerpt.file.text(&self.sources.db)[TextRange::new(start, end)];
+        let path = plain(&self.sources.display(excerpt.file));
+        if text.split(['\r', '\n']).any(|line| line.len() > LONGEST_LINE) {
+            let name = |(range, _, label): (TextRange, _, Option<String>)| {
+                let (line, column) = self.position(excerpt.file, range.start());
+                let place = Origin::path(path.clone()).line(line).char_column(column);
+                std::iter::once(place.into()).chain(label.map(|it| Level::NOTE.message(it).into()))
+            };
+            return excerpt.marks.into_iter().flat_map(name).collect();
+        }
         // The renderer ends lines only at LF. Each swap keeps the length.
         let text = text.replace("\r\n", " \n").replace('\r', "\n");
         let marks = excerpt.marks.into_iter().map(|(range, kind, label)| {
@@ -126,7 +137,7 @@ impl<'s> Drawing<'s> {
                 [range.start(), range.end()].map(|at| usize::from(at.min(end) - start));
             kind.span(from..to).label(label)
         });
-        let path = plain(&self.sources.display(excerpt.file));
-        Snippet::source(text).path(path).line_start(excerpt.first_line + 1).annotations(marks)
+        let snippet = Snippet::source(text).path(path).line_start(excerpt.first_line + 1);
+        vec![snippet.annotations(marks).into()]
     }
 }

@@ -10,7 +10,7 @@ use super::sources::Sources;
 use super::{Exit, Outcome, draw};
 
 /// How many nodes of one tree or type are printed.
-pub(super) const MAX_NODES: usize = 100_000;
+pub(super) const MAX_NODES: usize = 20_000;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

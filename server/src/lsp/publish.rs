@@ -37,7 +37,11 @@ pub async fn push_diagnostics(server: Arc<Server>, mut changes: Changes) {
                     && file.placement(&it.db).blocks.is_empty();
                 (is_plain_ocaml, diagnostics::of_file(it, file))
             });
-            let Ok(Some((is_plain_ocaml, found))) = reading.await else { continue };
+            let Ok(answer) = reading.await else { continue };
+            let Some((is_plain_ocaml, found)) = answer else {
+                changes.mark_changed();
+                break;
+            };
             let is_news = match sent.get(&uri) {
                 Some((known_edit, known)) => {
                     *known != found || *known_edit != edit && !is_plain_ocaml

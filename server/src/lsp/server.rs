@@ -48,7 +48,7 @@ impl Server {
         self.changes.send_modify(|others| *others += u64::from(cause == Cause::Other));
     }
 
-    /// Answers from a snapshot, on another thread. `None` if a change came first.
+    /// Answers from a snapshot, on another thread. `None` if it was interrupted.
     pub async fn try_read<T: Send + 'static>(
         &self,
         answer: impl FnOnce(&Snapshot) -> T + Send + 'static,
@@ -58,10 +58,9 @@ impl Server {
         let reading = move || catch_unwind(AssertUnwindSafe(move || answer(&snapshot)));
         match tokio::task::spawn_blocking(reading).await {
             Ok(Ok(answer)) => Ok(Some(answer)),
-            Ok(Err(panic)) => match panic.downcast_ref() {
-                Some(Cancelled::Local | Cancelled::PendingWrite) => Ok(None),
-                _ => Err(panic_error(&*panic)),
-            },
+            // Also when it waited for a reader that was cancelled or panicked.
+            Ok(Err(panic)) if panic.is::<Cancelled>() => Ok(None),
+            Ok(Err(panic)) => Err(panic_error(&*panic)),
             Err(_) => Err(Error::internal_error()),
         }
     }

@@ -11,7 +11,8 @@ use filestore::cost::{self, Bytes, Cost, Files, Names, Time};
 use filestore::internal::{self, json};
 use serde_json::json;
 
-use crate::cli::data::{Store, progress, size};
+use crate::cli::data::{Store, progress};
+use crate::units;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Model {
@@ -64,7 +65,7 @@ impl Amount {
     pub fn text(self, model: Model) -> String {
         let amount = match model {
             Model::Files | Model::Names => grouped(self.files),
-            Model::Bytes => size(self.bytes),
+            Model::Bytes => units::bytes(self.bytes),
             Model::Time if self.time >= Duration::from_secs(1) => {
                 format!("{:.2} s", self.time.as_secs_f64())
             }

@@ -7,7 +7,8 @@ use filestore::internal::{self, json};
 use filestore::{Error, ErrorGroup, Report};
 use serde_json::json;
 
-use super::{Exit, Outcome, Places, Store, Target, progress, size};
+use super::{Exit, Outcome, Places, Store, Target, progress};
+use crate::units;
 
 /// How many errors of a group are listed.
 const EXAMPLES: usize = 5;
@@ -79,7 +80,7 @@ fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<
         out,
         "Checked {root} against {}: {files}, {}, {errors}",
         store.name,
-        size(report.bytes)
+        units::bytes(report.bytes)
     )
 }
 
