@@ -70,6 +70,8 @@ pub struct Placement {
     pub ranges: Vec<TextRange>,
     pub blocks: Vec<Block>,
     pub errors: Vec<SyntaxError>,
+    /// See [`syntax::outline::Outline::is_local`].
+    is_local: bool,
 }
 
 /// One top-level definition, import or stretch of stray text.

@@ -49,7 +49,8 @@ fn a_huge_line_is_named_but_not_drawn() {
 
         Checked 1 file: 1 error.
         [status 1]
-    "#]].assert_eq(&project.run(&["check"]).all());
+    "#]]
+    .assert_eq(&project.run(&["check"]).all());
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 mod definitions;
 mod host;
+mod rescan;
 
+pub use rescan::{Rescan, rescan};
 use smol_str::SmolStr;
 
 use crate::{FileKind, Region, SyntaxError, TextRange};
@@ -56,6 +58,8 @@ pub struct Outline {
     pub blocks: Vec<Block>,
     /// Errors in the blocks' brackets.
     pub errors: Vec<SyntaxError>,
+    /// Each item was found by looking at it and its neighbours alone, so [`rescan`] may be used.
+    pub is_local: bool,
 }
 
 pub fn outline(text: &str, kind: FileKind) -> Outline {
@@ -65,5 +69,6 @@ pub fn outline(text: &str, kind: FileKind) -> Outline {
         FileKind::Layout => Region::LayoutFile,
         FileKind::Ocaml => return host::outline(text),
     };
-    Outline { items: definitions::split(text, 0, region), ..Outline::default() }
+    let (items, is_local) = definitions::split(text, 0, region);
+    Outline { items, is_local, ..Outline::default() }
 }

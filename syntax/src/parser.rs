@@ -35,7 +35,7 @@ impl<'t> Parser<'t> {
     pub fn new(text: &'t str, region: Region) -> Parser<'t> {
         let tokens = match region {
             Region::Host => lexer::ocaml::lex(text, 0),
-            _ => open_quotes(text, lexer::forest::lex(text, 0)),
+            _ => open_quotes(text, lexer::forest::lex(text, 0).0),
         };
         let significant = (0..tokens.len()).filter(|&i| !tokens[i].kind.is_trivia()).collect();
         Parser {

@@ -3,7 +3,7 @@
 use expect_test::{Expect, expect};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use syntax::outline::outline;
+use syntax::outline::{outline, rescan};
 use syntax::{FileKind, SyntaxElement, SyntaxKind, parse_item};
 
 fn tree(element: &SyntaxElement) -> Option<String> {
@@ -293,6 +293,21 @@ fn blocks_are_found_outside_comments_and_strings() {
     );
 }
 
+#[test]
+fn an_edit_is_rescanned_with_its_neighbours_only() {
+    let old: String =
+        (0..100).map(|n| format!("s{n} = dir {{ index is \"index\" :: file }}\n")).collect();
+    let ranges: Vec<_> = outline(&old, FileKind::Forest).items.iter().map(|it| it.range).collect();
+    let found =
+        rescan(&old, &ranges, &old.replace("s50 = dir", "s50 = directory"), FileKind::Forest)
+            .unwrap();
+    assert!(found.replaced.contains(&50) && found.replaced.len() <= 5);
+    assert!(
+        rescan(&old, &ranges, &old.replace("s50 = dir", "s50 = (* dir"), FileKind::Forest)
+            .is_none()
+    );
+}
+
 const FRAGMENTS: &[&str] = &[
     "a",
     "B",
@@ -358,8 +373,42 @@ fn source() -> impl Strategy<Value = String> {
     prop_oneof![4 => fragments.prop_map(|all| all.concat()), 1 => any::<String>()]
 }
 
+const DEFINITIONS: &[&str] = &[
+    "\na = dir { x is \"x\" :: file; y is $x$ :: link }",
+    "\n(* Above. *)\nb = a @ skin",
+    " skin h = x(<>) (* After. *)",
+    "\nlet f x = $x$",
+    "\nptype t = Pint",
+    " c = let",
+    "\nimport \"a.skin\"",
+    "\nd =",
+    "\nlonely",
+    "\nstruct S { a : U8 }",
+];
+
 proptest! {
     #![proptest_config(Config { cases: 5_000, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_rescan_finds_what_a_whole_scan_does(
+        definitions in prop::collection::vec(prop::sample::select(DEFINITIONS), 1..16),
+        (at, removed) in (any::<prop::sample::Index>(), 0..5_usize),
+        inserted in prop::collection::vec(prop::sample::select(FRAGMENTS), 0..4),
+    ) {
+        let old = definitions.concat();
+        let at = at.index(old.len() + 1);
+        let new = [&old[..at], &inserted.concat(), &old[old.len().min(at + removed)..]].concat();
+        for kind in [FileKind::Forest, FileKind::Skin, FileKind::Layout] {
+            let (mut before, after) = (outline(&old, kind), outline(&new, kind));
+            let ranges: Vec<_> = before.items.iter().map(|it| it.range).collect();
+            if let Some(found) = rescan(&old, &ranges, &new, kind).filter(|_| before.is_local) {
+                let moved = found.ranges(&ranges);
+                before.items.splice(found.replaced, found.items);
+                before.items.iter_mut().zip(moved).for_each(|(item, range)| item.range = range);
+                prop_assert_eq!(before, after);
+            }
+        }
+    }
 
     #[test]
     fn any_text_parses_and_prints_back(text in source()) {

@@ -1,12 +1,13 @@
 //! Turns a file's new text into the fewest changes of inputs.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 use syntax::FileKind;
-use syntax::outline::{ItemKind, ItemSpan, Outline, outline};
+use syntax::outline::{ItemKind, ItemSpan, Outline, outline, rescan};
 
 use super::*;
 
@@ -19,6 +20,16 @@ impl Database {
         if file.kind(self) != kind {
             file.set_kind(self).to(kind);
         } else if *file.status(self) == Status::Present && **file.text(self) == *text {
+            return file;
+        } else if let placement @ Placement { is_local: true, .. } = file.placement(self)
+            && let Some(found) = rescan(file.text(self), &placement.ranges, text, kind)
+        {
+            let placement = Placement {
+                ranges: found.ranges(&placement.ranges),
+                is_local: true,
+                ..Placement::default()
+            };
+            self.replace_items(file, text, found.replaced, &found.items, placement);
             return file;
         }
         self.update(file, Status::Present, text, outline(text, kind));
@@ -75,20 +86,44 @@ impl Database {
         if *file.status(self) != status {
             file.set_status(self).to(status);
         }
-        let ranges = outline.items.iter().map(|span| span.range).collect();
-        if let Some(items) = self.update_items(file, text, &outline.items) {
+        let Outline { items, blocks, errors, is_local } = outline;
+        let placement = Placement {
+            ranges: items.iter().map(|span| span.range).collect(),
+            blocks,
+            errors,
+            is_local,
+        };
+        self.replace_items(file, text, 0..file.items(self).len(), &items, placement);
+    }
+
+    fn replace_items(
+        &mut self,
+        file: File,
+        text: &str,
+        replaced: Range<usize>,
+        spans: &[ItemSpan],
+        placement: Placement,
+    ) {
+        let old = file.items(self)[replaced.clone()].to_vec();
+        if let Some(new) = self.update_items(file, text, &old, spans) {
+            let mut items = file.items(self).to_vec();
+            items.splice(replaced, new);
             let imports = items.iter().filter_map(|&item| self.import(file, item)).collect();
             let index = Index::new(self, items, imports);
             file.set_index(self).to(index);
         }
-        let placement = Placement { ranges, blocks: outline.blocks, errors: outline.errors };
         file.set_placement(self).to(placement);
         file.set_text(self).to(text.into());
     }
 
-    /// Returns the new list of items, unless all that changed is the text inside some.
-    fn update_items(&mut self, file: File, text: &str, spans: &[ItemSpan]) -> Option<Vec<Item>> {
-        let old = file.items(self).to_vec();
+    /// Returns the items that stand for `old`, unless all that changed is the text inside some.
+    fn update_items(
+        &mut self,
+        file: File,
+        text: &str,
+        old: &[Item],
+        spans: &[ItemSpan],
+    ) -> Option<Vec<Item>> {
         let same_header = |(item, span): &(&Item, &ItemSpan)| {
             let header = item.header(self);
             (header.kind, header.region, &header.names) == (span.kind, span.region, &span.names)

@@ -3,15 +3,16 @@
 use super::*;
 use crate::SyntaxKind as K;
 
-/// Lexes `text[start..]`.
+/// Lexes `text[start..]`, and says whether it had to guess.
 ///
 /// An unclosed `"` or `$` pairs up with the next one and turns the rest of the text inside out.
 /// Only when the plain reading ends that way is the text read again, guessing where the closer is
 /// missing; so no guess is ever made about valid code.
-pub(crate) fn lex(text: &str, start: usize) -> Vec<Token> {
+pub(crate) fn lex(text: &str, start: usize) -> (Vec<Token>, bool) {
     let read = |guess| tokenize(start, text.len(), |at| Lexer { text, guess }.next(at));
     let tokens = read(false);
-    if tokens.last().is_some_and(|token| token.unclosed) { read(true) } else { tokens }
+    let is_guess = tokens.last().is_some_and(|token| token.unclosed);
+    (if is_guess { read(true) } else { tokens }, is_guess)
 }
 
 struct Lexer<'t> {

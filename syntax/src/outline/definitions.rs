@@ -1,17 +1,19 @@
 //! Finds where definitions begin. They have no terminator: the next starts at `name =` or at an
 //! item keyword.
 
+use std::cell::Cell;
+
 use smol_str::SmolStr;
 
 use super::{ItemKind, ItemSpan};
 use crate::lexer::{self, Token};
 use crate::{Region, SyntaxKind as K, TextRange, TextSize, literal};
 
-/// Cuts `text[start..]` into items.
-pub(super) fn split(text: &str, start: usize, region: Region) -> Vec<ItemSpan> {
-    let all = lexer::forest::lex(text, start);
+/// Cuts `text[start..]` into items, and says whether that [was local](super::Outline::is_local).
+pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>, bool) {
+    let (all, is_guess) = lexer::forest::lex(text, start);
     let tokens: Vec<&Token> = all.iter().filter(|token| !token.kind.is_trivia()).collect();
-    let scan = Scan { text, tokens: &tokens, region };
+    let scan = Scan { text, tokens: &tokens, region, is_local: Cell::new(!is_guess) };
     let span = |start, kind, name: Option<SmolStr>| ItemSpan {
         range: TextRange::new(start, TextSize::of(text)),
         kind,
@@ -40,7 +42,7 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> Vec<ItemSpan> {
     if items.is_empty() && start < text.len() {
         items.push(span(TextSize::new(start as u32), ItemKind::Stray, None));
     }
-    items
+    (items, scan.is_local.get())
 }
 
 fn end_with_trailing_comments(text: &str, all: &[Token], last: &Token) -> TextSize {
@@ -63,6 +65,7 @@ struct Scan<'t> {
     text: &'t str,
     tokens: &'t [&'t Token],
     region: Region,
+    is_local: Cell<bool>,
 }
 
 impl Scan<'_> {
@@ -134,6 +137,7 @@ impl Scan<'_> {
 
     /// Whether a `}` soon closes a brace that is open at `at`.
     fn bracket_closes_after(&self, at: usize) -> bool {
+        self.is_local.set(false);
         let mut depth = 0;
         self.tokens[at..].iter().take(2_000).any(|token| {
             depth += i32::from(token.kind == K::LBrace) - i32::from(token.kind == K::RBrace);
@@ -166,6 +170,9 @@ impl Scan<'_> {
         let is_free = !self.awaits_operand(at);
         let header =
             |name: Option<&str>, length| Header { kind, name: name.map(Into::into), length };
+        if !is_complete || (at + 1..end).any(|word| self.starts_line(word)) {
+            self.is_local.set(false);
+        }
         if is_complete && (is_free || leads_a_line) && !self.takes_next_definition(kind, end) {
             return Some(header(Some(self.text(name)), end - at));
         }

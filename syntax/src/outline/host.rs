@@ -72,7 +72,7 @@ impl Scan<'_> {
             self.outline.errors.push(SyntaxError::new(span(start, inside), message));
         }
         self.enter_modules();
-        self.outline.items.extend(definitions::split(&text[..content_end], inside, region));
+        self.outline.items.extend(definitions::split(&text[..content_end], inside, region).0);
         let content = span(inside, content_end);
         self.outline.blocks.push(Block { region, range: span(start, end), content, closed });
         Some(end)
