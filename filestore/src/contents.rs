@@ -43,6 +43,8 @@ pub struct Flaw {
 pub struct Span {
     /// The value's own bytes: for a `Pstring`, without its terminator.
     pub bytes: Range<usize>,
+    /// For an item of a list, all that was read for it, literals and terminators included.
+    pub as_item: Range<usize>,
     /// The index of the PADS node or layout that read it.
     pub node: usize,
     /// The indices of the file's errors that arose in it.

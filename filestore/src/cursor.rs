@@ -1,7 +1,7 @@
 //! A spec at a path.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::cost::{Cost, Measured};
@@ -19,6 +19,8 @@ pub struct Cursor {
     pub(crate) program: Arc<Program>,
     pub(crate) node: NodeId,
     pub(crate) place: Place,
+    /// The filestore, outside which nothing is stored.
+    pub(crate) root: Arc<Path>,
 }
 
 /// The outcome of loading.

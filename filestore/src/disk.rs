@@ -3,10 +3,12 @@
 mod cache;
 mod footprint;
 mod info;
+mod overlay;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use bytes::Bytes;
 
@@ -15,6 +17,7 @@ use crate::internal::source::describe;
 pub use cache::Cache;
 pub use footprint::Footprint;
 pub use info::{Entry, Identity, Info, Stamp, Stat};
+pub use overlay::{Overlay, STAGING_PREFIX, is_staging};
 
 /// The largest file whose contents are held in memory.
 const MAX_FILE_BYTES: u64 = 2 << 30;
@@ -26,15 +29,33 @@ pub struct Trouble(pub ErrorKind, pub String);
 pub struct Disk {
     /// Where what was looked at is noted, if anybody asked.
     pub footprint: Option<footprint::Recorder>,
+    overlay: Option<Arc<Overlay>>,
 }
 
 impl Disk {
-    pub fn recording() -> Disk {
-        Disk { footprint: Some(footprint::Recorder::default()) }
+    pub fn new(keeps_footprint: bool, overlay: Option<Arc<Overlay>>) -> Disk {
+        Disk { footprint: keeps_footprint.then(footprint::Recorder::default), overlay }
+    }
+
+    /// The contents of a file that only the overlay has.
+    pub fn staged(&self, path: &Path) -> Option<Bytes> {
+        self.overlay.as_ref()?.file(path)
+    }
+
+    fn link_target(&self, path: &Path) -> io::Result<PathBuf> {
+        self.overlay.as_ref().map_or_else(|| fs::read_link(path), |it| it.read_link(path))
+    }
+
+    /// The overlay may change where the links on the way lead.
+    fn open(&self, path: &Path) -> io::Result<File> {
+        self.overlay.as_ref().map_or_else(|| open(path), |it| open(&it.resolve(path, true)?))
     }
 
     fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
-        let stat = Stat::read(path, follows);
+        let stat = match &self.overlay {
+            Some(overlay) => overlay.stat(path, follows),
+            None => Stat::read(path, follows),
+        };
         if let Some(footprint) = &self.footprint {
             footprint.note(path, follows, stat.as_ref().ok());
         }
@@ -67,7 +88,7 @@ impl Disk {
             }
             Err(error) => error,
         };
-        Err(match (self.entry(path).and_then(|_| fs::read_link(path)), means_absent(&error)) {
+        Err(match (self.entry(path).and_then(|_| self.link_target(path)), means_absent(&error)) {
             (Ok(target), true) => {
                 let target = crate::text::printable_path(&target);
                 trouble(
@@ -92,7 +113,10 @@ impl Disk {
         if stat.size > MAX_FILE_BYTES {
             return Err(too_large());
         }
-        let mut file = open(path).map_err(unreadable)?;
+        if let Some(bytes) = self.staged(path) {
+            return Ok(bytes);
+        }
+        let mut file = self.open(path).map_err(unreadable)?;
         // With a byte to spare, one read shows that the file ends where it should.
         let mut bytes = vec![0; stat.size as usize + 1];
         let length = file.read(&mut bytes).map_err(unreadable)?;
@@ -107,11 +131,14 @@ impl Disk {
 
     /// Checks that a file can be read, where what it holds does not matter.
     pub fn probe(&self, path: &Path) -> Result<(), Trouble> {
-        open(path).and_then(|mut file| file.read(&mut [0])).map(drop).map_err(unreadable)
+        if self.staged(path).is_some() {
+            return Ok(());
+        }
+        self.open(path).and_then(|mut file| file.read(&mut [0])).map(drop).map_err(unreadable)
     }
 
     pub fn read_link(&self, path: &Path) -> Result<Bytes, Trouble> {
-        fs::read_link(path).map(|target| bytes_of(&target)).map_err(unreadable)
+        self.link_target(path).map(|target| bytes_of(&target)).map_err(unreadable)
     }
 
     /// The names in a directory that pass `test`, in byte order. Its `None` ends the listing.
@@ -122,12 +149,19 @@ impl Disk {
     ) -> Result<Vec<Vec<u8>>, Trouble> {
         self.expect(path, Entry::Directory)?;
         let mut names = Vec::new();
-        for entry in fs::read_dir(path).map_err(unreadable)? {
-            let name = entry.map_err(unreadable)?.file_name().into_encoded_bytes();
+        let all: Box<dyn Iterator<Item = _>> = match &self.overlay {
+            Some(overlay) => Box::new(overlay.names(path).map_err(unreadable)?.into_iter().map(Ok)),
+            None => Box::new(
+                fs::read_dir(path).map_err(unreadable)?.map(|it| it.map(|it| it.file_name())),
+            ),
+        };
+        for name in all {
+            let name = name.map_err(unreadable)?.into_encoded_bytes();
             let Some(passes) = test(&name) else { break };
-            names.extend(passes.then_some(name));
+            names.extend((passes && !is_staging(&name)).then_some(name));
         }
         names.sort_unstable();
+        names.dedup();
         Ok(names)
     }
 
@@ -184,6 +218,10 @@ mod system {
         Path::new(std::ffi::OsStr::from_bytes(bytes)).into()
     }
 
+    pub fn loop_error() -> io::Error {
+        io::Error::from_raw_os_error(libc::ELOOP)
+    }
+
     pub fn is_loop(error: &io::Error) -> bool {
         error.raw_os_error() == Some(libc::ELOOP)
     }
@@ -204,8 +242,13 @@ mod system {
         PathBuf::from(String::from_utf8_lossy(bytes).into_owned()).into()
     }
 
+    const ERROR_CANT_RESOLVE_FILENAME: i32 = 1921;
+
+    pub fn loop_error() -> io::Error {
+        io::Error::from_raw_os_error(ERROR_CANT_RESOLVE_FILENAME)
+    }
+
     pub fn is_loop(error: &io::Error) -> bool {
-        const ERROR_CANT_RESOLVE_FILENAME: i32 = 1921;
         error.raw_os_error() == Some(ERROR_CANT_RESOLVE_FILENAME)
     }
 

@@ -19,6 +19,7 @@ pub use crate::disk::{Cache, Footprint};
 use crate::eval::Evaluator;
 use crate::program::Kind;
 use crate::report::{Listener, Reporter};
+pub use crate::store::document::manifest;
 pub use crate::text::{printable, printable_path};
 pub use crate::walk::Ending;
 use crate::walk::{self, Mode, Plan};

@@ -1,8 +1,8 @@
-//! Load, measure and validate filestores described in iForest.
+//! Load, measure, validate and store filestores described in iForest.
 //!
 //! Open a [`Spec`], point it at a directory to get a [`Cursor`], and load that. Whatever the spec
 //! delays comes back as further cursors. Loading is total: what is missing or wrong gets a default
-//! value, and an [`Error`] in the [`Metadata`].
+//! value, and an [`Error`] in the [`Metadata`]. A changed value goes back through a [`store::Manifest`].
 //!
 //! ```
 //! use filestore::{Spec, cost};
@@ -41,6 +41,7 @@ mod pattern;
 mod program;
 mod report;
 mod spec;
+pub mod store;
 #[cfg(test)]
 mod tests;
 mod text;

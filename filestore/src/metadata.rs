@@ -18,7 +18,7 @@ pub struct Metadata {
     pub info: Option<FileInfo>,
     /// How long the node took to load.
     pub load_time: Duration,
-    /// For a file that was read.
+    /// Of the bytes of a file that was read, or of the target of a link.
     pub hash: Option<ContentHash>,
     /// The metadata of the nodes below.
     pub children: Children,

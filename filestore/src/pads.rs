@@ -21,6 +21,7 @@ use crate::eval::{Block, Env, Evaluator, Fault, Val};
 use crate::program::{Code, Pads, PadsId, PadsNode, Part, Variable};
 use crate::text::{Lines, quoted};
 pub use metadata::metadata;
+pub use token::constant_regex;
 
 const MAX_DEPTH: usize = 5_000;
 const MAX_FLAWS: usize = 1_000;
@@ -213,7 +214,14 @@ impl<'a> Reader<'a> {
             let parts = self.spans.split_off(mark.spans);
             let (flaws, failures) =
                 (mark.count.flaws..self.flaws.len(), self.failures - mark.count.failures);
-            self.spans.push(Span { bytes: mark.at..self.at, node, flaws, failures, parts });
+            self.spans.push(Span {
+                bytes: mark.at..self.at,
+                node,
+                flaws,
+                failures,
+                parts,
+                as_item: 0..0,
+            });
         }
     }
 

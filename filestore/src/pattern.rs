@@ -101,6 +101,11 @@ impl LinePattern {
         Some(self.regex.get_or_init(|| build(&self.hir)).as_ref().ok()?.search(input)?.range())
     }
 
+    /// A shortest text that matches, if no assertion is in the way.
+    pub fn example(&self) -> Vec<u8> {
+        example(&self.hir)
+    }
+
     /// The length of the match at the start of `text`.
     #[inline]
     pub fn prefix(&self, text: &[u8]) -> Option<usize> {
@@ -152,6 +157,26 @@ fn within_line(hir: Hir, names_line_end: &mut bool) -> Hir {
             }
             *names_line_end |= holds(&class, b'\n');
             Hir::class(class)
+        }
+    }
+}
+
+fn example(hir: &Hir) -> Vec<u8> {
+    match hir.kind() {
+        HirKind::Empty | HirKind::Look(_) => Vec::new(),
+        HirKind::Literal(literal) => literal.0.to_vec(),
+        HirKind::Capture(capture) => example(&capture.sub),
+        HirKind::Repetition(it) => example(&it.sub).repeat(it.min as usize),
+        HirKind::Concat(parts) => parts.iter().flat_map(example).collect(),
+        // An assertion such as `\z` holds in few places, so it is the last choice.
+        HirKind::Alternation(parts) => {
+            let choices =
+                parts.iter().map(|it| (!it.properties().look_set().is_empty(), example(it)));
+            choices.min_by_key(|it| (it.0, it.1.len())).unwrap_or_default().1
+        }
+        HirKind::Class(class) => {
+            let mut plainest_first = b" \n0a".iter().copied().chain(b'!'..=b'~').chain(0..=127);
+            plainest_first.find(|&byte| holds(class, byte)).into_iter().collect()
         }
     }
 }

@@ -60,10 +60,12 @@ impl Spec {
 
     /// A cursor for the filestore at `root`, which need not exist. Nothing is loaded yet.
     pub fn cursor(&self, root: impl AsRef<Path>) -> Cursor {
+        let place = Place::at(root.as_ref());
         Cursor {
             program: self.program.clone(),
             node: self.program.root,
-            place: Place::at(root.as_ref()),
+            root: place.path.clone(),
+            place,
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod comprehension;
 mod cursors;
+mod guide;
 mod leaf;
 mod md;
 mod parallel;
@@ -30,6 +31,7 @@ use crate::internal::{Control, Stop};
 use crate::program::{Code, Field, Kind, NodeId, Program, Variable};
 use crate::{Cursor, Error, ErrorKind};
 pub use cursors::{Pending, Plan};
+pub use guide::{Guide, guided};
 use md::{Md, Parts};
 use place::Ground;
 pub use place::Place;
@@ -66,6 +68,8 @@ struct Want<'p> {
     pads_md: bool,
     /// Which cursors the caller wants to be shown the inside of.
     plan: Option<&'p Plan>,
+    /// The items of this comprehension are to be cursors.
+    stops_at_items: bool,
 }
 
 #[derive(Default)]
@@ -89,6 +93,7 @@ pub struct Ending {
 
 struct Walk<'w> {
     program: &'w Arc<Program>,
+    root: &'w Arc<Path>,
     mode: Mode,
     budget: &'w crate::internal::control::Budget<'w>,
     evaluator: Evaluator<'w>,
@@ -108,8 +113,13 @@ pub fn run<S: Sink>(
 ) -> (Out, Ending) {
     with_walk(cursor, mode, control, |walk| {
         let force = mode == Mode::Validate || plan.is_some_and(Plan::is_everything);
-        let want =
-            Want { force, value: mode == Mode::Load, md: mode == Mode::Load, pads_md: false, plan };
+        let want = Want {
+            force,
+            value: mode == Mode::Load,
+            md: mode == Mode::Load,
+            plan,
+            ..Want::default()
+        };
         let place = walk.with_dependencies(cursor.node, &cursor.place, force, sink);
         let out = walk.node(cursor.node, &place, want, sink);
         let footprint = walk.disk.footprint.as_ref().map(|it| it.take()).unwrap_or_default();
@@ -136,10 +146,11 @@ fn with_walk<T>(
     let is_stopped = || budget.is_spent();
     work(&Walk {
         program: &cursor.program,
+        root: &cursor.root,
         mode,
         budget,
         evaluator: Evaluator::new(&cursor.program, &is_stopped),
-        disk: if control.keeps_footprint { Disk::recording() } else { Disk::default() },
+        disk: Disk::new(control.keeps_footprint, control.overlay.clone()),
         is_inexact: AtomicBool::new(false),
         dependencies: Mutex::default(),
     })

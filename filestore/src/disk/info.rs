@@ -124,6 +124,18 @@ impl Stat {
         }
     }
 
+    /// What a store would leave at a path that has no links.
+    pub fn staged(path: &Path, entry: Entry, size: u64) -> Stat {
+        let now = SystemTime::now();
+        let base = Stat::read(path, false).unwrap_or_else(|_| {
+            let around = path.ancestors().find_map(|it| Stat::read(it, false).ok());
+            let hash = xxhash_rust::xxh3::xxh3_64(path.as_os_str().as_encoded_bytes());
+            let permissions = if entry == Entry::File { 0o644 } else { 0o755 };
+            Stat { identity: (u64::MAX, hash), permissions, ..around.unwrap_or(Stat::ABSENT) }
+        });
+        Stat { entry, size, modified: now, accessed: now, changed: now, ..base }
+    }
+
     pub fn stamp(&self) -> Stamp {
         (self.entry, self.size, self.identity, self.modified, self.changed)
     }

@@ -20,6 +20,8 @@ pub struct Control {
     pub cache: Option<Arc<Cache>>,
     /// Whether to fill [`Ending::footprint`](super::Ending::footprint).
     pub keeps_footprint: bool,
+    /// Changes that the run sees as if they were on the disk.
+    pub overlay: Option<Arc<crate::disk::Overlay>>,
 }
 
 /// Why a run ended early.

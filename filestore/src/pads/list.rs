@@ -26,6 +26,16 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    #[inline]
+    fn item(&mut self, item: PadsId, detail: Detail) -> Progress {
+        let start = self.at;
+        self.read(item, detail)?;
+        if let (Detail::Spans, Some(span)) = (detail, self.spans.last_mut()) {
+            span.as_item = start..self.at;
+        }
+        Ok(())
+    }
+
     fn is_hosted(&self) -> bool {
         self.evaluator.program.dialect == Dialect::Ocaml
     }
@@ -40,7 +50,7 @@ impl<'a> Reader<'a> {
     ) -> Progress {
         for index in 0..wanted {
             let (mark, is_last) = (self.mark(), index + 1 == wanted);
-            self.read(item, detail)?;
+            self.item(item, detail)?;
             let (is_clean, gap) = (self.count() == mark.count, self.length_of(separator)?);
             // OCaml PADS reads a separator after the last item too.
             if !is_last || self.is_hosted() {
@@ -76,7 +86,7 @@ impl<'a> Reader<'a> {
         while end.is_none() {
             let mark = self.mark();
             if self.at < self.bytes.len() {
-                self.read(item, detail)?;
+                self.item(item, detail)?;
             }
             let gap = self.length_of(separator)?;
             if self.at == mark.at && gap.unwrap_or(0) == 0 {

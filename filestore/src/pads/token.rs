@@ -9,7 +9,7 @@ use memchr::{memchr, memmem};
 use super::*;
 use crate::eval::Outcome;
 use crate::pattern::LinePattern;
-use crate::program::{Delimiter, PadsRegex};
+use crate::program::{Delimiter, PadsRegex, Program};
 
 impl<'a> Reader<'a> {
     fn rest(&self) -> &'a [u8] {
@@ -183,31 +183,41 @@ impl<'a> Reader<'a> {
         if let Some(regex) = known.as_ref().and_then(OnceLock::get) {
             return Ok(Cow::Borrowed(regex));
         }
-        let regex = self.evaluator.run(code, &self.env, |value| self.compile(&value));
+        let regex =
+            self.evaluator.run(code, &self.env, |value| compile(self.evaluator.program, &value));
         let regex = regex.map_err(|fault| self.abandon(&fault, code.site))?;
         Ok(match known {
             Some(known) => Cow::Borrowed(known.get_or_init(|| regex)),
             None => Cow::Owned(regex),
         })
     }
+}
 
-    fn compile(&self, value: &Val) -> Outcome<PadsRegex> {
-        let (source, default) = match value {
-            Val::Variant(name, Some(argument)) if name == "RE" => {
-                (argument[0].as_str()?, Bytes::new())
-            }
-            Val::Variant(name, Some(argument)) if name == "REd" => {
-                let (source, default) = argument[0].as_pair()?;
-                (source.as_str()?, default.as_str()?.clone())
-            }
-            _ => return value.mismatch("a regular expression made with `RE` or `REd`"),
-        };
-        let program = self.evaluator.program;
-        let pattern = program
-            .line_patterns
-            .get_or_make(source, || LinePattern::new(source, program.dialect))?;
-        Ok(PadsRegex { pattern, default })
-    }
+/// The regular expression of a delimiter, if it is the same for every file.
+pub fn constant_regex<'d>(
+    evaluator: &Evaluator,
+    delimiter: &'d Delimiter,
+) -> Option<&'d PadsRegex> {
+    let Delimiter::Regex { code, known: Some(known) } = delimiter else { return None };
+    known.get().or_else(|| {
+        let regex =
+            evaluator.run(*code, &Env::default(), |it| compile(evaluator.program, &it)).ok()?;
+        Some(known.get_or_init(|| regex))
+    })
+}
+
+fn compile(program: &Program, value: &Val) -> Outcome<PadsRegex> {
+    let (source, default) = match value {
+        Val::Variant(name, Some(argument)) if name == "RE" => (argument[0].as_str()?, Bytes::new()),
+        Val::Variant(name, Some(argument)) if name == "REd" => {
+            let (source, default) = argument[0].as_pair()?;
+            (source.as_str()?, default.as_str()?.clone())
+        }
+        _ => return value.mismatch("a regular expression made with `RE` or `REd`"),
+    };
+    let pattern =
+        program.line_patterns.get_or_make(source, || LinePattern::new(source, program.dialect))?;
+    Ok(PadsRegex { pattern, default })
 }
 
 fn parse<T: std::str::FromStr>(text: &[u8]) -> Option<T> {

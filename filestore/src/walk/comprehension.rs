@@ -149,7 +149,10 @@ impl Comprehension<'_> {
     }
 
     fn item<S: Sink>(&self, place: &Place, last: Option<&Val>, items: &mut Items, sink: &mut S) {
-        let out = self.walk.child(0, self.item, place, self.want, sink);
+        let out = match self.want.stops_at_items {
+            true => self.walk.delayed(self.item, place, self.want, sink),
+            false => self.walk.child(0, self.item, place, self.want, sink),
+        };
         items.visited += 1;
         items.is_partial |= out.is_partial;
         if self.want.value {

@@ -42,6 +42,11 @@ impl Plan {
         if self.is_everything { Some(self) } else { self.fields.get(name) }
     }
 
+    /// Adds the cursors on the way to a field, but not those below it.
+    pub fn reach(&mut self, path: &[Name]) {
+        path.iter().fold(self, |plan, name| plan.fields.entry(name.to_string()).or_default());
+    }
+
     /// Adds `a.b`, a path of fields from `cursor`. Lists and options on the way need no step, but
     /// may be written `a[]` and `a?`.
     pub fn add(&mut self, cursor: &Cursor, path: &str) -> Result<(), UnknownField> {
@@ -106,7 +111,12 @@ impl Walk<'_> {
             (false, None) => Out::default(),
         };
         if self.mode == Mode::Load && want.md && want.plan.is_none() {
-            let cursor = Cursor { program: self.program.clone(), node: id, place: place.clone() };
+            let cursor = Cursor {
+                program: self.program.clone(),
+                node: id,
+                place: place.clone(),
+                root: self.root.clone(),
+            };
             out.md = Some(Box::new(Md { parts: Parts::Cursor(cursor, out.md), ..Md::default() }));
         }
         out

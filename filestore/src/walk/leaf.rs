@@ -49,7 +49,10 @@ impl Walk<'_> {
         let Some(stat) = self.look(site, place, Entry::Link, &mut out, sink) else { return out };
         if want.value || self.mode != Mode::Stat {
             match self.disk.read_link(&place.path) {
-                Ok(target) => out.value = Val::Str(target),
+                Ok(target) => {
+                    out.md.iter_mut().for_each(|md| md.hash = Some(ContentHash::of(&target)));
+                    out.value = Val::Str(target);
+                }
                 Err(trouble) => self.report_trouble(site, place, trouble, &mut out, sink),
             }
         }

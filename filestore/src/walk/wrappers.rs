@@ -82,7 +82,8 @@ impl Walk<'_> {
     pub(super) fn attributes(&self, path: Arc<Path>) -> Val {
         self.budget.spend();
         let stat = self.disk.entry(&path).unwrap_or(Stat::ABSENT);
-        Val::Info(Info::new(path, stat, None))
+        let staged = (stat.entry == Entry::File).then(|| self.disk.staged(&path)).flatten();
+        Val::Info(Info::new(path, stat, staged.as_deref()))
     }
 
     pub(super) fn recursion<S: Sink>(

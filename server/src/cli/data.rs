@@ -1,8 +1,9 @@
-//! Commands that read a filestore.
+//! Commands that read or write a filestore.
 
 mod load;
 mod places;
 pub(super) mod progress;
+mod store;
 mod validate;
 
 use std::io::Write;
@@ -22,12 +23,15 @@ pub(super) enum Command {
     Validate(validate::Args),
     /// Load a folder and print its representation and metadata as JSON
     Load(load::Args),
+    /// Write the changes in the JSON that `load` printed back to a folder
+    Store(store::Args),
 }
 
 pub(super) fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
         Command::Validate(args) => args.target.with(|store| validate::run(&args, store, out)),
         Command::Load(args) => args.target.with(|store| load::run(&args, store, out)),
+        Command::Store(args) => args.target.with(|store| store::run(&args, store, out)),
     }
 }
 

@@ -54,10 +54,8 @@ pub fn of_string(name: &str) -> Option<Definition> {
             let (separator, text) = (a[0].as_char()?, m.text(&a[1])?);
             slices(m, text, text.split(|&byte| byte == separator))
         }),
-        "starts_with" => {
-            value(2, |m, a| Ok(Val::Bool(a[1].as_str()?.starts_with(&m.text(&a[0])?))))
-        }
-        "ends_with" => value(2, |m, a| Ok(Val::Bool(a[1].as_str()?.ends_with(&m.text(&a[0])?)))),
+        "starts_with" => value(2, |m, a| Ok(Val::Bool(a[1].as_str()?.starts_with(m.text(&a[0])?)))),
+        "ends_with" => value(2, |m, a| Ok(Val::Bool(a[1].as_str()?.ends_with(m.text(&a[0])?)))),
         "contains" => value(2, |m, a| Ok(Val::Bool(search(m, a, memchr)?.is_some()))),
         "index" => value(2, |m, a| found(search(m, a, memchr)?, ABSENT)),
         "rindex" => value(2, |m, a| found(search(m, a, memrchr)?, ABSENT)),

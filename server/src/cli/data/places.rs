@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 use filestore::internal::printable_path;
+use filestore::store::Refusal;
 use filestore::{Error, Location};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
@@ -44,6 +45,21 @@ impl Places {
 
     pub fn source(location: &Location) -> String {
         format!("{}:{}", printable_path(&from_here(&location.file)), location.position)
+    }
+
+    /// For paths whose links are resolved.
+    pub fn resolved(&self) -> Places {
+        Places::new(&self.spelling, self.root.canonicalize().as_ref().unwrap_or(&self.root))
+    }
+
+    /// The refusal, its place in the JSON, and the part of the spec that would be broken.
+    pub fn refusal(&self, refusal: &Refusal) -> String {
+        let position = refusal.position.map(|at| format!(":{at}")).unwrap_or_default();
+        let (kind, place) = (refusal.kind.name(), self.path(&refusal.path) + &position);
+        let value = refusal.value_path.iter().map(|it| format!("at .rep{it}"));
+        let spec = refusal.spec.iter().map(|it| format!("described at {}", Places::source(it)));
+        let notes: String = value.chain(spec).map(|it| format!("\n  {DIM}{it}{DIM:#}")).collect();
+        format!("{ERROR}error[{kind}]{ERROR:#}: {BOLD}{place}{BOLD:#}: {}{notes}", refusal.message)
     }
 
     /// Two lines: the error, and the part of the spec that it breaks.

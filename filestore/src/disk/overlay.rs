@@ -1,0 +1,142 @@
+//! The disk as it would be after a store.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::{fs, io};
+
+use bytes::Bytes;
+
+use super::{Entry, Stat, bytes_of, path_of, system};
+use crate::lock;
+use crate::store::State;
+
+/// How the names of staging files start. No listing shows them.
+pub const STAGING_PREFIX: &str = ".iforest-staged-";
+/// As on Linux.
+const MAX_LINKS: usize = 40;
+
+pub fn is_staging(name: &[u8]) -> bool {
+    name.starts_with(STAGING_PREFIX.as_bytes())
+}
+
+/// An entry with its contents or its target. `None` where one is removed.
+type Staged = Option<(Entry, Bytes)>;
+
+#[derive(Default)]
+pub struct Overlay {
+    /// By path, with links resolved.
+    entries: Mutex<BTreeMap<PathBuf, Staged>>,
+    /// Paths that listings show although they may not exist yet.
+    expected: Mutex<Vec<PathBuf>>,
+}
+
+impl Overlay {
+    pub(crate) fn put(&self, real: &Path, state: &State) {
+        let staged = match state {
+            State::Absent => None,
+            State::File(bytes) => Some((Entry::File, Bytes::copy_from_slice(bytes))),
+            State::Link(target) => Some((Entry::Link, bytes_of(target))),
+            State::Directory => Some((Entry::Directory, Bytes::new())),
+        };
+        lock(&self.entries).insert(real.to_owned(), staged);
+    }
+
+    /// Runs `work` with listings that also show the way to each of `paths`.
+    pub(crate) fn listing_too<T>(&self, paths: Vec<PathBuf>, work: impl FnOnce() -> T) -> T {
+        *lock(&self.expected) = paths;
+        let result = work();
+        lock(&self.expected).clear();
+        result
+    }
+
+    /// `None` if the disk has the answer. It has none for what lies under a staged entry.
+    fn get(&self, real: &Path) -> Option<Staged> {
+        let entries = lock(&self.entries);
+        let is_hidden = || real.ancestors().any(|it| entries.contains_key(it));
+        entries.get(real).cloned().or_else(|| is_hidden().then_some(None))
+    }
+
+    /// Whether a change decides what is at this path.
+    pub(crate) fn covers(&self, path: &Path) -> bool {
+        self.resolve(path, false).is_ok_and(|real| self.get(&real).is_some())
+    }
+
+    /// The contents of a staged file.
+    pub(crate) fn file(&self, path: &Path) -> Option<Bytes> {
+        let staged = self.get(&self.resolve(path, true).ok()?)??;
+        (staged.0 == Entry::File).then_some(staged.1)
+    }
+
+    /// A full path without links, except for the last name unless that is followed. It need not exist.
+    pub(crate) fn resolve(&self, path: &Path, follows: bool) -> io::Result<PathBuf> {
+        let names = |path: &Path| path.iter().rev().map(OsString::from).collect::<Vec<_>>();
+        let (mut real, mut pending, mut links) = (PathBuf::new(), names(path), 0);
+        while let Some(name) = pending.pop() {
+            if name == ".." {
+                if self.stat_resolved(&real)?.entry != Entry::Directory {
+                    return Err(io::ErrorKind::NotADirectory.into());
+                }
+                real.pop();
+            } else if name != "." {
+                real.push(name);
+                if (follows || !pending.is_empty())
+                    && let Ok(target) = self.target(&real)
+                {
+                    links += 1;
+                    if links > MAX_LINKS {
+                        return Err(system::loop_error());
+                    }
+                    real.pop();
+                    pending.extend(names(&target));
+                }
+            }
+        }
+        Ok(real)
+    }
+
+    fn target(&self, real: &Path) -> io::Result<PathBuf> {
+        match self.get(real) {
+            None => fs::read_link(real),
+            Some(Some((Entry::Link, target))) => Ok(path_of(&target).into_owned()),
+            Some(_) => Err(io::ErrorKind::InvalidInput.into()),
+        }
+    }
+
+    pub(super) fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
+        self.target(&self.resolve(path, false)?)
+    }
+
+    pub(crate) fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
+        self.stat_resolved(&self.resolve(path, follows)?)
+    }
+
+    fn stat_resolved(&self, real: &Path) -> io::Result<Stat> {
+        match self.get(real) {
+            None => Stat::read(real, false),
+            Some(None) => Err(io::ErrorKind::NotFound.into()),
+            Some(Some((entry, bytes))) => Ok(Stat::staged(real, entry, bytes.len() as u64)),
+        }
+    }
+
+    /// The names in a directory, in no order and perhaps twice.
+    pub(super) fn names(&self, path: &Path) -> io::Result<Vec<OsString>> {
+        let real = self.resolve(path, true)?;
+        let mut names = match self.get(&real) {
+            None => {
+                fs::read_dir(&real)?.map(|it| Ok(it?.file_name())).collect::<io::Result<_>>()?
+            }
+            Some(_) => Vec::new(),
+        };
+        let first = |inner: &Path, outer: &Path| {
+            Some(inner.strip_prefix(outer).ok()?.iter().next()?.to_owned())
+        };
+        let entries = lock(&self.entries);
+        let below = entries.range(real.clone()..).take_while(|it| it.0.starts_with(&real));
+        names.extend(below.filter_map(|it| first(it.0, &real)));
+        names.retain(|name| !matches!(entries.get(&real.join(name)), Some(None)));
+        names.extend(lock(&self.expected).iter().filter_map(|it| first(it, path)));
+        Ok(names)
+    }
+}

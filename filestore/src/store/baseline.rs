@@ -1,0 +1,62 @@
+//! What the disk held when a value was loaded. It goes by path, so the metadata need not follow when
+//! items are added to the value or taken from it.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{ContentHash, Cursor, ErrorKind, FileKind, Metadata};
+
+/// The errors that leave an entry with its default value.
+pub const FAULTS: [ErrorKind; 5] = [
+    ErrorKind::Missing,
+    ErrorKind::WrongKind,
+    ErrorKind::Unreadable,
+    ErrorKind::Cycle,
+    ErrorKind::Limit,
+];
+
+#[derive(Default)]
+pub struct Baseline {
+    /// Where the filestore was then, and where it is now.
+    roots: (PathBuf, PathBuf),
+    pub files: FxHashMap<PathBuf, ContentHash>,
+    pub links: FxHashMap<PathBuf, ContentHash>,
+    /// Every entry that was there.
+    pub present: FxHashSet<PathBuf>,
+    /// The entries that could not be loaded.
+    pub faulty: FxHashSet<PathBuf>,
+}
+
+impl Baseline {
+    pub fn new(then: &Path, now: &Path) -> Baseline {
+        Baseline { roots: (then.to_owned(), now.to_owned()), ..Baseline::default() }
+    }
+
+    pub fn of(cursor: &Cursor, metadata: &Metadata) -> Baseline {
+        let (mut baseline, mut pending) =
+            (Baseline::new(&cursor.root, &cursor.root), vec![metadata]);
+        while let Some(metadata) = pending.pop() {
+            if let Some(info) = &metadata.info {
+                baseline.add(&info.path, info.kind == FileKind::Link, metadata.hash);
+            }
+            let faults = metadata.errors.iter().filter(|error| FAULTS.contains(&error.kind));
+            baseline.faulty.extend(faults.map(|error| error.path.clone()));
+            pending.extend(metadata.children.iter());
+        }
+        baseline
+    }
+
+    pub fn add(&mut self, path: &Path, is_link: bool, hash: Option<ContentHash>) {
+        let path = self.moved(path);
+        let hashes = if is_link { &mut self.links } else { &mut self.files };
+        hashes.extend(hash.map(|hash| (path.clone(), hash)));
+        self.present.insert(path);
+    }
+
+    /// Where a path of that time is now. A relative one starts at the root.
+    pub fn moved(&self, path: &Path) -> PathBuf {
+        let inside = path.strip_prefix(&self.roots.0).unwrap_or(path);
+        self.roots.1.join(inside).components().collect()
+    }
+}

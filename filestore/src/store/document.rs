@@ -1,0 +1,76 @@
+//! The JSON that `iforest load` prints, on its way back.
+
+use std::path::PathBuf;
+
+use super::baseline::{Baseline, FAULTS};
+use super::compare::describe;
+use super::{Manifest, json, planner};
+use crate::disk::path_of;
+use crate::internal::json::VERSION;
+use crate::{ContentHash, Cursor, FileKind, Value};
+
+/// Plans to store a document through `cursor`, whose root need not be the one that was loaded. The
+/// error says why the text is no such document.
+pub fn manifest(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
+    if text.trim_ascii().is_empty() {
+        return Err("expected the JSON that `iforest load` prints, found nothing".into());
+    }
+    let document = json::parse(text)?;
+    let member = |name: &str| {
+        document.field(name).ok_or_else(|| {
+            format!(
+                "`.{name}` is missing: pass on all that `iforest load` prints, and change only `.rep`"
+            )
+        })
+    };
+    let version = member("version")?;
+    if version.as_int() != Some(VERSION.into()) {
+        let found = describe(version);
+        return Err(format!(
+            "`.version`: expected {VERSION}, found {found}: load again with this iforest"
+        ));
+    }
+    let root = path(Some(member("root")?)).ok_or("`.root`: expected a path")?;
+    let mut baseline = Baseline::new(&root, &cursor.root);
+    read_metadata(member("md")?, &mut baseline)?;
+    let errors = member("errors")?.as_list().ok_or("`.errors`: expected an array")?;
+    for (index, error) in errors.iter().enumerate() {
+        let (kind, path) = (error.field("kind").and_then(Value::as_str), path(error.field("path")));
+        let (kind, path) =
+            kind.zip(path).ok_or(format!("`.errors[{index}]`: expected a `kind` and a `path`"))?;
+        if FAULTS.iter().any(|fault| fault.name() == kind) {
+            baseline.faulty.insert(baseline.moved(&path));
+        }
+    }
+    Ok(planner::plan(cursor, member("rep")?, &baseline))
+}
+
+fn path(value: Option<&Value>) -> Option<PathBuf> {
+    Some(path_of(value?.as_bytes()?).into_owned())
+}
+
+fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
+    let mut pending = vec![root];
+    while let Some(node) = pending.pop() {
+        let damaged = |what: &str| format!("`.md`: {what}: leave it as `iforest load` printed it");
+        let (Some(info), Some(data)) = (node.field("info"), node.field("data")) else {
+            return Err(damaged("a node lacks `info` or `data`"));
+        };
+        if let Some(path) = path(info.field("full_path")) {
+            let hash = node.field("hash").map(|hash| {
+                let bits = hash.as_str().and_then(|it| u128::from_str_radix(it, 16).ok());
+                bits.map(ContentHash).ok_or_else(|| damaged("a `hash` is not hexadecimal"))
+            });
+            let kind = info.field("kind").and_then(Value::as_str);
+            baseline.add(&path, kind == Some(FileKind::Link.constructor()), hash.transpose()?);
+        }
+        match data {
+            Value::List(items) => pending.extend(items),
+            // The inside of an option. Other keys are paths, or end in `_md`.
+            _ if data.field("info").is_some() => pending.push(data),
+            Value::Record(children) => pending.extend(children.iter().map(|child| child.1)),
+            _ => {}
+        }
+    }
+    Ok(())
+}

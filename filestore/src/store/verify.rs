@@ -1,0 +1,103 @@
+//! The paper's validator: loads the staged filestore, and compares.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use syntax::with_stack;
+
+use super::compare::{is_parallel, parts, same, would_load_as};
+use super::planner::Staged;
+use super::{Refusal, RefusalKind};
+use crate::disk::Overlay;
+use crate::internal::Control;
+use crate::walk::Plan;
+use crate::{Children, Cursor, Error, Metadata, Value};
+
+struct Checker<'c> {
+    overlay: &'c Overlay,
+    staged: &'c Staged,
+    refusals: Vec<Refusal>,
+}
+
+pub fn load_back(
+    cursor: &Cursor,
+    wanted: &Value,
+    forced: Option<&Plan>,
+    overlay: &Arc<Overlay>,
+    staged: &Staged,
+) -> Vec<Refusal> {
+    let after =
+        cursor.load_with(forced, &Control { overlay: Some(overlay.clone()), ..Control::default() });
+    let mut checker = Checker { overlay, staged, refusals: Vec::new() };
+    checker.compare(wanted, &after.value, &after.metadata, &cursor.path(), "");
+    if checker.refusals.is_empty() && !staged.is_empty() && after.metadata.error_count > 0 {
+        let before = cursor.load_with(forced, &Control::default());
+        checker.new_errors(&before.metadata, &after.metadata);
+    }
+    checker.refusals
+}
+
+/// `by` is the path of the other value.
+pub fn conflict(path: &Path, by: &str) -> Refusal {
+    let why = format!("`{by}` changes the same entry, and the two disagree: change both alike");
+    Refusal::new(RefusalKind::Conflict, path, why)
+}
+
+impl Checker<'_> {
+    fn compare(&mut self, wanted: &Value, found: &Value, md: &Metadata, outer: &Path, trail: &str) {
+        let path = md.info.as_ref().map(|info| &*info.path);
+        let path = path.or(md.errors.first().map(|error| &*error.path)).unwrap_or(outer);
+        let (ours, theirs) = (parts(wanted), parts(found));
+        let misfit = match md.children {
+            _ if matches!(wanted, Value::Unknown) => return,
+            Children::None => same(wanted, found).err(),
+            _ if is_parallel(wanted, found) && ours.len() == theirs.len() => {
+                for (((step, wanted), (_, found)), md) in
+                    ours.iter().zip(theirs).zip(md.children.iter())
+                {
+                    let trail = step.map_or_else(|| trail.into(), |step| format!("{trail}{step}"));
+                    with_stack(|| self.compare(wanted, found, md, path, &trail));
+                }
+                return;
+            }
+            _ => (wanted != found).then(|| would_load_as(wanted, found)),
+        };
+        let Some(misfit) = misfit else { return };
+        let refusal = misfit.refusal(RefusalKind::RoundTrip, path, trail);
+        self.refusals.push(match self.writer(path).filter(|by| *by != trail) {
+            Some(by) => Refusal { value_path: refusal.value_path, ..conflict(path, by) },
+            None => refusal,
+        });
+    }
+
+    /// The path of the value that changes an entry.
+    fn writer(&self, path: &Path) -> Option<&str> {
+        let staged = |follows| self.staged.get(&self.overlay.resolve(path, follows).ok()?);
+        Some(&staged(false).or_else(|| staged(true))?.1)
+    }
+
+    /// An error that was there before may have moved, so its position does not count.
+    fn new_errors(&mut self, before: &Metadata, after: &Metadata) {
+        let key =
+            |error: &Error| (error.kind, error.site, error.path.clone(), error.message.clone());
+        let mut known = FxHashMap::<_, usize>::default();
+        before
+            .all_errors()
+            .into_iter()
+            .for_each(|error| *known.entry(key(error)).or_default() += 1);
+        for error in after.all_errors() {
+            match known.get_mut(&key(error)) {
+                Some(count @ 1..) => *count -= 1,
+                _ => self.refusals.push(Refusal {
+                    kind: RefusalKind::Invalid,
+                    path: error.path.clone(),
+                    position: error.position,
+                    value_path: self.writer(&error.path).map(Into::into),
+                    message: format!("it would load with an error: {}", error.message),
+                    spec: error.spec.clone(),
+                }),
+            }
+        }
+    }
+}
