@@ -97,7 +97,14 @@ impl Disk {
                 )
             }
             _ if is_loop(&error) => trouble(ErrorKind::Cycle, "found a cycle of symbolic links"),
-            (_, true) => trouble(ErrorKind::Missing, "but it does not exist"),
+            (_, true) => {
+                let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+                let cause = match crate::text::how_saved(name) {
+                    "" if name.trim_ascii() != name => "; its name starts or ends with white space",
+                    cause => cause,
+                };
+                trouble(ErrorKind::Missing, &format!("but it does not exist{cause}"))
+            }
             _ => unreadable(error),
         })
     }

@@ -19,7 +19,7 @@ use crate::ErrorKind;
 use crate::contents::{Contents, Detail, Flaw, Span};
 use crate::eval::{Block, Env, Evaluator, Fault, Val};
 use crate::program::{Code, Pads, PadsId, PadsNode, Part, Variable};
-use crate::text::{Lines, quoted};
+use crate::text::{Lines, how_saved, quoted};
 pub use metadata::metadata;
 pub use token::constant_regex;
 
@@ -385,7 +385,15 @@ impl<'a> Reader<'a> {
             [] => "the end of the line".into(),
             rest => quoted(rest),
         };
-        self.record(ErrorKind::Contents, self.at, site, format!("expected {what}, found {found}"));
+        let line = &self.bytes[self.at..self.text_end()];
+        let causes = [how_saved(self.bytes.get(..2).unwrap_or_default()), how_saved(line)];
+        let cause = causes.into_iter().find(|cause| !cause.is_empty()).unwrap_or_default();
+        self.record(
+            ErrorKind::Contents,
+            self.at,
+            site,
+            format!("expected {what}, found {found}{cause}"),
+        );
     }
 
     fn record(&mut self, kind: ErrorKind, offset: usize, site: Site, message: String) {

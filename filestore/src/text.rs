@@ -38,6 +38,21 @@ pub fn quoted(bytes: &[u8]) -> String {
     format!("`{}…`", printable(&bytes[..end]))
 }
 
+/// What an editor may have done to `text` that makes it wrong, as a clause to end a message with.
+pub fn how_saved(text: &[u8]) -> &'static str {
+    let has_no_break_space =
+        text.utf8_chunks().any(|it| it.valid().contains('\u{A0}') || it.invalid() == b"\xA0");
+    match text {
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => "; the text is UTF-16: save it as UTF-8",
+        [0xEF, 0xBB, 0xBF, ..] => "; the text starts with a byte-order mark: save it without one",
+        _ if text.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r')) => {
+            "; lines end in CR alone: save the text with LF or CRLF"
+        }
+        _ if has_no_break_space => "; there is a no-break space in it",
+        _ => "",
+    }
+}
+
 /// Turns offsets into lines and columns. It is fastest when they come in order.
 pub struct Lines<'t> {
     text: &'t [u8],

@@ -35,7 +35,7 @@ fn python(lines: usize) -> String {
 
 /// In milliseconds.
 fn median(mut step: impl FnMut(usize)) -> f64 {
-    let mut times: Vec<Duration> = (0..300)
+    let mut times: Vec<Duration> = (0..100)
         .map(|index| {
             let started = Instant::now();
             step(index);

@@ -163,3 +163,34 @@ fn a_deep_directory_needs_no_deep_stack() {
     assert_eq!(cost(&cursor), (1, 1, true));
     assert_eq!(cursor.load().metadata.error_count, 0);
 }
+
+#[test]
+fn errors_name_how_a_text_was_saved() {
+    let store = Store::new(&[("a", ""), ("b", "")]);
+    let source = r#"
+ptype row = { Pint; " | x" }
+main = dir { index is "index" :: file; all is [f :: file | f <- $lines index$]; n is "n" :: pads row }"#;
+    let mut messages = String::new();
+    let forms: [(&[u8], &[u8]); 4] = [
+        (b"\xFF\xFEa\0", b"\xFF\xFE1\0"),
+        (b"a\rb", b"1\r | x"),
+        (b"a \nb", b"1\xA0| x"),
+        (b"\xEF\xBB\xBFa\r\nb\r\n", b"\xEF\xBB\xBF1 | x"),
+    ];
+    for (index, row) in forms {
+        store.write("index", index);
+        store.write("n", row);
+        for error in store.cursor(source).load().metadata.all_errors() {
+            messages += &format!("{}\n", error.message);
+        }
+    }
+    expect![[r#"
+        expected a file, but it does not exist; the text is UTF-16: save it as UTF-8
+        expected an integer, found `\xFF\xFE1\u{0}`; the text is UTF-16: save it as UTF-8
+        expected a file, but it does not exist; lines end in CR alone: save the text with LF or CRLF
+        expected ` | x`, found `\r | x`; lines end in CR alone: save the text with LF or CRLF
+        expected a file, but it does not exist; its name starts or ends with white space
+        expected ` | x`, found `\xA0| x`; there is a no-break space in it
+        expected an integer, found `\u{feff}1 | x`; the text starts with a byte-order mark: save it without one
+    "#]].assert_eq(&messages);
+}

@@ -49,6 +49,9 @@ impl Client {
     pub fn spawn_program(project: &Project, program: &str, args: &[&str]) -> Client {
         let mut command = Command::new(program);
         command.args(args).current_dir(&project.root).stdin(Stdio::piped()).stdout(Stdio::piped());
+        if program != BINARY {
+            command.stderr(Stdio::null());
+        }
         let mut process = command.spawn().unwrap();
         let mut output = BufReader::new(process.stdout.take().unwrap());
         let (sender, messages) = channel();
