@@ -168,6 +168,14 @@ impl Candidate {
 const HELPER: CompletionKind = CompletionKind::Symbol(SymbolKind::Helper);
 const FIELD: CompletionKind = CompletionKind::Symbol(SymbolKind::Field);
 
+/// A definition's detail and documentation, kept so that each completion need not parse them all.
+#[salsa::tracked]
+fn summary(db: &dyn salsa::Database, item: crate::Item) -> (Option<String>, Option<String>) {
+    let Some(definition) = item.parse(db).definition() else { return (None, None) };
+    let node = ast::AstNode::syntax(&definition);
+    (Some(detail(node)).filter(|it| !it.is_empty()), ast::documentation(node))
+}
+
 /// Works out what is shown beside the candidates that are kept.
 struct Describer<'a> {
     context: &'a Context<'a>,
@@ -207,6 +215,11 @@ impl<'a> Describer<'a> {
     }
 
     fn symbol(&self, symbol: &Symbol, kind: CompletionKind) -> (Option<String>, Option<String>) {
+        if let Symbol::Global(item, _) = symbol
+            && kind != HELPER
+        {
+            return summary(self.context.db, *item).clone();
+        }
         let node = self.parses.declaration(symbol.site());
         let detail = match symbol {
             Symbol::Global(item, name) if kind == HELPER => {
