@@ -113,7 +113,7 @@ async function pictureNeovim() {
     vim.opt.fillchars = { eob = ' ' }`;
   const editor = await Neovim.start(path.join(examples, "swat"), "swat.forest", {
     config,
-    columns: 172,
+    columns: 184,
     rows: 37,
   });
   const browser = await launchBrowser();
@@ -121,7 +121,7 @@ async function pictureNeovim() {
     await editor.attached();
     await editor.keys("/^swatIn<CR>zt:nohlsearch | Iforest tree swatICB<CR>");
     await editor.sees(/measured/);
-    await editor.command("vertical resize 90");
+    await editor.command("vertical resize 106");
     await editor.sees(/inCalib.*→ \d+ files/);
     const page = await browser.newPage();
     await page.setContent("<!doctype html>");
