@@ -271,7 +271,7 @@ fn broken_definitions_stay_as_they_are() {
              f= "#]],
     );
     // Indenting `a` would make it the name of a skin.
-    unchanged(FileKind::Ocaml, "[%%forest {|\nskin\n(* c *)\na = file\n|}]");
+    unchanged(FileKind::Ocaml, "[%%forest {|\nskin\n(* c *)\na = b\n|}]");
 }
 
 #[test]
