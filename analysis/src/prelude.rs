@@ -31,6 +31,24 @@ pub fn lookup(name: &str) -> Option<Entry> {
     BY_NAME.get(bare.unwrap_or(name)).copied()
 }
 
+/// What to write for a well-known part of OCaml's library that the subset cannot have.
+pub fn instead_of(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "raise" | "raise_notrace" => "there are no exceptions; to fail, call `failwith`",
+        "ref" | "incr" | "decr" => {
+            "expressions are pure; carry the value through a `List.fold_left`"
+        }
+        "sprintf" | "Printf.sprintf" | "Format.sprintf" | "Format.asprintf" => {
+            "join strings with `^`, and convert numbers with `string_of_int` or `string_of_float`"
+        }
+        "Str.matched_string" | "Str.matched_group" | "Str.match_beginning" | "Str.match_end" => {
+            r#"a match leaves no state behind; to get a group, write `Str.replace_first re "\\1" text`"#
+        }
+        "Option.fold" => "use `match`, or `Option.map` and `Option.value`",
+        _ => return None,
+    })
+}
+
 /// The fields and constructors of the built-in types, each after the name of its type. A
 /// constructor's signature is that of its argument, and is empty if it takes none.
 pub fn members() -> impl Iterator<Item = (&'static str, Entry)> {

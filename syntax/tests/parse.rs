@@ -203,7 +203,7 @@ fn one_mistake_gives_one_error() {
               at "<": expected a spec, found a skin; a skin's definition starts with `skin`
             "a = $if List.map ~f:g then 1 else 2$ :: file"
               items: Spec a
-              at "~": a labelled argument is outside the subset of OCaml that specs may use
+              at "~": this labelled argument is outside the subset of OCaml that specs may use
             "a = ⟨“x” :: [file | f ∈ $l$]⟩"
               items: Spec a
               at "⟨": `⟨` is the typeset form: write `<` [Use the ASCII form]

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use analysis::prelude::Entry;
 
 pub use super::matching::bare;
-use super::task::Task;
+use super::task::{Task, UNPAIRED};
 use super::{Block, Fault, Function, Meter, Outcome, Val};
 
 #[derive(Clone, Copy)]
@@ -47,13 +47,29 @@ impl Builtin {
 }
 
 pub fn lookup(Entry { name, .. }: Entry) -> Option<Val> {
+    constant(name).or_else(|| function(name))
+}
+
+fn constant(name: &str) -> Option<Val> {
+    Some(match name {
+        "max_int" => Val::Int(i64::MAX),
+        "min_int" => Val::Int(i64::MIN),
+        "max_float" => Val::Float(f64::MAX),
+        "epsilon_float" => Val::Float(f64::EPSILON),
+        "infinity" => Val::Float(f64::INFINITY),
+        "neg_infinity" => Val::Float(f64::NEG_INFINITY),
+        "nan" => Val::Float(f64::NAN),
+        "Option.none" => Val::option(None),
+        "Filename.dir_sep" => Val::Str("/".into()),
+        "Filename.current_dir_name" => Val::Str(".".into()),
+        "Filename.parent_dir_name" => Val::Str("..".into()),
+        "PathMap.empty" => Val::Map(Block::of([])),
+        _ => return None,
+    })
+}
+
+fn function(name: &'static str) -> Option<Val> {
     let (arity, effect) = match name.split_once('.') {
-        _ if name == "max_int" => return Some(Val::Int(i64::MAX)),
-        _ if name == "min_int" => return Some(Val::Int(i64::MIN)),
-        Some(("Filename", "dir_sep")) => return Some(Val::Str("/".into())),
-        Some(("Filename", "current_dir_name")) => return Some(Val::Str(".".into())),
-        Some(("Filename", "parent_dir_name")) => return Some(Val::Str("..".into())),
-        Some(("PathMap", "empty")) => return Some(Val::Map(Block::of([]))),
         Some(("Char", name)) => string::of_char(name),
         Some(("String", name)) => string::of_string(name),
         Some(("List", name)) => list::first_order(name).or_else(|| list::higher_order(name)),
@@ -96,10 +112,21 @@ fn exists(function: &Val, inputs: Vec<Val>, arguments: super::task::Arguments) -
 }
 
 fn for_all(function: &Val, inputs: Vec<Val>, arguments: super::task::Arguments) -> Task {
-    let is_false = |result: &Val| Ok(!result.as_bool()?);
     Task::until(function, inputs, arguments, is_false, |_, _, results| {
         last_or(results, Val::Bool(true))
     })
+}
+
+fn is_false(result: &Val) -> Outcome<bool> {
+    Ok(!result.as_bool()?)
+}
+
+/// Whether two sequences are equally long, and `test` holds for each pair.
+fn pairwise(test: &Val, left: Vec<Val>, right: Vec<Val>) -> Task {
+    if left.len() != right.len() {
+        return exists(test, Vec::new(), UNPAIRED);
+    }
+    for_all(test, left.into_iter().zip(right).map(|(x, y)| Val::pair(x, y)).collect(), UNPAIRED)
 }
 
 /// The inputs whose test gave `wanted`.

@@ -56,6 +56,11 @@ impl Task {
         Task { function: function.clone(), state }
     }
 
+    pub fn fold_right(function: &Val, initial: &Val, mut inputs: Vec<Val>) -> Task {
+        inputs.reverse();
+        Task::fold(function, initial, inputs, |so_far, input| Ok(vec![input.clone(), so_far]))
+    }
+
     pub fn sort(function: &Val, inputs: Vec<Val>, drops_equal: bool) -> Task {
         let waiting = inputs.into_iter().map(|input| Run::from([input])).collect();
         let state = State::Sort(Merge { waiting, drops_equal, ..Merge::default() });

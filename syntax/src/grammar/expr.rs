@@ -65,7 +65,7 @@ fn unexpected(p: &mut Parser, what: &str) {
     let feature = match (p.kind(), p.text()) {
         (K::LBrace, _) => "a record literal".into(),
         (K::Semicolon, _) => "a sequence with `;`".into(),
-        (K::Operator, "~" | "?") => "a labelled argument".into(),
+        (K::Operator, "~" | "?") => "this labelled argument".into(),
         (_, "!" | ":=" | "<-") => "assignment".into(),
         (K::Ident, word) if OUTSIDE_THE_SUBSET.contains(&word) => format!("`{word}`"),
         _ => return p.expected(what),

@@ -134,6 +134,8 @@ impl Inference<'_> {
         if scope.lookup(db, Namespace::Spec, name) != Target::Unknown {
             problem
                 .help(format!("`{name}` is a spec; to use its value, load it in an earlier field"))
+        } else if let Some(advice) = prelude::instead_of(name) {
+            problem.help(advice)
         } else if let Some(near) = closest(name, names) {
             problem.suggest("value", Some(near))
         } else if members.is_empty() {
@@ -153,7 +155,10 @@ impl Inference<'_> {
         let mut modules: Vec<&str> = all().map(|it| it.0).collect();
         modules.dedup();
         let site = self.site(Part::Expr(id));
-        let problem = if modules.contains(&module) || module == "Stdlib" {
+        let problem = if let Some(advice) = prelude::instead_of(name) {
+            Problem::new(Code::UnknownName, site, format!("the prelude has no `{name}`"))
+                .help(advice)
+        } else if modules.contains(&module) || module == "Stdlib" {
             let near = closest(member, all().filter(|it| it.0 == module).map(|it| it.1));
             let message = format!("the prelude's `{module}` has no `{member}`");
             let problem = Problem::new(Code::UnknownName, site, message);

@@ -187,6 +187,7 @@ let f = $Asciik$
 let g = $a$
 let h = $1 +++ 2$
 let i x = $(x : strng), (x : a)$
+let j = $raise 1, Str.matched_group 1 "a"$
 "#,
         expect![[r#"
             error[unknown-name]: there is no value named `indx`
@@ -232,6 +233,14 @@ let i x = $(x : strng), (x : a)$
               let i x = $(x : strng), (x : a)$
                                       ^^^^^^^
               help: did you mean `a_rep`?
+            error[unknown-name]: there is no value named `raise`
+              let j = $raise 1, Str.matched_group 1 "a"$
+                       ^^^^^
+              help: there are no exceptions; to fail, call `failwith`
+            error[unknown-name]: the prelude has no `Str.matched_group`
+              let j = $raise 1, Str.matched_group 1 "a"$
+                                ^^^^^^^^^^^^^^^^^
+              help: a match leaves no state behind; to get a group, write `Str.replace_first re "\\1" text`
         "#]],
     );
 }

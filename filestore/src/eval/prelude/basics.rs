@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::*;
 use crate::eval::compare::{compare, equal, total};
 use crate::eval::task::ALONE;
-use crate::text::{printable, quoted};
+use crate::text::printable;
 
 pub fn define(name: &str) -> Option<Definition> {
     Some(match name {
@@ -39,13 +39,16 @@ pub fn define(name: &str) -> Option<Definition> {
             fail(printable(&message[..message.len().min(500)]))
         }),
         "string_of_bool" => value(1, |_, a| Ok(Val::string(a[0].as_bool()?.to_string()))),
-        "bool_of_string" => value(1, |_, a| match &a[0].as_str()?[..] {
-            b"true" => Ok(Val::Bool(true)),
-            b"false" => Ok(Val::Bool(false)),
-            other => fail(format!("expected `true` or `false`, found {}", quoted(other))),
-        }),
+        "bool_of_string" => {
+            value(1, |_, a| number::read(a[0].as_str()?, read_bool, "`true` or `false`"))
+        }
+        "bool_of_string_opt" => value(1, |_, a| Ok(Val::option(read_bool(a[0].as_str()?)))),
         _ => return None,
     })
+}
+
+fn read_bool(text: &[u8]) -> Option<Val> {
+    str::from_utf8(text).ok()?.parse().ok().map(Val::Bool)
 }
 
 fn ordered(meter: &mut Meter, pair: &[Val], test: fn(Ordering) -> bool) -> Outcome<bool> {

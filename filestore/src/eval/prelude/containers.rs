@@ -20,6 +20,7 @@ pub fn of_option(name: &str) -> Option<Definition> {
                 last_or(results, Val::option(None))
             }))
         }),
+        "equal" => task(3, |_, a| Ok(pairwise(&a[0], contents(&a[1])?, contents(&a[2])?))),
         "join" => value(1, |_, a| last_or(contents(&a[0])?, Val::option(None))),
         "to_list" => value(1, |_, a| contents(&a[0]).map(Val::list)),
         _ => return None,
@@ -33,6 +34,7 @@ fn contents(option: &Val) -> Outcome<Vec<Val>> {
 pub fn of_map(name: &str) -> Option<Definition> {
     Some(match name {
         "is_empty" => value(1, |_, a| Ok(Val::Bool(a[0].as_map()?.is_empty()))),
+        "singleton" => value(2, |m, a| replace(m, &Val::Map(Block::of([])), &a[0], Some(&a[1]))),
         "cardinal" => value(1, |_, a| Ok(Val::count(a[0].as_map()?.len()))),
         "mem" => value(2, |_, a| Ok(Val::Bool(get(a)?.is_some()))),
         "find" => value(2, |_, a| found(get(a)?, "no entry has that key; keys are full paths")),
@@ -44,6 +46,7 @@ pub fn of_map(name: &str) -> Option<Definition> {
             let value_only = |_, pair: &Val| Ok(vec![pair.as_pair()?.1.clone()]);
             Ok(Task::each(&a[0], pairs(m, &a[1])?, value_only, with_values))
         }),
+        "mapi" => task(2, |m, a| Ok(Task::each(&a[0], pairs(m, &a[1])?, UNPAIRED, with_values))),
         "filter" => task(2, |m, a| {
             Ok(Task::each(&a[0], pairs(m, &a[1])?, UNPAIRED, |_, pairs, tests| {
                 Ok(Val::Map(kept(&pairs, &tests, true)?.into_iter().collect()))

@@ -10,6 +10,11 @@ const EMPTY: &str = "the list is empty";
 pub fn first_order(name: &str) -> Option<Definition> {
     Some(match name {
         "length" => value(1, |m, a| Ok(Val::count(m.view(&a[0])?.len()))),
+        "compare_lengths" => value(2, |m, a| {
+            let other = m.view(&a[1])?.len();
+            compare_length(m, &a[0], other as i64)
+        }),
+        "compare_length_with" => value(2, |m, a| compare_length(m, &a[0], a[1].as_int()?)),
         "is_empty" => value(1, |_, a| Ok(Val::Bool(matches!(a[0].as_list()?, List::Empty)))),
         "cons" => value(2, |m, a| prepend(m, [a[0].clone()].into_iter(), &a[1])),
         "hd" => value(1, |_, a| found(a[0].as_list()?.iter().next().cloned(), EMPTY)),
@@ -45,6 +50,16 @@ pub fn first_order(name: &str) -> Option<Definition> {
         "assoc" => value(2, |m, a| found(search(m, a, Val::as_pair)?, "no pair has that key")),
         "assoc_opt" => value(2, |m, a| search(m, a, Val::as_pair).map(Val::option)),
         "mem_assoc" => value(2, |m, a| Ok(Val::Bool(search(m, a, Val::as_pair)?.is_some()))),
+        "remove_assoc" => value(2, |m, a| {
+            let mut pairs = m.items(&a[1])?;
+            for index in 0..pairs.len() {
+                if equal(m, pairs[index].as_pair()?.0, &a[0])? {
+                    pairs.remove(index);
+                    break;
+                }
+            }
+            Ok(Val::list(pairs))
+        }),
         "split" => value(1, |m, a| {
             let pairs = m.items(&a[0])?;
             let pairs =
@@ -74,9 +89,22 @@ pub fn higher_order(name: &str) -> Option<Definition> {
         "concat_map" => task(2, |m, a| each(m, a, ALONE, flatten)),
         "partition" => task(2, |m, a| each(m, a, ALONE, partition)),
         "fold_left" => task(3, |m, a| Ok(Task::fold(&a[0], &a[1], m.items(&a[2])?, SECOND))),
-        "fold_right" => task(3, |m, a| {
-            let backwards = m.items(&a[1])?.into_iter().rev().collect();
-            Ok(Task::fold(&a[0], &a[2], backwards, |so_far, item| Ok(vec![item.clone(), so_far])))
+        "fold_right" => task(3, |m, a| Ok(Task::fold_right(&a[0], &a[2], m.items(&a[1])?))),
+        "for_all2" => task(3, |m, a| Ok(for_all(&a[0], zip(m, &a[1], &a[2])?, UNPAIRED))),
+        "exists2" => task(3, |m, a| Ok(exists(&a[0], zip(m, &a[1], &a[2])?, UNPAIRED))),
+        "equal" => task(3, |m, a| Ok(pairwise(&a[0], m.items(&a[1])?, m.items(&a[2])?))),
+        "take_while" => task(2, |m, a| span(m, a, PASSED)),
+        "drop_while" => task(2, |m, a| {
+            span(m, a, |_, inputs, tests| {
+                let passed = kept(&inputs, &tests, true)?.len();
+                Ok(Val::list(inputs.into_iter().skip(passed)))
+            })
+        }),
+        "find_index" => task(2, |m, a| {
+            find(m, a, |_, inputs, tests| {
+                let hit = kept(&inputs, &tests, true)?.pop();
+                Ok(Val::option(hit.map(|_| Val::count(tests.len() - 1))))
+            })
         }),
         "for_all" => task(2, |m, a| Ok(for_all(&a[0], m.items(&a[1])?, ALONE))),
         "exists" => task(2, |m, a| Ok(exists(&a[0], m.items(&a[1])?, ALONE))),
@@ -106,6 +134,15 @@ fn each(meter: &mut Meter, a: &[Val], arguments: Arguments, finish: Finish) -> O
 
 fn find(meter: &mut Meter, a: &[Val], finish: Finish) -> Outcome<Task> {
     Ok(Task::until(&a[0], meter.items(&a[1])?, ALONE, Val::as_bool, finish))
+}
+
+/// Tests the elements up to the first that fails.
+fn span(meter: &mut Meter, a: &[Val], finish: Finish) -> Outcome<Task> {
+    Ok(Task::until(&a[0], meter.items(&a[1])?, ALONE, is_false, finish))
+}
+
+fn compare_length(meter: &mut Meter, list: &Val, with: i64) -> Outcome<Val> {
+    Ok(Val::Int((meter.view(list)?.len() as i64).cmp(&with) as i64))
 }
 
 /// Puts each of `items` in front of `list` in turn.

@@ -13,6 +13,7 @@ pub fn define(name: &str) -> Option<Definition> {
         "land" => value(2, |_, a| ints(a, |x, y| x & y)),
         "lor" => value(2, |_, a| ints(a, |x, y| x | y)),
         "lxor" => value(2, |_, a| ints(a, |x, y| x ^ y)),
+        "lnot" => value(1, |_, a| Ok(Val::Int(!a[0].as_int()?))),
         "lsl" => value(2, |_, a| ints(a, |x, by| x.unbounded_shl(shift(by)))),
         "lsr" => value(2, |_, a| ints(a, |x, by| (x as u64).unbounded_shr(shift(by)) as i64)),
         "asr" => value(2, |_, a| ints(a, |x, by| x.unbounded_shr(shift(by)))),
@@ -28,6 +29,14 @@ pub fn define(name: &str) -> Option<Definition> {
         "~-." => value(1, |_, a| Ok(Val::Float(-a[0].as_float()?))),
         "abs_float" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.abs()))),
         "sqrt" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.sqrt()))),
+        "exp" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.exp()))),
+        "log" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.ln()))),
+        "log10" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.log10()))),
+        "sin" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.sin()))),
+        "cos" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.cos()))),
+        "tan" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.tan()))),
+        "atan" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.atan()))),
+        "mod_float" => value(2, |_, a| floats(a, |x, y| x % y)),
         "floor" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.floor()))),
         "ceil" => value(1, |_, a| Ok(Val::Float(a[0].as_float()?.ceil()))),
         "float_of_int" | "float" => value(1, |_, a| match a[0] {
@@ -64,7 +73,7 @@ fn floats(pair: &[Val], operation: fn(f64, f64) -> f64) -> Outcome<Val> {
     Ok(Val::Float(operation(pair[0].as_float()?, pair[1].as_float()?)))
 }
 
-fn read(text: &[u8], read: fn(&[u8]) -> Option<Val>, expected: &str) -> Outcome<Val> {
+pub fn read(text: &[u8], read: fn(&[u8]) -> Option<Val>, expected: &str) -> Outcome<Val> {
     read(text).map_or_else(|| fail(format!("expected {expected}, found {}", quoted(text))), Ok)
 }
 

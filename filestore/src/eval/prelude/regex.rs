@@ -8,12 +8,15 @@ use super::*;
 
 /// What compiling a pattern costs, in steps.
 const COMPILATION: usize = 2_000;
+const FOLD: &str = "(?i)";
 
 pub fn of_str(name: &str) -> Option<Definition> {
     Some(match name {
-        "regexp" => value(1, |m, a| m.text(&a[0]).and_then(|pattern| compile(m, pattern))),
-        "regexp_string" => {
-            value(1, |m, a| quote(m, &a[0]).and_then(|pattern| compile(m, &pattern)))
+        "regexp" => value(1, |m, a| m.text(&a[0]).and_then(|it| compile(m, it, ""))),
+        "regexp_case_fold" => value(1, |m, a| m.text(&a[0]).and_then(|it| compile(m, it, FOLD))),
+        "regexp_string" => value(1, |m, a| quote(m, &a[0]).and_then(|it| compile(m, &it, ""))),
+        "regexp_string_case_fold" => {
+            value(1, |m, a| quote(m, &a[0]).and_then(|it| compile(m, &it, FOLD)))
         }
         "quote" => value(1, |m, a| quote(m, &a[0]).map(Val::string)),
         "string_match" => value(3, |m, a| Ok(Val::Bool(search(m, a, Anchored::Yes)?.is_some()))),
@@ -29,11 +32,13 @@ pub fn of_str(name: &str) -> Option<Definition> {
     })
 }
 
-fn compile(meter: &mut Meter, pattern: &[u8]) -> Outcome<Val> {
+fn compile(meter: &mut Meter, pattern: &[u8], flags: &str) -> Outcome<Val> {
     let regexes = &meter.evaluator.program.regexes;
-    let regex = regexes.get_or_make(pattern, || {
+    let regex = regexes.get_or_make(&[flags.as_bytes(), b":", pattern].concat(), || {
         meter.step(COMPILATION + pattern.len())?;
-        crate::pattern::compile(analysis::pattern::str_regex(pattern))
+        crate::pattern::compile(
+            analysis::pattern::str_regex(pattern).map(|it| format!("{flags}{it}")),
+        )
     });
     regex.map(Val::Regex)
 }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use memchr::{memchr, memrchr};
 
 use super::*;
-use crate::eval::task::ALONE;
+use crate::eval::task::{ALONE, SECOND};
 
 const ABSENT: &str = "the character does not occur";
 
@@ -61,6 +61,11 @@ pub fn of_string(name: &str) -> Option<Definition> {
         "rindex" => value(2, |m, a| found(search(m, a, memrchr)?, ABSENT)),
         "index_opt" => value(2, |m, a| search(m, a, memchr).map(Val::option)),
         "rindex_opt" => value(2, |m, a| search(m, a, memrchr).map(Val::option)),
+        "index_from" => value(3, |m, a| found(search_from(m, a)?, ABSENT)),
+        "index_from_opt" => value(3, |m, a| search_from(m, a).map(Val::option)),
+        "mapi" => task(2, |m, a| Ok(Task::each(&a[0], explode(m, &a[1])?, SECOND, implode))),
+        "fold_left" => task(3, |m, a| Ok(Task::fold(&a[0], &a[1], explode(m, &a[2])?, SECOND))),
+        "fold_right" => task(3, |m, a| Ok(Task::fold_right(&a[0], &a[2], explode(m, &a[1])?))),
         "map" => task(2, |m, a| Ok(Task::each(&a[0], explode(m, &a[1])?, ALONE, implode))),
         "exists" => task(2, |m, a| Ok(exists(&a[0], explode(m, &a[1])?, ALONE))),
         "for_all" => task(2, |m, a| Ok(for_all(&a[0], explode(m, &a[1])?, ALONE))),
@@ -97,6 +102,12 @@ fn search(
     find: fn(u8, &[u8]) -> Option<usize>,
 ) -> Outcome<Option<Val>> {
     Ok(find(a[1].as_char()?, meter.text(&a[0])?).map(Val::count))
+}
+
+fn search_from(meter: &mut Meter, a: &[Val]) -> Outcome<Option<Val>> {
+    let text = meter.text(&a[0])?;
+    let start = bounded(&a[1], text.len())?;
+    Ok(memchr(a[2].as_char()?, &text[start..]).map(|at| Val::count(start + at)))
 }
 
 fn explode(meter: &mut Meter, text: &Val) -> Outcome<Vec<Val>> {
