@@ -1,17 +1,17 @@
 //! Writes the `(* filestore: PATH *)` comment that ties a spec to a folder.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use syntax::Edit;
 use syntax::ast::{self, AstNode};
 
-use crate::{Db, Item, TextRange, normalize};
+use crate::{Db, Item, TextRange, normalize, paths};
 
 /// Adds the comment above a definition, or replaces the one that is there. `None` for a path that
 /// a comment cannot hold.
 pub fn attach_filestore(db: &Db, item: Item, folder: &Path) -> Option<Edit> {
     let file = item.file(db);
-    let path = relative(&normalize(folder), file.path(db).parent()?);
+    let path = paths::nearby(file.path(db).parent()?, &normalize(folder));
     let path =
         path.to_str().filter(|path| *path == path.trim())?.replace(std::path::MAIN_SEPARATOR, "/");
     if ["(*", "*)", "|}", "\n", "\r"].iter().any(|sign| path.contains(sign)) {
@@ -25,28 +25,13 @@ pub fn attach_filestore(db: &Db, item: Item, folder: &Path) -> Option<Edit> {
     }
     let (text, start) = (file.text(db), item.start(db) + definition.range().start());
     let line = text[..start.into()].rsplit(['\n', '\r']).next().unwrap_or_default();
-    let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
+    let line_end = syntax::format::line_end(text);
     let text = match line.trim().is_empty() {
         true => format!("{comment}{line_end}{line}"),
         // A comment after other code on its line would belong to that code.
         false => format!("{line_end}{comment}{line_end}"),
     };
     Some(Edit { range: TextRange::empty(start), text })
-}
-
-/// `path` from `base`, unless all that they share is the root.
-pub fn relative(path: &Path, base: &Path) -> PathBuf {
-    let shared: Vec<_> =
-        path.components().zip(base.components()).take_while(|(a, b)| a == b).collect();
-    let ups = base.components().count() - shared.len();
-    if shared.is_empty()
-        || ups > 0 && !shared.iter().any(|(it, _)| matches!(it, Component::Normal(_)))
-    {
-        return path.to_owned();
-    }
-    let ups = std::iter::repeat_n(Component::ParentDir, ups);
-    let relative: PathBuf = ups.chain(path.components().skip(shared.len())).collect();
-    if relative.as_os_str().is_empty() { ".".into() } else { relative }
 }
 
 #[cfg(test)]

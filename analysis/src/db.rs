@@ -6,7 +6,7 @@
 mod index;
 mod update;
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -14,6 +14,7 @@ use syntax::outline::{Block, ItemKind};
 use syntax::{Dialect, FileKind, Parse, Region, SyntaxError, TextRange, TextSize};
 
 use crate::hir::Name;
+use crate::normalize;
 pub use index::{Import, Index};
 
 /// The largest source that is read.
@@ -175,17 +176,4 @@ impl Item {
         let position = file.index(db).position(self);
         position.map_or(TextSize::new(0), |position| file.placement(db).ranges[position].start())
     }
-}
-
-/// Resolves `.` and `..` without looking at the disk.
-pub fn normalize(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match (component, normal.components().next_back()) {
-            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(normal.pop()),
-            _ => normal.push(component),
-        }
-    }
-    normal
 }

@@ -11,11 +11,13 @@ pub mod dependencies;
 pub mod diagnostics;
 #[cfg(test)]
 mod fixture;
+mod graph;
 pub mod hir;
 pub mod ide;
 pub mod ingredients;
 pub mod layout;
 pub mod names;
+pub mod paths;
 pub mod pattern;
 pub mod prelude;
 pub mod reasoning;
@@ -26,8 +28,7 @@ pub mod text;
 pub mod tree;
 pub mod types;
 
-pub use db::{
-    Database, Db, File, FileRange, Header, Import, Item, MAX_FILE_BYTES, Status, normalize,
-};
+pub use db::{Database, Db, File, FileRange, Header, Import, Item, MAX_FILE_BYTES, Status};
+pub use paths::normalize;
 pub use salsa::{CancellationToken, Cancelled};
 pub use syntax::{Dialect, FileKind, TextRange, TextSize};

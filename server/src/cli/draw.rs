@@ -12,11 +12,7 @@ use crate::lines::{Lines, Unit};
 
 /// Text from a disk or a user, with nothing in it that a terminal would obey.
 pub(super) fn plain(text: &str) -> String {
-    let is_obeyed =
-        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    let escape =
-        |c: char| if is_obeyed(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(escape).collect()
+    filestore::internal::printable(text.as_bytes())
 }
 
 /// Prints a line on standard error.

@@ -1,6 +1,6 @@
 //! Imports the file that defines an unknown name.
 
-use std::path::{Component, Path};
+use std::path::Path;
 
 use syntax::outline::ItemKind;
 use syntax::{Edit, Region, SyntaxKind as K, SyntaxToken, format};
@@ -8,6 +8,7 @@ use syntax::{Edit, Region, SyntaxKind as K, SyntaxToken, format};
 use super::lines::{end_with_comments, margin};
 use super::{Assist, insert};
 use crate::hir::{Expr, Namespace, Part, Site};
+use crate::paths::route;
 use crate::{Database, Db, File, FileKind, Item, TextSize};
 
 /// How many files are offered, nearest first.
@@ -45,7 +46,7 @@ fn statement(db: &Db, file: File, other: File) -> Option<String> {
     if file == other || imports(file, other) {
         return None;
     }
-    let path = relative_path(file.path(db).parent()?, other.path(db))?;
+    let path = route(file.path(db).parent()?, other.path(db))?;
     match (file.kind(db), FileKind::from_path(other.path(db))?) {
         // OCaml's modules cannot form a cycle.
         (FileKind::Ocaml, FileKind::Ocaml) if !imports(other, file) => {
@@ -69,22 +70,7 @@ pub(super) fn rebased(path: &str, old: &Path, new: &Path) -> Option<String> {
     if old == new || Path::new(path).is_absolute() {
         return Some(path.into());
     }
-    let path = relative_path(new, &crate::normalize(&old.join(path)))?;
-    Some(if path.is_empty() { ".".into() } else { path })
-}
-
-/// With `/` on every system. `None` when the two have no root in common.
-fn relative_path(folder: &Path, target: &Path) -> Option<String> {
-    let shared = folder.components().zip(target.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|part| match part {
-        Component::Normal(_) => Some(".."),
-        _ => None,
-    });
-    let down = target.components().skip(shared).map(|part| match part {
-        Component::Normal(name) => name.to_str(),
-        _ => None,
-    });
-    Some(up.chain(down).collect::<Option<Vec<_>>>()?.join("/"))
+    route(new, &crate::normalize(&old.join(path)))
 }
 
 /// Below the imports that lead the file, or else below the comments that do.

@@ -8,6 +8,7 @@ use syntax::outline::ItemKind;
 use syntax::{Edit, format, with_stack};
 
 use super::{in_order, replace};
+use crate::graph;
 use crate::hir::Namespace;
 use crate::ide::navigation::Workspace;
 use crate::names::resolve;
@@ -87,12 +88,12 @@ fn users_in_file(db: &Db, item: Item) -> FxHashSet<Item> {
     for &user in item.file(db).items(db).iter().filter(|&&it| is_spec_or_skin(db, it)) {
         used_by(db, user).for_each(|used| users.entry(used).or_default().push(user));
     }
-    closure([item], |used| users.remove(&used).unwrap_or_default())
+    graph::reachable([item], |used| users.remove(&used).unwrap_or_default())
 }
 
 /// `items`, and all that their trees are made from. Of a PADS type or a layout only the name counts.
 pub(super) fn reachable(db: &Db, items: impl IntoIterator<Item = Item>) -> FxHashSet<Item> {
-    closure(items, |item| match is_spec_or_skin(db, item) {
+    graph::reachable(items, |item| match is_spec_or_skin(db, item) {
         true => used_by(db, item).filter(|used| used.kind(db) != ItemKind::Helper).collect(),
         false => Vec::new(),
     })
@@ -104,20 +105,6 @@ fn is_spec_or_skin(db: &Db, item: Item) -> bool {
 
 fn used_by(db: &Db, item: Item) -> impl Iterator<Item = Item> {
     item.body(db).refs.iter().filter_map(move |(id, _)| item.target(db, id))
-}
-
-fn closure(
-    items: impl IntoIterator<Item = Item>,
-    mut next: impl FnMut(Item) -> Vec<Item>,
-) -> FxHashSet<Item> {
-    let mut pending: Vec<Item> = items.into_iter().collect();
-    let mut found = FxHashSet::default();
-    while let Some(item) = pending.pop() {
-        if found.insert(item) {
-            pending.extend(next(item));
-        }
-    }
-    found
 }
 
 /// The file's text after `edits`, without the items that are neither kept nor edited.

@@ -1,15 +1,15 @@
 //! Top-level names, in this file and in others, and the paths of those files.
 
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::Path;
 
 use super::context::Context;
 use super::{About, Candidate, CompletionKind, Group};
-use crate::attach::relative;
 use crate::hir::{Name, Namespace};
 use crate::ide::assists::import_edit;
 use crate::ide::navigation::{Symbol, SymbolKind, Workspace, closeness};
 use crate::layout::{PRIMITIVES, Primitive};
 use crate::names::Target;
+use crate::paths::route;
 use crate::text::count;
 use crate::{File, FileKind, Item};
 
@@ -89,8 +89,7 @@ fn importable(context: &Context) -> Vec<File> {
 pub(super) fn paths(context: &Context, is_quoted: bool) -> Vec<Candidate> {
     let db = context.db;
     let folder = context.file.path(db).parent().unwrap_or(Path::new(""));
-    let path =
-        |file: File| Some(relative(file.path(db), folder).to_str()?.replace(MAIN_SEPARATOR, "/"));
+    let path = |file: File| route(folder, file.path(db));
     let files = importable(context).into_iter().filter(|file| file.kind(db) != FileKind::Ocaml);
     let mut paths: Vec<String> = files.filter_map(path).collect();
     paths.sort_by_key(|path| path.matches('/').count());

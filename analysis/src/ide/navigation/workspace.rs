@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::outline::ItemKind;
 
+use crate::graph::reachable;
 use crate::hir::Namespace;
 use crate::{Database, File, Item, Status};
 
@@ -49,7 +50,7 @@ impl<'db> Workspace<'db> {
 
     /// `file`, and each file that reaches it through any number of imports.
     pub fn dependents(&self, file: File) -> FxHashSet<File> {
-        reachable(file, |file| self.importers(file).to_vec())
+        reachable([file], |file| self.importers(file).to_vec())
     }
 
     /// Every file that imports connect with `file`, in either direction. By path.
@@ -58,7 +59,7 @@ impl<'db> Workspace<'db> {
             let imports = file.index(self.db).imports.iter().filter_map(|it| it.target(self.db));
             imports.chain(self.importers(file).iter().copied()).collect()
         };
-        let mut files = Vec::from_iter(reachable(file, neighbours));
+        let mut files = Vec::from_iter(reachable([file], neighbours));
         files.sort_by_cached_key(|file| file.path(self.db));
         files
     }
@@ -67,7 +68,7 @@ impl<'db> Workspace<'db> {
     pub fn appliers(&self, item: Item) -> Rc<[Item]> {
         let db = self.db;
         let find = || {
-            let users = reachable(item, |skin| self.skin_users(skin));
+            let users = reachable([item], |skin| self.skin_users(skin));
             let mut specs: Vec<Item> =
                 users.into_iter().filter(|user| user.kind(db) == ItemKind::Spec).collect();
             specs.sort_by_cached_key(|&spec| {
@@ -87,19 +88,6 @@ impl<'db> Workspace<'db> {
         let users = files.filter_map(|file| file_skin_users(self.db, file).get(&skin));
         users.flatten().copied().collect()
     }
-}
-
-/// `start`, and all that `next` leads to from it.
-fn reachable<T: Copy + Eq + std::hash::Hash>(
-    start: T,
-    mut next: impl FnMut(T) -> Vec<T>,
-) -> FxHashSet<T> {
-    let mut pending = vec![start];
-    let mut seen = FxHashSet::from_iter([start]);
-    while let Some(one) = pending.pop() {
-        pending.extend(next(one).into_iter().filter(|&other| seen.insert(other)));
-    }
-    seen
 }
 
 /// For each skin, the file's items that name it.

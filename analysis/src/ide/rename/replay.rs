@@ -63,7 +63,7 @@ fn edited_copies(
 }
 
 fn misread(rename: &Rename, at: &str) -> String {
-    format!("`{}` would be read as a keyword at {at}; choose another name", rename.new)
+    format!("`{}` would not be read as this name at {at}; choose another name", rename.new)
 }
 
 /// A symbol, in terms that hold in both databases.

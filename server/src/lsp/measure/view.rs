@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use analysis::attach::relative;
 use analysis::diagnostics::{Code, Diagnostic, Problem};
 use analysis::hir::{BinderKind, Def, Part, Site, Spec, SpecId};
 use analysis::ide::{Hint, HintKind, Section};
+use analysis::paths::nearby;
 use analysis::skin::Step;
 use analysis::text::count;
 use analysis::tree::{Origin, subtrees};
@@ -158,7 +158,7 @@ pub fn hover_sections(snapshot: &Snapshot, subject: Site) -> Vec<Section> {
     text += match costs.stop {
         Some(_) => ". Measuring stopped at its budget; `iforest cost` has none.",
         None if amount.is_lower_bound => {
-            ". Part of it depends on OCaml code that cannot be evaluated."
+            ". Part of it lies past a limit, or needs code that iforest cannot run."
         }
         None => ".",
     };
@@ -191,7 +191,7 @@ fn largest_fields(costs: &Costs) -> Option<Section> {
 
 /// A path on disk, from the folder of a source.
 fn shown(snapshot: &Snapshot, source: File, path: &Path) -> String {
-    printable_path(&relative(path, source.path(&snapshot.db).parent().unwrap_or(path)))
+    printable_path(&nearby(source.path(&snapshot.db).parent().unwrap_or(path), path))
 }
 
 /// A `filestore` warning on each node in `file` that a filestore violates. A violation in another

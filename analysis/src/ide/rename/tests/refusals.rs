@@ -47,8 +47,8 @@ fn invalid_reserved_and_taken_names_are_refused() {
         "d = dir { ‸x is file } @ x(<>)",
         "map",
         expect![[r#"
-        map: `map` would be read as a keyword at main.forest:1; choose another name
-    "#]],
+            map: `map` would not be read as this name at main.forest:1; choose another name
+        "#]],
     );
     check(
         "let f = $fun (‸a, b) -> 1$",
