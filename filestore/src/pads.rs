@@ -11,7 +11,9 @@ mod token;
 
 use std::sync::Arc;
 
+use analysis::Dialect;
 use analysis::hir::{Facet, Name, Site};
+use analysis::text::grouped;
 use bytes::Bytes;
 use syntax::with_stack;
 
@@ -155,15 +157,18 @@ impl<'a> Reader<'a> {
         let allowed =
             |per_byte: usize| per_byte.saturating_mul(self.bytes.len()).saturating_add(ALLOWANCE);
         let why = if self.depth > MAX_DEPTH {
-            "the type nests too deeply here: check that its recursion reads something first"
+            format!(
+                "this nests more than {} levels deep: a recursion must read something first, and a long run needs a `Plist`",
+                grouped(MAX_DEPTH as u64)
+            )
         } else if self.steps > allowed(STEPS_PER_BYTE) || self.built > allowed(VALUES_PER_BYTE) {
-            "reading this takes too many steps: make the type's variants differ sooner"
+            "reading this takes too many steps: make the type's variants differ sooner".into()
         } else if self.steps.is_multiple_of(64) && (self.evaluator.is_stopped)() {
             return Err(Halt::Abandon);
         } else {
             return Ok(());
         };
-        self.record(ErrorKind::Limit, self.at, site, why.into());
+        self.record(ErrorKind::Limit, self.at, site, why);
         Err(Halt::Abandon)
     }
 
@@ -178,6 +183,10 @@ impl<'a> Reader<'a> {
             }
             _ => Err(Halt::Abandon),
         }
+    }
+
+    fn is_hosted(&self) -> bool {
+        self.evaluator.program.dialect == Dialect::Ocaml
     }
 
     fn mark(&self) -> Mark {
@@ -382,6 +391,9 @@ impl<'a> Reader<'a> {
         self.quiet_until = self.line_end() + 1;
         let found = match &self.bytes[self.at..self.text_end()] {
             [] if self.at == self.bytes.len() => "the end of the file".into(),
+            [] if self.bytes[self.at] == b'\r' && what.contains(r"`\n`") => {
+                r#"CRLF; `$RE "\r?\n"$` matches both line ends"#.into()
+            }
             [] => "the end of the line".into(),
             rest => quoted(rest),
         };

@@ -10,6 +10,7 @@ mod leaf;
 mod md;
 mod parallel;
 mod place;
+mod repeats;
 pub mod sink;
 mod wrappers;
 
@@ -99,6 +100,7 @@ struct Walk<'w> {
     evaluator: Evaluator<'w>,
     disk: Disk,
     is_inexact: AtomicBool,
+    repeats: repeats::Repeats,
     /// The fields that this run has loaded for its cursors, by address.
     dependencies: Mutex<FxHashMap<usize, (Arc<Pending>, Env)>>,
 }
@@ -152,6 +154,7 @@ fn with_walk<T>(
         evaluator: Evaluator::new(&cursor.program, &is_stopped),
         disk: Disk::new(control.keeps_footprint, control.overlay.clone()),
         is_inexact: AtomicBool::new(false),
+        repeats: repeats::Repeats::default(),
         dependencies: Mutex::default(),
     })
 }

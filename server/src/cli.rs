@@ -26,6 +26,9 @@ struct Cli {
 
 const EXIT_STATUS: &str = "Exit status: 0 fine, 1 errors found, 2 wrong usage or unreadable input.";
 
+/// Why a result can be incomplete.
+const UNCHECKED: &str = "it lies past a limit, or needs code that iforest cannot run";
+
 #[derive(Subcommand)]
 enum Command {
     /// Run the language server on standard input and output

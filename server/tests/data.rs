@@ -139,9 +139,9 @@ fn host_code_gives_a_lower_bound() {
         i        1 ████████████████████████████████
         all    ≥ 0
 
-        ≥ marks a lower bound: the rest needs OCaml code that iforest cannot run, or lies past a limit.
+        ≥ marks a lower bound. Something was left out: it lies past a limit, or needs code that iforest cannot run.
         [status 0]
-        Some of it was not checked: it needs OCaml code that iforest cannot run, or lies past a limit.
+        Some of it was not checked: it lies past a limit, or needs code that iforest cannot run.
         Checked store against d: 1 file, 11 B, no errors
         [status 0]
     "#]].assert_eq(
@@ -359,6 +359,15 @@ fn swat_models_of_other_generators_are_read() {
         ragged_ends.write(&name, ragged_ends.read(&name).trim_end().to_owned() + end);
     }
     assert_eq!(swat_files(&ragged_ends), usual);
+
+    let hand_written = swat(|name, line| match (name, line.split_once('|')) {
+        ("fig.fig", _) if line.ends_with("1     1     1") => format!("\u{FEFF}{line}\n").into(),
+        ("fig.fig", _) if line.starts_with("finish") => "finish\nsubbasin 1\n  gone.sub".into(),
+        ("fig.fig", _) => format!("{}\n", line.replace("subbasin", "SUBBASIN")).into(),
+        (_, Some((value, _))) if name.ends_with(".gw") => format!("+{}\n", value.trim()).into(),
+        _ => format!("{line}\n").into(),
+    });
+    assert_eq!(swat_files(&hand_written), usual);
 
     let more_columns = swat(|name, line| match name.ends_with(".sub") && line.ends_with(".gw") {
         true if line.starts_with("000010001") => {

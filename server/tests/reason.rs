@@ -284,7 +284,7 @@ fn what_cannot_be_satisfied_is_said_and_nothing_is_written_outside() {
         "s.ml",
         r#"[%%forest {| s = directory { a is "a" :: file; b is $Sys.getenv "B"$ :: file } |}]"#,
         expect![[r#"
-            note: what depends on OCaml code that cannot be evaluated was neither written nor checked
+            note: some of it was neither written nor checked: it lies past a limit, or needs code that iforest cannot run
             out/a
             Wrote 1 entry.
             [status 0]

@@ -1,6 +1,5 @@
 //! `Plist`. A list keeps the items that it has, and ends with an error at one that reads nothing.
 
-use analysis::Dialect;
 use analysis::text::count;
 
 use super::*;
@@ -34,10 +33,6 @@ impl<'a> Reader<'a> {
             span.as_item = start..self.at;
         }
         Ok(())
-    }
-
-    fn is_hosted(&self) -> bool {
-        self.evaluator.program.dialect == Dialect::Ocaml
     }
 
     fn counted(

@@ -42,6 +42,39 @@ fn numbers() {
 }
 
 #[test]
+fn a_plus_sign_is_read_unless_ocaml_pads_would_not() {
+    check(
+        r#"ptype t = Pint * " " * Pfloat"#,
+        &["+12 +.5e+1", "+ 1"],
+        expect![[r#"
+        (12, 5.0)
+        (0, 0.0)
+          1:1: expected an integer, found `+ 1` @1:11
+    "#]],
+    );
+    check_in(
+        r#"[%%pads {| ptype t = Pint |}] [%%forest {| main = "f" :: pads t |}]"#,
+        &["+1"],
+        expect![[r#"
+            0
+              1:1: expected an integer, found `+1` @1:22
+        "#]],
+    );
+}
+
+#[test]
+fn crlf_is_named_where_lf_is_expected() {
+    check(
+        r#"ptype t = Pint Plist("\n", EOF)"#,
+        &["1\r\n2\r\n"],
+        expect![[r#"
+        [1]
+          1:2: expected `\n` or the end of the file, found CRLF; `$RE "\r?\n"$` matches both line ends @1:11
+    "#]],
+    );
+}
+
+#[test]
 fn strings_stay_on_their_line() {
     let record = r#"ptype t = { a : Pstring(2); b : Pstring(","); c : Pstring($RE "\r?\n"$); $RE "\r?\n"$; rest : Pstring(EOF) }"#;
     check(

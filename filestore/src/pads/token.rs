@@ -55,9 +55,17 @@ impl<'a> Reader<'a> {
         self.leaf(id, before, length, detail, |it| Val::Str(it.bytes.slice(it.at..it.at + length)));
     }
 
+    /// OCaml PADS reads no `+`.
+    fn sign_length(&self) -> usize {
+        usize::from(match self.rest().first() {
+            Some(b'+') => !self.is_hosted(),
+            first => first == Some(&b'-'),
+        })
+    }
+
     pub(super) fn int(&mut self, id: PadsId, detail: Detail) -> Progress {
         let (before, rest) = (self.count(), self.rest());
-        let sign = usize::from(rest.starts_with(b"-"));
+        let sign = self.sign_length();
         let length = Some(digits(rest, sign)).filter(|&end| end > sign).unwrap_or(0);
         let value = parse(&rest[..length]);
         if value.is_none() {
@@ -70,7 +78,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn float(&mut self, id: PadsId, detail: Detail) -> Progress {
         let (before, rest) = (self.count(), self.rest());
-        let length = float_length(rest);
+        let length = float_length(rest, self.sign_length());
         if length == 0 {
             self.expected(self.nodes[id].site, || "a number".into())?;
         }
@@ -230,8 +238,7 @@ fn digits(text: &[u8], from: usize) -> usize {
 }
 
 /// The length of a number such as `-1`, `2.`, `.5` or `1.5e-3` at the start of `text`, or zero.
-fn float_length(text: &[u8]) -> usize {
-    let sign = usize::from(text.starts_with(b"-"));
+fn float_length(text: &[u8], sign: usize) -> usize {
     let whole = digits(text, sign);
     let has_dot = text.get(whole) == Some(&b'.');
     let end = if has_dot { digits(text, whole + 1) } else { whole };

@@ -89,6 +89,21 @@ fn recursion_ends_at_a_cycle_or_a_missing_path() {
 }
 
 #[test]
+fn links_that_fan_out_end_at_a_limit() {
+    let store = Store::new(&[("30/leaf", "")]);
+    for level in 0..30 {
+        fs::create_dir(store.root.join(level.to_string())).unwrap();
+        for name in ["l", "r"] {
+            symlink(format!("../{}", level + 1), store.root.join(format!("{level}/{name}")))
+                .unwrap();
+        }
+    }
+    let report = store.cursor(r#"main = [d :: main | d <- matches RE "0|l|r"]"#).validate();
+    assert_eq!((report.error_count(), report.is_complete), (1, false));
+    assert_eq!(report.groups[0].first[0].kind, ErrorKind::Limit);
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn a_name_that_is_not_utf8_is_reported_and_loaded() {
     let store = Store::new(&[("plain\x1b", "1")]);

@@ -1,5 +1,6 @@
 //! Paths, conditions and recursion.
 
+use super::repeats::MAX_REPEATS;
 use super::*;
 
 impl Walk<'_> {
@@ -101,6 +102,10 @@ impl Walk<'_> {
         let identity = self.identity(place);
         let earlier = place.levels(def).find(|level| level.identity == identity);
         let Some(earlier) = earlier else {
+            let repeats = identity.and_then(|it| self.repeats.note(def, it)).unwrap_or(0);
+            if repeats > MAX_REPEATS {
+                return self.past_repeats(site, place, repeats == MAX_REPEATS + 1, want, sink);
+            }
             return self.child(
                 0,
                 nearest.body,
@@ -125,6 +130,25 @@ impl Walk<'_> {
         let nowhere = place.on(Ground::Nowhere);
         let mut out = self.child(0, nearest.body, &nowhere, want, sink);
         self.report_trouble(site, place, trouble, &mut out, sink);
+        out
+    }
+
+    fn past_repeats<S: Sink>(
+        &self,
+        site: Site,
+        place: &Place,
+        is_first: bool,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        let mut out = self.unknown(want, sink);
+        if is_first {
+            let why = format!(
+                "the recursion has come back to the same entries {} times, through links or `..`; further repeats are left out",
+                grouped(MAX_REPEATS)
+            );
+            self.report(self.error(site, &place.path, ErrorKind::Limit, why), &mut out, sink);
+        }
         out
     }
 }

@@ -46,7 +46,8 @@ impl Writer<'_> {
 pub(super) fn spell(value: &Value, model: &str) -> Result<String, Misfit> {
     match *value {
         Value::Int(number) if i64::try_from(number).is_ok() => {
-            let has_zeros = matches!(model.trim_start_matches('-').as_bytes(), [b'0', _, ..]);
+            let has_zeros =
+                matches!(model.trim_start_matches(['-', '+']).as_bytes(), [b'0', _, ..]);
             Ok(format!(
                 "{number:0width$}",
                 width = if has_zeros { model.len().min(400) } else { 0 }

@@ -77,7 +77,8 @@ pub fn print(specs: &[&Measured], model: Model, out: &mut dyn Write) -> io::Resu
     if specs.iter().any(|spec| !spec.total.is_exact) {
         writeln!(
             out,
-            "\n≥ marks a lower bound: the rest needs OCaml code that iforest cannot run, or lies past a limit."
+            "\n≥ marks a lower bound. Something was left out: {}.",
+            crate::cli::UNCHECKED
         )?;
     }
     Ok(())

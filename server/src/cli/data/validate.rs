@@ -8,6 +8,7 @@ use filestore::{Error, ErrorGroup, Report};
 use serde_json::json;
 
 use super::{Exit, Outcome, Places, Store, Target, progress};
+use crate::cli::UNCHECKED;
 use crate::units;
 
 /// How many errors of a group are listed.
@@ -65,10 +66,7 @@ fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<
         writeln!(out, "{} against {spec}; --all lists them", count(more, &one, &many))?;
     }
     if !report.is_complete {
-        writeln!(
-            out,
-            "Some of it was not checked: it needs OCaml code that iforest cannot run, or lies past a limit."
-        )?;
+        writeln!(out, "Some of it was not checked: {UNCHECKED}.")?;
     }
     let errors = match report.error_count() {
         0 => "no errors".into(),

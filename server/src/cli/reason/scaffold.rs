@@ -13,7 +13,7 @@ use filestore::internal::{compile_located, printable_path, site_of};
 use filestore::{Error, ErrorKind, Report};
 
 use crate::cli::sources::Sources;
-use crate::cli::{Exit, Failure, Outcome, draw};
+use crate::cli::{Exit, Failure, Outcome, UNCHECKED, draw};
 use builder::Builder;
 use folder::Folder;
 
@@ -85,9 +85,7 @@ fn conclude(sources: &Sources, folder: &Folder, report: &Report) -> Exit {
         draw::complain(&(unsatisfied(sources, folder, &group.first[0]) + &others));
     }
     if !report.is_complete {
-        draw::note(
-            "note: what depends on OCaml code that cannot be evaluated was neither written nor checked",
-        );
+        draw::note(&format!("note: some of it was neither written nor checked: {UNCHECKED}"));
     }
     if report.is_valid() { Exit::Fine } else { Exit::ErrorsFound }
 }
