@@ -15,7 +15,8 @@ pub use problem::{Code, Problem, Replacement, Severity};
 use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
 
 use crate::hir::{Site, lowered};
-use crate::{Db, File, FileKind, FileRange, Item, MAX_FILE_BYTES, Status};
+use crate::names::resolve;
+use crate::{Database, File, FileKind, FileRange, Item, MAX_FILE_BYTES, Status, parallel};
 
 /// A problem with its places found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +47,7 @@ impl Diagnostic {
 }
 
 /// Everything that is wrong in a file, in the order of its text.
-pub fn diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
+pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
     let placement = file.placement(db);
     if *file.status(db) == Status::TooLarge {
         let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
@@ -64,18 +65,28 @@ pub fn diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     let mut all: Vec<Diagnostic> =
         placement.errors.iter().map(|it| of_text(it, 0.into(), None)).collect();
     let unclosed: Vec<_> = placement.blocks.iter().filter(|block| !block.closed).collect();
-    for (&item, &range) in file.items(db).iter().zip(&placement.ranges) {
+    let items = file.items(db);
+    all.extend(parallel::gather(db, items.len(), |db, index, all| {
+        let (item, range) = (items[index], placement.ranges[index]);
         if unclosed.iter().any(|block| block.content.contains_range(range)) {
-            continue;
+            return;
         }
         let lowered = lowered(db, item);
         all.extend(lowered.errors.iter().map(|error| of_text(error, range.start(), None)));
         let compat = lowered.incompatibilities.iter();
         all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
         all.extend(check(db, item).iter().map(|problem| problem.locate(db)));
-    }
+    }));
     all.sort_by_key(|diagnostic| diagnostic.range.start());
     all
+}
+
+/// Checks many files on all cores, however small each is, so that [`diagnostics`] only recalls.
+pub fn prepare(db: &Database, files: &[File]) {
+    let items: Vec<Item> = files.iter().flat_map(|file| file.items(db)).copied().collect();
+    // Names go first: one check may need all of a file's, and the others would wait for it.
+    parallel::gather::<()>(db, items.len(), |db, index, _| _ = resolve(db, items[index]));
+    parallel::gather::<()>(db, items.len(), |db, index, _| _ = check(db, items[index]));
 }
 
 /// The problems in one definition. It holds no positions, so moving text does not run it again.

@@ -17,6 +17,7 @@ pub mod ide;
 pub mod ingredients;
 pub mod layout;
 pub mod names;
+pub mod parallel;
 pub mod paths;
 pub mod pattern;
 pub mod prelude;

@@ -15,6 +15,8 @@ use crate::{Db, File, Item};
 
 /// How many definitions may each be built on the next.
 pub const MAX_CHAIN: usize = 1_000;
+/// A definition that reaches fewer uses needs no look at its whole file.
+const FEW_USES: usize = 32;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Recursion {
@@ -54,7 +56,18 @@ pub fn is_sound(db: &Db, item: Item) -> bool {
 
 #[salsa::tracked]
 fn item_recursion(db: &dyn salsa::Database, item: Item) -> Option<Box<Recursion>> {
+    if ends_soon(db, item, &mut { FEW_USES }) {
+        return None;
+    }
     file_recursion(db, item.file(db)).get(&item).cloned().map(Box::new)
+}
+
+/// Whether following every use from `item` ends within `steps`, which no cycle does.
+fn ends_soon(db: &Db, item: Item, steps: &mut usize) -> bool {
+    resolve(db, item).uses.iter().all(|&(used, _)| {
+        *steps = steps.saturating_sub(1);
+        *steps > 0 && ends_soon(db, used, steps)
+    })
 }
 
 #[salsa::tracked]

@@ -33,13 +33,13 @@ fn python(lines: usize) -> String {
     (0..lines / UNIT_LINES).map(unit).collect()
 }
 
-/// In milliseconds.
-fn median(mut step: impl FnMut(usize)) -> f64 {
-    let mut times: Vec<Duration> = (0..100)
+/// In milliseconds, from the start of a step to the last byte of its last answer.
+fn median(client: &mut Client, mut step: impl FnMut(&mut Client, usize)) -> f64 {
+    let mut times: Vec<Duration> = (0..200)
         .map(|index| {
             let started = Instant::now();
-            step(index);
-            started.elapsed()
+            step(client, index);
+            client.arrival - started
         })
         .collect();
     times.sort();
@@ -51,6 +51,11 @@ fn memory(process: u32, field: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kilobytes = status.split_once(field)?.1.split_whitespace().nth(1)?;
     Some(kilobytes.parse::<f64>().ok()? / 1024.0)
+}
+
+fn has_error(client: &mut Client, name: &str) -> bool {
+    let report = client.ask("diagnostic", name, json!({}));
+    report["items"].as_array().expect("a full report").iter().any(|it| it["severity"] == 1)
 }
 
 /// A client that pulls diagnostics, with one file open and checked.
@@ -71,24 +76,18 @@ impl Session {
         client.request("workspace/symbol", json!({ "query": "lazy0" }));
         let line = text.lines().count() / 2 + UNIT_LINES - 1;
         let spot = (line, text.lines().nth(line).and_then(|it| it.rfind('(')).expect("a call"));
-        let mut session = Session { client, name, spot };
-        assert!(!session.has_error());
-        session
-    }
-
-    fn has_error(&mut self) -> bool {
-        let report = self.client.ask("diagnostic", self.name, json!({}));
-        report["items"].as_array().expect("a full report").iter().any(|it| it["severity"] == 1)
+        assert!(!has_error(&mut client, name));
+        Session { client, name, spot }
     }
 
     /// From an edit that makes or mends an error to the diagnostics that show it.
     fn keystroke(&mut self) -> f64 {
         let (line, column) = self.spot;
-        median(|step| {
+        median(&mut self.client, |client, step| {
             let breaks = step % 2 == 0;
             let (end, text) = if breaks { (column, "x") } else { (column + 1, "") };
-            self.client.edit(self.name, at(line, column), at(line, end), text);
-            assert_eq!(self.has_error(), breaks);
+            client.edit(self.name, at(line, column), at(line, end), text);
+            assert_eq!(has_error(client, self.name), breaks);
         })
     }
 
@@ -140,16 +139,20 @@ fn requests() {
     let project = Project::new(&[]);
     let Session { mut client, name, spot: (line, column) } =
         Session::open(&project, BINARY, "a.forest", &forest(1_000));
-    let bare = median(|_| drop(client.exchange("unknown/method", Value::Null)));
+    let bare =
+        median(&mut client, |client, _| drop(client.exchange("unknown/method", Value::Null)));
     let range = json!({ "start": at(line - 30, 0), "end": at(line + 30, 0) });
     for (what, method, params) in [
         ("hover on a spec", "hover", json!({ "position": at(line, 1) })),
         ("completion in a skin", "completion", json!({ "position": at(line, column) })),
-        ("completion in an expression", "completion", json!({ "position": at(line - 2, 31) })),
-        ("completion of a spec's name", "completion", json!({ "position": at(line, 11) })),
+        ("completion after `$li`", "completion", json!({ "position": at(line - 2, 31) })),
+        ("completion after `$`", "completion", json!({ "position": at(line - 2, 29) })),
+        ("completion among 200 matching specs", "completion", json!({ "position": at(line, 11) })),
         ("hints for 60 lines", "inlayHint", json!({ "range": range })),
     ] {
-        let time = median(|_| assert!(!client.ask(method, name, params.clone()).is_null()));
+        let time = median(&mut client, |client, _| {
+            assert!(!client.ask(method, name, params.clone()).is_null())
+        });
         report(&format!("{what}, 1000 lines"), "ms", time, bare, "a bare round trip");
     }
 }
@@ -163,7 +166,7 @@ fn after_many_new_names() {
                 "n{n} = dir {{ f{n} is \"{n}\" :: u{n} }} @ h{n} skin h{n} = f{n}(<>) let v{n} = ${n}$"
             );
             session.client.edit(session.name, at(1_000, 0), at(1_001, 0), &text);
-            assert!(session.has_error());
+            assert!(has_error(&mut session.client, session.name));
         }
         session.memory("VmRSS")
     };

@@ -18,15 +18,12 @@ mod transport;
 mod uri;
 mod workspace;
 
-/// Revalidating a long chain of definitions recurs inside salsa, where the stack cannot be grown.
-const READER_STACK_BYTES: usize = 32 << 20;
-
 /// Serves one client on standard input and output, and ends the process.
 pub fn serve() -> ! {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(8)
-        .thread_stack_size(READER_STACK_BYTES)
+        .thread_stack_size(analysis::parallel::STACK_BYTES)
         .build();
     let status = match runtime {
         Ok(runtime) => runtime.block_on(async {

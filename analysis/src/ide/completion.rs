@@ -22,9 +22,9 @@ use crate::{Database, File, TextRange, TextSize};
 use context::{Context, Expected};
 
 /// How many completions are returned. Those that match what is typed are kept first.
-pub const MAX_COMPLETIONS: usize = 400;
-/// How many get a detail and documentation that must be worked out.
-const MAX_DESCRIBED: usize = 100;
+pub const MAX_COMPLETIONS: usize = 120;
+/// A shorter list is filled up with what does not match, for clients that forgive a typo.
+const SHORT_LIST: usize = 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Completion {
@@ -67,10 +67,12 @@ pub fn completions(db: &Database, file: File, offset: TextSize) -> Vec<Completio
         let closeness = closeness(context.typed, &it.label);
         (closeness.is_none(), it.group, closeness)
     });
+    let matching = candidates.partition_point(|it| closeness(context.typed, &it.label).is_some());
+    candidates.truncate(matching.clamp(SHORT_LIST, MAX_COMPLETIONS));
     let describer =
         Describer { context: &context, parses: Parses::new(db), types: OnceCell::new() };
     let finish = |(rank, it): (usize, Candidate)| describer.finish(it, rank);
-    candidates.into_iter().take(MAX_COMPLETIONS).enumerate().map(finish).collect()
+    candidates.into_iter().enumerate().map(finish).collect()
 }
 
 fn gather(context: &Context) -> Vec<Candidate> {
@@ -188,7 +190,6 @@ impl<'a> Describer<'a> {
         let Candidate { label, kind, text, snippet, about, import, .. } = candidate;
         let (mut detail, documentation) = match about {
             About::Text { detail, documentation } => (detail, documentation),
-            _ if rank >= MAX_DESCRIBED => (None, None),
             About::Symbol(symbol) => self.symbol(&symbol, kind),
             About::Variable(binder, facet) => self.variable(binder, facet, kind),
         };

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use analysis::diagnostics::{self, Diagnostic, Severity};
 use analysis::hir::Namespace;
-use analysis::{Database, File, FileKind, Item, Status, ide, names, normalize};
+use analysis::{Database, File, FileKind, Item, Status, ide, normalize};
 use filestore::internal::source;
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exit, Failure, draw};
@@ -112,27 +111,13 @@ impl Sources {
                 .extend(imports.filter_map(|it| it.target(&self.db)).filter(|it| seen.insert(*it)));
             next += 1;
         }
-        self.check_in_parallel(&files);
+        diagnostics::prepare(&self.db, &files);
         let of_file = |file| {
             let mut found = diagnostics::diagnostics(&self.db, file);
             found.retain(|it| it.severity == Severity::Error || self.spellings.contains_key(&file));
             (file, found)
         };
         files.into_iter().map(of_file).collect()
-    }
-
-    /// Names go first: the first check in a file needs them all, and the others would wait for it.
-    fn check_in_parallel(&self, files: &[File]) {
-        const WORTH_THREADS: usize = 200;
-        let items: Vec<Item> =
-            files.iter().flat_map(|file| file.items(&self.db)).copied().collect();
-        if items.len() >= WORTH_THREADS {
-            let each = |query: fn(&Database, Item)| {
-                items.par_iter().for_each_with(self.db.clone(), |db, &item| query(db, item));
-            };
-            each(|db, item| _ = names::resolve(db, item));
-            each(|db, item| _ = diagnostics::check(db, item));
-        }
     }
 
     /// Draws the errors on standard error, for a command whose output is something else.

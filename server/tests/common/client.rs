@@ -17,7 +17,9 @@ const PATIENCE: Duration = Duration::from_secs(60);
 pub struct Client {
     pub process: Child,
     pub input: Option<ChildStdin>,
-    messages: Receiver<Value>,
+    messages: Receiver<(Value, Instant)>,
+    /// When the last message had been read, and was not parsed yet.
+    pub arrival: Instant,
     root: PathBuf,
     next_id: i64,
     versions: HashMap<String, i64>,
@@ -62,9 +64,10 @@ impl Client {
                     header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap();
                 let mut body = vec![0; length + 2];
                 header.clear();
-                if output.read_exact(&mut body).is_err()
-                    || sender.send(serde_json::from_slice(&body).unwrap()).is_err()
-                {
+                let Ok(arrival) = output.read_exact(&mut body).map(|()| Instant::now()) else {
+                    return;
+                };
+                if sender.send((serde_json::from_slice(&body).unwrap(), arrival)).is_err() {
                     return;
                 }
             }
@@ -75,6 +78,7 @@ impl Client {
             process,
             input,
             messages,
+            arrival: Instant::now(),
             root,
             next_id: 0,
             versions,
@@ -129,7 +133,9 @@ impl Client {
 
     /// The next message. The server's own requests are answered with `null`.
     pub fn receive(&mut self) -> Value {
-        let message = self.messages.recv_timeout(PATIENCE).expect("the server said nothing more");
+        let (message, arrival) =
+            self.messages.recv_timeout(PATIENCE).expect("the server said nothing more");
+        self.arrival = arrival;
         if message.get("method").is_some() {
             if let Some(id) = message.get("id") {
                 self.send_raw(&json!({ "jsonrpc": "2.0", "id": id, "result": null }).to_string());

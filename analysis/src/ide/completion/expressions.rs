@@ -5,7 +5,7 @@ use syntax::ast::{self, AstNode};
 use syntax::{SyntaxKind as K, SyntaxNode};
 
 use super::context::{Context, FILLER};
-use super::{About, Candidate, CompletionKind, FIELD, Group, HELPER, MAX_DESCRIBED};
+use super::{About, Candidate, CompletionKind, FIELD, Group, HELPER, MAX_COMPLETIONS};
 use crate::hir::{BinderId, Expr, Facet, Namespace, Part, Spec};
 use crate::ide::navigation::{Symbol, SymbolKind};
 use crate::ide::{Parses, item_at};
@@ -176,7 +176,7 @@ pub(super) fn constructors(context: &Context) -> Vec<Candidate> {
 fn members(db: &Db, all: Vec<Member>, kind: CompletionKind, group: Group) -> Vec<Candidate> {
     let parses = Parses::new(db);
     let candidate = |(index, member): (usize, Member)| {
-        let site = member.site.filter(|_| index < MAX_DESCRIBED);
+        let site = member.site.filter(|_| index < MAX_COMPLETIONS);
         let documentation = site.and_then(|site| ast::documentation(&parses.declaration(site)?));
         let group = if member.site.is_some() { group.min(Group::Defined) } else { group };
         let documentation = documentation.or(member.documentation.map(Into::into));

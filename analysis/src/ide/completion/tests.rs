@@ -396,9 +396,12 @@ fn a_name_from_another_file_adds_its_import() {
 #[test]
 fn a_long_list_is_cut_and_keeps_what_matches() {
     let many: String = (0..2 * MAX_COMPLETIONS).map(|n| format!("s{n} = file\n")).collect();
-    let Fixture { db, cursor, .. } = Fixture::new(&format!("{many}needle = link\nd = nee‸"));
-    let (file, offset) = cursor.unwrap();
-    let all = completions(&db, file, offset);
-    assert_eq!((all.len(), &*all[0].label), (MAX_COMPLETIONS, "needle"));
-    assert_eq!(all.iter().filter(|it| it.detail.is_some()).count(), MAX_DESCRIBED);
+    for (typed, length, first) in [("nee", SHORT_LIST, "needle"), ("s", MAX_COMPLETIONS, "s0")] {
+        let Fixture { db, cursor, .. } =
+            Fixture::new(&format!("{many}needle = link\nd = {typed}‸"));
+        let (file, offset) = cursor.unwrap();
+        let all = completions(&db, file, offset);
+        assert_eq!((all.len(), &*all[0].label), (length, first));
+        assert!(all.iter().all(|it| it.detail.is_some()));
+    }
 }

@@ -16,12 +16,14 @@ pub fn options() -> CompletionOptions {
 
 pub fn complete(snapshot: &Snapshot, file: File, at: Position) -> Option<CompletionResponse> {
     let found = completion::completions(&snapshot.db, file, snapshot.offset(file, at));
-    let items = found.into_iter().map(|it| item(snapshot, file, it)).collect();
+    // They all replace the same text.
+    let range = found.first().map(|it| snapshot.range(file, it.range)).unwrap_or_default();
+    let items = found.into_iter().map(|it| item(snapshot, file, range, it)).collect();
     // Which names other files offer depends on what has been typed.
     Some(CompletionList { is_incomplete: true, items }.into())
 }
 
-fn item(snapshot: &Snapshot, file: File, completion: Completion) -> CompletionItem {
+fn item(snapshot: &Snapshot, file: File, range: Range, completion: Completion) -> CompletionItem {
     let snippet = completion.snippet.filter(|_| snapshot.client.snippets);
     let documentation =
         completion.documentation.map(|text| match snapshot.client.markdown_completion {
@@ -30,20 +32,16 @@ fn item(snapshot: &Snapshot, file: File, completion: Completion) -> CompletionIt
         });
     let extra: Vec<TextEdit> =
         completion.extra_edits.iter().map(|it| snapshot.text_edit(file, it)).collect();
+    let insert_text_format = snippet.is_some().then_some(InsertTextFormat::SNIPPET);
+    let text = snippet.unwrap_or(completion.text);
     CompletionItem {
         label: completion.label,
         kind: Some(kind(completion.kind)),
         detail: completion.detail,
         documentation,
         sort_text: Some(format!("{:04}", completion.rank)),
-        insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
-        text_edit: Some(
-            TextEdit::new(
-                snapshot.range(file, completion.range),
-                snippet.unwrap_or(completion.text),
-            )
-            .into(),
-        ),
+        insert_text_format,
+        text_edit: Some(TextEdit::new(range, text).into()),
         additional_text_edits: (!extra.is_empty()).then_some(extra),
         ..CompletionItem::default()
     }
