@@ -13,13 +13,17 @@ pub struct Entry {
 }
 
 pub fn entries() -> impl Iterator<Item = Entry> {
-    include_str!("prelude.tsv").lines().filter_map(|line| {
-        let mut columns = line.split('\t');
-        Some(Entry {
-            name: columns.next()?,
-            signature: columns.next()?,
-            documentation: columns.next()?,
-        })
+    static ALL: LazyLock<Vec<Entry>> =
+        LazyLock::new(|| include_str!("prelude.tsv").lines().filter_map(entry).collect());
+    ALL.iter().copied()
+}
+
+fn entry(line: &'static str) -> Option<Entry> {
+    let mut columns = line.split('\t');
+    Some(Entry {
+        name: columns.next()?,
+        signature: columns.next()?,
+        documentation: columns.next()?,
     })
 }
 
