@@ -15,14 +15,18 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 SPEC = REPOSITORY / "examples/swat/swat.forest"
 SCALE = 10
 # SWAT names a file after its subbasin (five digits) and its response unit (four).
 NUMBERED = re.compile(rb"(\d{5})(\d{4}\.[a-z]{2,3})")
+
+Command = Sequence[str | Path]
 
 
 @dataclass
@@ -31,21 +35,30 @@ class Timing:
     cpu: float
 
 
-def run(command, folder=None):
-    """One run's timing. Its output is discarded, and it must succeed."""
+@dataclass
+class Usage:
+    timing: Timing
+    # In MB. It is an upper bound: a child starts with this script's own peak.
+    peak_memory: float
+
+
+def run(command: Command, folder: Path) -> Usage:
+    """The command's output is discarded, and it must succeed."""
     started = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     wall = time.perf_counter() - started
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
-        raise SystemExit(f"{' '.join(map(str, command[:4]))} failed with status {process.returncode}")
-    return Timing(wall, usage.ru_utime + usage.ru_stime)
+        words = " ".join(map(str, command[:4]))
+        raise SystemExit(f"{words} failed with status {process.returncode}")
+    unit = 1 if os.uname().sysname == "Darwin" else 1024
+    return Usage(Timing(wall, usage.ru_utime + usage.ru_stime), usage.ru_maxrss * unit / 1e6)
 
 
-def compare(label, goal, runs, first, second):
-    """Prints how long `first` takes against `second`. Each is a command and a folder."""
-    rounds = [(run(*first), run(*second)) for _ in range(runs + 1)][1:]
+def compare(label: str, goal: str, runs: int, folder: Path, *commands: Command) -> None:
+    """Prints how long the first command takes against the second."""
+    rounds = [[run(command, folder).timing for command in commands] for _ in range(runs + 1)][1:]
     a, b = (
         Timing(statistics.median(t.wall for t in side), statistics.median(t.cpu for t in side))
         for side in zip(*rounds)
@@ -56,20 +69,12 @@ def compare(label, goal, runs, first, second):
     )
 
 
-def peak_memory(command):
-    """In MB. It is an upper bound: a child starts with this script's own peak."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    return usage.ru_maxrss * (1 if os.uname().sysname == "Darwin" else 1024) / 1e6
-
-
-def enlarge(model, target):
+def enlarge(model: Path, target: Path) -> None:
     """Copies a model with `SCALE` times its subbasins and all their files."""
     names = [path.name.encode() for path in model.iterdir() if path.is_file()]
     stride = max(int(match[1]) for name in names if (match := NUMBERED.fullmatch(name)))
 
-    def renumber(text, copy):
+    def renumber(text: bytes, copy: int) -> bytes:
         return NUMBERED.sub(lambda it: b"%05d%s" % (int(it[1]) + copy * stride, it[2]), text)
 
     for name in names:
@@ -85,7 +90,7 @@ def enlarge(model, target):
     (target / "fig.fig").write_bytes(copies + finish + rest)
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("model", type=Path, help="a SWAT 2012 TxtInOut folder")
     parser.add_argument("--binary", type=Path, default=REPOSITORY / "target/release/iforest")
@@ -93,33 +98,36 @@ def main():
     options = parser.parse_args()
     model, binary, runs = options.model.resolve(), options.binary.resolve(), options.runs
 
-    def cost(root, *more):
+    def cost(root: Path, *more: str) -> Command:
         return [binary, "cost", SPEC, "swatIn", "--root", root, *more]
 
-    def data(command, root, name="swatIn"):
+    def data(command: str, root: Path, name: str = "swatIn") -> Command:
         return [binary, command, SPEC, name, root]
 
-    def measure(root, *more):
+    def measure(root: Path, *more: str) -> Any:
         return json.loads(subprocess.check_output(cost(root, *more, "--format", "json")))["costs"]
 
     with tempfile.TemporaryDirectory() as folder:
         large = Path(folder)
         enlarge(model, large)
-        memory = [peak_memory(data("validate", root)) for root in (model, large)]
+        validate = data("validate", model)
+        memory = [run(data("validate", root), model).peak_memory for root in (model, large)]
         small, big = measure(model, "--model", "names")[0], measure(large)[0]
         cat = ["cat", *(os.path.relpath(name, model) for name in small["names"])]
         growth = f"≤ {big['files'] / small['files']:.2f}×"
         for label, size in ("model", small), ("enlarged", big):
             print(f"{label}: {size['files']:,} files, {size['bytes']:,} bytes")
         print(f"\n{'':34}{'wall time':>28}{'CPU time':>29}   goal")
-        compare("cost / du -s", "≤ 2×", runs, [cost(model)], [["du", "-s", model]])
-        compare("validate / cat", "≤ 3×", runs, [data("validate", model)], [cat, model])
-        compare("cost, enlarged / model", growth, runs, [cost(large)], [cost(model)])
-        validations = [[data("validate", root)] for root in (large, model)]
-        compare("validate, enlarged / model", growth, runs, *validations)
-        loads = [[data("load", model, name)] for name in ("swatIn", "swatILU")]
-        compare("load, swatIn / swatILU", "", runs, *loads)
-        print(f"\npeak memory of validate: at most {memory[0]:.0f} MB; enlarged, {memory[1]:.0f} MB (goal < 100 MB)")
+        for label, goal, first, second in [
+            ("cost / du -s", "≤ 2×", cost(model), ["du", "-s", str(model)]),
+            ("validate / cat", "≤ 3×", validate, cat),
+            ("cost, enlarged / model", growth, cost(large), cost(model)),
+            ("validate, enlarged / model", growth, data("validate", large), validate),
+            ("load, swatIn / swatILU", "", data("load", model), data("load", model, "swatILU")),
+        ]:
+            compare(label, goal, runs, model, first, second)
+        print(f"\npeak memory of validate: at most {memory[0]:.0f} MB", end="")
+        print(f"; enlarged, {memory[1]:.0f} MB (goal < 100 MB)")
 
 
 if __name__ == "__main__":

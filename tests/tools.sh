@@ -1,7 +1,7 @@
-# shellcheck shell=bash
-# Installs the editors and the tools that drive them, outside the tracked tree. Sourced by `run`
-# and `screenshots`, which set $root and $usage. Each `need_*` function leaves its result in a variable, or
-# says why it cannot and returns 1.
+# shellcheck shell=bash disable=SC2154
+# Installs the editors and other tools of the tests, outside the tracked tree. A script that sources
+# this for an editor sets $root and $usage. Each `need_*` function leaves its result in a variable,
+# or says why it cannot and returns 1.
 
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/iforest-tests
 neovim_version=0.11.4
@@ -58,6 +58,19 @@ need_debian() {
   tail -n 20 "$cache/apt.log"
   echo "Install these with your package manager: $*"
   return 1
+}
+
+install_python_packages() {
+  python3 -m venv . && bin/pip install --requirement "$1"
+}
+
+# need_python REQUIREMENTS: puts the programs of those packages on PATH.
+need_python() {
+  need_debian python3 python3 || return 1
+  python3 -c 'import ensurepip' 2>/dev/null || need_debian python3-venv python3-venv || return 1
+  local name
+  name=python-$(cksum <"$1" | cut -d' ' -f1)
+  cached "$name" install_python_packages "$1" && PATH=$cache/$name/bin:$PATH
 }
 
 install_packages() {
