@@ -383,6 +383,16 @@ fn swat_models_of_other_generators_are_read() {
 }
 
 #[test]
+fn a_swat_routing_file_in_utf16_is_not_taken_for_an_empty_one() {
+    let project = swat(|_, line| format!("{line}\n").into());
+    let text = format!("\u{FEFF}{}", project.read("model/fig.fig"));
+    project
+        .write("model/fig.fig", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    let run = words(&project, "validate swat.forest swatIn");
+    assert!(run.status == 1 && run.stdout.contains("the text is UTF-16"), "{}", run.all());
+}
+
+#[test]
 fn a_damaged_swat_model_has_located_errors() {
     let project = swat(|name, line| match (name, line.contains("ALPHA_BF")) {
         ("000010002.gw", true) => "  ******    | ALPHA_BF\n".into(),
