@@ -121,13 +121,12 @@ fn a_new_definition_checks_only_itself() {
         "part = file",
         "fresh = link\npart = file",
         expect![[r#"
-        body: fresh part
-        check: fresh lazy.skin
-        definition: fresh
-        file_recursion: (file)
-        lowered: fresh part
-        resolve: fresh lazy other part whole
-    "#]],
+            body: fresh part
+            check: fresh lazy.skin
+            definition: fresh
+            lowered: fresh part
+            resolve: fresh lazy other part whole
+        "#]],
     );
 }
 
@@ -145,14 +144,14 @@ fn a_helper_edit_that_keeps_its_type_checks_no_user() {
         "String.trim name",
         "String.trim name ^ \".txt\"",
         expect![[r#"
-        body: tidy
-        check: tidy
-        file_recursion: (file)
-        infer_helpers: tidy
-        lowered: tidy
-        resolve: tidy
-        schemes: tidy
-    "#]],
+            body: tidy
+            check: tidy
+            infer_helpers: tidy
+            item_recursion: names
+            lowered: tidy
+            resolve: tidy
+            schemes: tidy
+        "#]],
     );
 }
 
@@ -180,12 +179,11 @@ fn a_new_definition_checks_no_expression_again() {
         "plain =",
         "fresh = link\nplain =",
         expect![[r#"
-        body: fresh
-        check: fresh
-        definition: fresh
-        file_recursion: (file)
-        lowered: fresh
-        resolve: d fresh names plain tidy
-    "#]],
+            body: fresh
+            check: fresh
+            definition: fresh
+            lowered: fresh
+            resolve: d fresh names plain tidy
+        "#]],
     );
 }
