@@ -37,6 +37,7 @@ mod json;
 mod pads;
 mod planner;
 mod shape;
+mod stale;
 #[cfg(all(test, unix))]
 mod tests;
 mod verify;

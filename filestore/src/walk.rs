@@ -71,6 +71,8 @@ struct Want<'p> {
     plan: Option<&'p Plan>,
     /// The items of this comprehension are to be cursors.
     stops_at_items: bool,
+    /// Its guards hold for a name that does not exist yet.
+    trusts_absent: bool,
 }
 
 #[derive(Default)]

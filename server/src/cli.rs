@@ -55,6 +55,18 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+impl Command {
+    /// Otherwise its output is data, of which every byte counts.
+    fn has_colours(&self) -> bool {
+        match self {
+            Command::Check(args) => args.has_colours(),
+            Command::Cost(args) => args.has_colours(),
+            Command::Data(command) => command.has_colours(),
+            _ => false,
+        }
+    }
+}
+
 /// How a command ended; the values are the exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
@@ -82,8 +94,11 @@ impl From<io::Error> for Failure {
 
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    // Colours are dropped where the output is no terminal.
-    let mut out = io::BufWriter::new(anstream::stdout());
+    // Where the output is no terminal, anstream drops colours, and other control bytes with them.
+    let mut out = io::BufWriter::<Box<dyn Write>>::new(match command.has_colours() {
+        true => Box::new(anstream::stdout()),
+        false => Box::new(io::stdout()),
+    });
     let outcome = run(command, &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
     let exit = outcome.unwrap_or_else(|failure| {
         match failure {

@@ -47,6 +47,21 @@ fn files(project: &Project, folder: &str) -> BTreeMap<String, (Vec<u8>, SystemTi
 }
 
 #[test]
+fn every_byte_survives_the_way_out_and_back() {
+    let project = Project::new(&[("a.forest", "all = map [f :: file | f <- matches GL \"*\"]")]);
+    project.write("d/bytes", Vec::from_iter(0..=255));
+    project.write("d/text\u{7F}", String::from_iter('\0'..'\u{100}') + "\u{1B}[31m");
+    let (before, run) = (files(&project, "d"), project.run(&["load", "a.forest", "all", "d"]));
+    assert!(!run.stdout.trim_end().contains(char::is_control));
+    let stored = store_after(&project, "", "a.forest all d", &run.stdout);
+    assert_eq!(stored.all(), "Stored all in d: no changes\n[status 0]\n");
+    assert_eq!(files(&project, "d"), before);
+    let names = project
+        .run(&["cost", "a.forest", "all", "--root", "d", "--model", "names", "--format", "json"]);
+    assert!(names.json()["costs"][0]["names"][1].as_str().unwrap().ends_with("text\u{7F}"));
+}
+
+#[test]
 fn a_dry_run_shows_what_a_store_does() {
     let project = Project::example();
     let mut document = load(&project, "a.forest d1 store --force data");

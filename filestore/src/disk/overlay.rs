@@ -7,18 +7,23 @@ use std::sync::Mutex;
 use std::{fs, io};
 
 use bytes::Bytes;
+use rustc_hash::FxHashMap;
+use syntax::with_stack;
 
 use super::{Entry, Stat, bytes_of, path_of, system};
 use crate::lock;
 use crate::store::State;
 
-/// How the names of staging files start. No listing shows them.
+/// How the names of staging files start, before the process and an index. No listing shows them.
 pub const STAGING_PREFIX: &str = ".iforest-staged-";
 /// As on Linux.
 const MAX_LINKS: usize = 40;
 
 pub fn is_staging(name: &[u8]) -> bool {
-    name.starts_with(STAGING_PREFIX.as_bytes())
+    let rest = str::from_utf8(name).ok().and_then(|name| name.strip_prefix(STAGING_PREFIX));
+    let numbers = rest.and_then(|rest| rest.split_once('-'));
+    numbers
+        .is_some_and(|(process, index)| process.parse::<u32>().and(index.parse::<usize>()).is_ok())
 }
 
 /// An entry with its contents or its target. `None` where one is removed.
@@ -30,6 +35,8 @@ pub struct Overlay {
     entries: Mutex<BTreeMap<PathBuf, Staged>>,
     /// Paths that listings show although they may not exist yet.
     expected: Mutex<Vec<PathBuf>>,
+    /// Where directories lead, or each step in a deep tree would look at all those above it again.
+    resolved: Mutex<FxHashMap<PathBuf, PathBuf>>,
 }
 
 impl Overlay {
@@ -41,6 +48,7 @@ impl Overlay {
             State::Directory => Some((Entry::Directory, Bytes::new())),
         };
         lock(&self.entries).insert(real.to_owned(), staged);
+        lock(&self.resolved).clear();
     }
 
     /// Runs `work` with listings that also show the way to each of `paths`.
@@ -54,7 +62,8 @@ impl Overlay {
     /// `None` if the disk has the answer. It has none for what lies under a staged entry.
     fn get(&self, real: &Path) -> Option<Staged> {
         let entries = lock(&self.entries);
-        let is_hidden = || real.ancestors().any(|it| entries.contains_key(it));
+        let is_hidden =
+            || !entries.is_empty() && real.ancestors().any(|it| entries.contains_key(it));
         entries.get(real).cloned().or_else(|| is_hidden().then_some(None))
     }
 
@@ -72,7 +81,11 @@ impl Overlay {
     /// A full path without links, except for the last name unless that is followed. It need not exist.
     pub(crate) fn resolve(&self, path: &Path, follows: bool) -> io::Result<PathBuf> {
         let names = |path: &Path| path.iter().rev().map(OsString::from).collect::<Vec<_>>();
-        let (mut real, mut pending, mut links) = (PathBuf::new(), names(path), 0);
+        let (mut real, mut pending) = match path.parent().zip(path.file_name()) {
+            Some((parent, name)) => (self.resolve_directory(parent)?, vec![name.into()]),
+            None => (PathBuf::new(), names(path)),
+        };
+        let mut links = 0;
         while let Some(name) = pending.pop() {
             if name == ".." {
                 if self.stat_resolved(&real)?.entry != Entry::Directory {
@@ -93,6 +106,15 @@ impl Overlay {
                 }
             }
         }
+        Ok(real)
+    }
+
+    fn resolve_directory(&self, path: &Path) -> io::Result<PathBuf> {
+        if let Some(real) = lock(&self.resolved).get(path) {
+            return Ok(real.clone());
+        }
+        let real = with_stack(|| self.resolve(path, true))?;
+        lock(&self.resolved).insert(path.to_owned(), real.clone());
         Ok(real)
     }
 

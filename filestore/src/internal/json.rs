@@ -120,11 +120,27 @@ impl Writer<'_> {
             Json::Plain(serde_json::Value::Object(members)) => {
                 self.object(members.into_iter().map(|(key, it)| (key, Json::Plain(it))))
             }
+            Json::Plain(serde_json::Value::String(text)) => self.string(&text),
             Json::Plain(scalar) => Ok(serde_json::to_writer(&mut self.out, &scalar)?),
             Json::Value(value) => self.value(value),
             Json::Metadata(metadata) => self.metadata(metadata),
             Json::Children(children) => self.children(children),
         })
+    }
+
+    /// JSON allows DEL and the controls after it as they are, but a terminal would obey them.
+    fn string(&mut self, text: &str) -> io::Result<()> {
+        if !text.bytes().any(|byte| matches!(byte, 0x7F | 0xC2)) {
+            return Ok(serde_json::to_writer(&mut self.out, text)?);
+        }
+        let mut escaped = String::with_capacity(text.len());
+        for char in serde_json::to_string(text)?.chars() {
+            match char.is_control() {
+                true => escaped += &format!("\\u{:04x}", u32::from(char)),
+                false => escaped.push(char),
+            }
+        }
+        self.out.write_all(escaped.as_bytes())
     }
 
     fn value(&mut self, value: &Value) -> io::Result<()> {
@@ -190,7 +206,7 @@ impl Writer<'_> {
         members: impl IntoIterator<Item = (K, Json<'a>)>,
     ) -> io::Result<()> {
         self.sequence(*b"{}", members, |this, (key, value)| {
-            serde_json::to_writer(&mut this.out, key.as_ref())?;
+            this.string(key.as_ref())?;
             this.out.write_all(if this.is_indented { b": " } else { b":" })?;
             this.write(value)
         })

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{ContentHash, Cursor, ErrorKind, FileKind, Metadata};
+use super::error::Step;
+use crate::{Children, ContentHash, Cursor, ErrorKind, FileKind, Metadata};
 
 /// The errors that leave an entry with its default value.
 pub const FAULTS: [ErrorKind; 5] = [
@@ -22,6 +23,8 @@ pub struct Baseline {
     roots: (PathBuf, PathBuf),
     pub files: FxHashMap<PathBuf, ContentHash>,
     pub links: FxHashMap<PathBuf, ContentHash>,
+    /// The path of each file and link, by its path in the value.
+    pub origins: FxHashMap<String, PathBuf>,
     /// Every entry that was there.
     pub present: FxHashSet<PathBuf>,
     /// The entries that could not be loaded.
@@ -34,24 +37,40 @@ impl Baseline {
     }
 
     pub fn of(cursor: &Cursor, metadata: &Metadata) -> Baseline {
-        let (mut baseline, mut pending) =
-            (Baseline::new(&cursor.root, &cursor.root), vec![metadata]);
-        while let Some(metadata) = pending.pop() {
+        let mut baseline = Baseline::new(&cursor.root, &cursor.root);
+        let mut pending = vec![(String::new(), metadata)];
+        while let Some((trail, metadata)) = pending.pop() {
             if let Some(info) = &metadata.info {
-                baseline.add(&info.path, info.kind == FileKind::Link, metadata.hash);
+                baseline.add(&trail, &info.path, info.kind == FileKind::Link, metadata.hash);
             }
             let faults = metadata.errors.iter().filter(|error| FAULTS.contains(&error.kind));
             baseline.faulty.extend(faults.map(|error| error.path.clone()));
-            pending.extend(metadata.children.iter());
+            let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
+            match &metadata.children {
+                Children::List(all) => {
+                    all.iter().enumerate().for_each(|(at, it)| push(Step::Index(at), it))
+                }
+                Children::Map(all) => all.iter().for_each(|(key, it)| push(Step::Key(key), it)),
+                Children::Fields(all) => {
+                    all.iter().for_each(|(name, it)| push(Step::Field(name), it))
+                }
+                Children::Option(Some(inner)) => pending.push((trail, inner)),
+                Children::Option(None) | Children::None => {}
+            }
         }
         baseline
     }
 
-    pub fn add(&mut self, path: &Path, is_link: bool, hash: Option<ContentHash>) {
+    pub fn add(&mut self, trail: &str, path: &Path, is_link: bool, hash: Option<ContentHash>) {
         let path = self.moved(path);
         let hashes = if is_link { &mut self.links } else { &mut self.files };
         hashes.extend(hash.map(|hash| (path.clone(), hash)));
+        self.origins.extend(hash.map(|_| (trail.to_owned(), path.clone())));
         self.present.insert(path);
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.roots.1
     }
 
     /// Where a path of that time is now. A relative one starts at the root.

@@ -5,7 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::entries::{CHANGED, state_of};
+use super::entries::state_of;
+use super::stale::CHANGED;
 use super::{Change, Manifest, Refusal, RefusalKind, State, StoreError};
 use crate::disk::{Overlay, STAGING_PREFIX, is_staging};
 

@@ -1,9 +1,10 @@
 //! The JSON that `iforest load` prints, on its way back.
 
-use std::path::PathBuf;
+use std::path::{PathBuf, is_separator};
 
 use super::baseline::{Baseline, FAULTS};
 use super::compare::describe;
+use super::error::Step;
 use super::{Manifest, json, planner};
 use crate::disk::path_of;
 use crate::internal::json::VERSION;
@@ -50,8 +51,8 @@ fn path(value: Option<&Value>) -> Option<PathBuf> {
 }
 
 fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
-    let mut pending = vec![root];
-    while let Some(node) = pending.pop() {
+    let mut pending = vec![(String::new(), root)];
+    while let Some((trail, node)) = pending.pop() {
         let damaged = |what: &str| format!("`.md`: {what}: leave it as `iforest load` printed it");
         let (Some(info), Some(data)) = (node.field("info"), node.field("data")) else {
             return Err(damaged("a node lacks `info` or `data`"));
@@ -62,13 +63,26 @@ fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
                 bits.map(ContentHash).ok_or_else(|| damaged("a `hash` is not hexadecimal"))
             });
             let kind = info.field("kind").and_then(Value::as_str);
-            baseline.add(&path, kind == Some(FileKind::Link.constructor()), hash.transpose()?);
+            baseline.add(
+                &trail,
+                &path,
+                kind == Some(FileKind::Link.constructor()),
+                hash.transpose()?,
+            );
         }
+        let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
         match data {
-            Value::List(items) => pending.extend(items),
+            Value::List(items) => {
+                items.iter().enumerate().for_each(|(at, it)| push(Step::Index(at), it))
+            }
             // The inside of an option. Other keys are paths, or end in `_md`.
-            _ if data.field("info").is_some() => pending.push(data),
-            Value::Record(children) => pending.extend(children.iter().map(|child| child.1)),
+            _ if data.field("info").is_some() => pending.push((trail, data)),
+            Value::Record(children) => children.iter().for_each(|(key, child)| {
+                match key.strip_suffix("_md").filter(|name| !name.contains(is_separator)) {
+                    Some(name) => push(Step::Field(name), child),
+                    None => push(Step::Key(&baseline.moved(&json::path_key(key))), child),
+                }
+            }),
             _ => {}
         }
     }

@@ -7,6 +7,8 @@ use bytes::Bytes;
 
 use super::error::Misfit;
 use super::planner::{Planned, Planner};
+use super::stale::{NOT_LOADED, REMOVED, check_fresh};
+use super::verify::conflict;
 use super::{Change, Refusal, RefusalKind, State, binary, pads};
 use crate::contents::{self, Detail};
 use crate::disk::{Disk, Entry, bytes_of, is_staging, path_of};
@@ -14,11 +16,6 @@ use crate::internal::source::describe;
 use crate::program::Format;
 use crate::text::printable_path;
 use crate::{ContentHash, Value};
-
-pub const CHANGED: &str = "it has changed on disk since it was loaded: load it again";
-const REMOVED: &str = "it has been removed since it was loaded: load again";
-const NOT_LOADED: &str =
-    "it exists but was not loaded, so what it holds would be lost: load or force it first";
 
 fn blocked(path: &Path, why: impl Into<String>) -> Refusal {
     Refusal::new(RefusalKind::Blocked, path, why)
@@ -45,16 +42,6 @@ pub fn state_of(path: &Path) -> Result<State, Refusal> {
         Entry::Directory => Ok(State::Directory),
         Entry::Special(noun) => Err(blocked(path, format!("{noun} is in the way"))),
     }
-}
-
-fn check_fresh(path: &Path, loaded: Option<&ContentHash>, now: Option<&[u8]>) -> Planned {
-    let why = match (loaded, now.map(ContentHash::of)) {
-        (then, now) if then == now.as_ref() => return Ok(()),
-        (None, _) => NOT_LOADED,
-        (_, None) => REMOVED,
-        _ => CHANGED,
-    };
-    Err(Refusal::new(RefusalKind::Stale, path, why))
 }
 
 impl Planner<'_> {
@@ -93,21 +80,31 @@ impl Planner<'_> {
         };
         if let Some(bytes) = &now {
             let is_held = |value: &Value| *value == self.parse(format, bytes);
-            if is_held(value) {
+            let mut is_done = is_held(value);
+            if !is_done && let Some(Format::Pads { .. }) = format {
+                pads::match_encoding(bytes, value).map_err(misfit)?;
+                is_done = !bytes.is_ascii() && is_held(value);
+            }
+            if is_done {
+                self.edits += usize::from(loaded != Some(&ContentHash::of(bytes)));
                 return Ok(());
             }
-            if let Some(Format::Pads { .. }) = format {
-                pads::match_encoding(bytes, value).map_err(misfit)?;
-                if !bytes.is_ascii() && is_held(value) {
-                    return Ok(());
-                }
-            }
         }
-        check_fresh(path, loaded, now.as_deref())?;
+        self.check_origin(path)?;
+        check_fresh(path, loaded, now.as_deref())
+            .map_err(|stale| self.redirector(path, &real).map_or(stale, |by| conflict(path, by)))?;
         // Another node may have changed this file already. Loading back shows whether they agree.
-        let base = self.overlay.file(&real).or(now);
+        let base = self.overlay.file(&real).or(now).or_else(|| self.former_text(format, value));
         let bytes = self.render(format, base.as_ref(), value).map_err(misfit)?;
+        self.written.push((path.to_owned(), real.clone(), trail));
         self.stage(path, Change { path: real, before, after: State::File(bytes) })
+    }
+
+    /// The text of the file that a value was loaded from, if the value has only got a new name.
+    fn former_text(&self, format: Option<Format>, value: &Value) -> Option<Bytes> {
+        let origin = self.resolve(self.baseline.origins.get(&self.trail)?, true).ok()?;
+        let State::File(bytes) = state_of(&origin).ok()? else { return None };
+        Some(bytes.into()).filter(|bytes| self.parse(format, bytes) == *value)
     }
 
     fn render(
@@ -140,7 +137,10 @@ impl Planner<'_> {
         let real = self.resolve(path, false)?;
         let before = state_of(&real)?;
         let now = match &before {
-            State::Link(now) if bytes_of(now) == target => return Ok(()),
+            State::Link(now) if bytes_of(now) == target => {
+                self.edits += usize::from(loaded != Some(&ContentHash::of(target)));
+                return Ok(());
+            }
             State::Link(now) => Some(bytes_of(now)),
             State::Absent => None,
             _ => {
@@ -150,6 +150,7 @@ impl Planner<'_> {
                 ));
             }
         };
+        self.check_origin(path)?;
         check_fresh(path, loaded, now.as_deref())?;
         self.stage(
             path,
@@ -164,6 +165,7 @@ impl Planner<'_> {
 
     pub(super) fn make_directory(&mut self, path: &Path) -> Planned {
         if self.overlay.stat(path, false).is_ok() {
+            self.edits += usize::from(!self.baseline.present.contains(path));
             return Ok(());
         }
         if self.baseline.present.contains(path) && !self.overlay.covers(path) {
@@ -177,6 +179,7 @@ impl Planner<'_> {
     pub(super) fn remove(&mut self, top: &Path) -> Planned {
         self.vacated.insert(top.to_owned());
         if Disk::default().is_absent(top) {
+            self.edits += usize::from(self.baseline.present.contains(top));
             return Ok(());
         }
         let mut pending = vec![(top.to_owned(), self.resolve(top, false)?)];
@@ -192,6 +195,7 @@ impl Planner<'_> {
                 }
                 (State::Directory, _) if path != top => {}
                 _ if baseline.present.contains(&path) => {}
+                (State::Directory, _) if baseline.present.iter().any(|it| it.starts_with(top)) => {}
                 _ => return Err(Refusal::new(RefusalKind::Stale, &path, NOT_LOADED)),
             }
             if before == State::Directory {
@@ -205,17 +209,6 @@ impl Planner<'_> {
             self.stage(&path, Change { path: real, before, after: State::Absent })?;
         }
         Ok(())
-    }
-
-    /// An entry that has gone may have shifted the items of a list onto their neighbours' files.
-    pub(super) fn vanished(&self) -> Vec<Refusal> {
-        let is_gone = |path: &&PathBuf| {
-            !path.ancestors().any(|it| self.vacated.contains(it)) && Disk::default().is_absent(path)
-        };
-        let present = self.baseline.present.iter().filter(|_| !self.staged.is_empty());
-        let mut gone: Vec<_> = present.filter(is_gone).collect();
-        gone.sort();
-        gone.into_iter().map(|path| Refusal::new(RefusalKind::Stale, path, REMOVED)).collect()
     }
 
     /// `path` is as the spec spells it.
@@ -234,11 +227,12 @@ impl Planner<'_> {
             return Err(blocked(path, "no entry can have this name"));
         }
         if let Some(by) = self.rival(&change) {
-            return Err(super::verify::conflict(path, by));
+            return Err(conflict(path, by));
         }
         if let Some(parent) = change.path.parent().filter(|_| change.after != State::Absent) {
             self.make_parent(path, parent)?;
         }
+        self.edits += 1;
         self.overlay.put(&change.path, &change.after);
         self.staged.insert(change.path.clone(), (change, self.trail.clone()));
         Ok(())

@@ -2,12 +2,14 @@
 //!
 //! `serde_json` stops at 128 levels and may be a bit off in a float, and `load` prints both.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use analysis::hir::Name;
 use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
+use crate::disk::path_of;
 use crate::text::{Lines, printable, quoted};
 use crate::{Record, Value};
 
@@ -34,6 +36,14 @@ pub fn parse(text: &[u8]) -> Result<Value, String> {
 /// The bytes of a string that has one character for each.
 pub fn latin1(text: &str) -> Option<Vec<u8>> {
     text.chars().map(|char| u8::try_from(char).ok()).collect()
+}
+
+/// The path that a key of a map stands for.
+pub fn path_key(key: &str) -> PathBuf {
+    match key.strip_prefix("$latin1:").and_then(latin1) {
+        Some(bytes) => path_of(&bytes).into_owned(),
+        None => key.into(),
+    }
 }
 
 impl Parser<'_> {

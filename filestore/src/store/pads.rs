@@ -3,6 +3,7 @@
 mod fresh;
 mod list;
 mod number;
+mod origins;
 
 use std::ops::Range;
 
@@ -120,7 +121,8 @@ impl<'w> Writer<'w> {
     /// Writes up to the end of the last part of `old` that differs in `new`.
     fn patch(&mut self, span: &Span, old: &Value, new: &Value) -> Written {
         let (olds, news) = (parts(old), parts(new));
-        if is_parallel(old, new) && olds.len() == news.len() {
+        let has_moves = matches!((old, new), (Value::List(old), Value::List(new)) if origins::has_moves(old, new));
+        if is_parallel(old, new) && olds.len() == news.len() && !has_moves {
             for ((span, (_, old)), (step, new)) in span.parts.iter().zip(olds).zip(news) {
                 with_stack(|| self.patch(span, old, new))
                     .map_err(|misfit| step.into_iter().fold(misfit, Misfit::under))?;

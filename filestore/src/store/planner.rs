@@ -28,6 +28,15 @@ pub type Planned = Result<(), Refusal>;
 /// A change, and the path of the value that asked for it.
 pub type Staged = BTreeMap<PathBuf, (Change, String)>;
 
+/// What is known of the fields that the current node's path may depend on.
+#[derive(Clone, Copy, Default)]
+pub struct Indexes {
+    /// The value changes one, so an entry may rightly get another path.
+    pub is_edited: bool,
+    /// One is behind a cursor, so nothing tells whether it has changed on disk.
+    pub is_hidden: bool,
+}
+
 pub struct Planner<'p> {
     pub program: &'p Program,
     pub guide: Guide<'p>,
@@ -36,6 +45,11 @@ pub struct Planner<'p> {
     /// With links resolved.
     pub root: &'p Path,
     pub staged: Staged,
+    /// Each file that is staged: its path in the spec, where that led, and its path in the value.
+    pub written: Vec<(PathBuf, PathBuf, String)>,
+    /// How many entries differ from those loaded, whether or not an earlier try has written them.
+    pub edits: usize,
+    pub indexes: Indexes,
     /// The paths whose value is `None`.
     pub vacated: FxHashSet<PathBuf>,
     /// The path of the current value.
@@ -67,6 +81,9 @@ pub fn plan(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Manifest {
             overlay,
             root,
             staged,
+            written: Vec::new(),
+            edits: 0,
+            indexes: Indexes::default(),
             vacated,
             trail,
             fields,
@@ -75,7 +92,7 @@ pub fn plan(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Manifest {
         };
         planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), &mut value);
         if planner.refusals.is_empty() {
-            planner.refusals = planner.vanished();
+            planner.refusals = [planner.vanished(), planner.redirected()].concat();
         }
         (planner.staged, planner.forced, planner.refusals)
     });
@@ -148,9 +165,9 @@ impl Planner<'_> {
 
     fn record(&mut self, fields: &[Field], place: &Place, values: &mut Record<Value>) -> Planned {
         self.directory(&place.path)?;
-        let mut place = place.clone();
+        let (mut place, outer) = (place.clone(), self.indexes);
         for (field, (name, value)) in fields.iter().zip(values.iter_mut()) {
-            let refused = self.refusals.len();
+            let (refused, edits) = (self.refusals.len(), self.edits);
             self.fields.push(Name::new(name));
             self.part(Step::Field(name), field.node, &place, value);
             self.fields.pop();
@@ -160,8 +177,11 @@ impl Planner<'_> {
                     break;
                 }
                 self.guide.bind(field, &mut place);
+                self.indexes.is_edited |= self.edits > edits;
+                self.indexes.is_hidden |= has_cursor(value);
             }
         }
+        self.indexes = outer;
         Ok(())
     }
 
@@ -178,13 +198,18 @@ impl Planner<'_> {
             (true, _) => self.make_directory(&place.path)?,
             (false, _) => {}
         }
-        let keys = match value {
+        let keys: Option<Vec<_>> = match value {
             Value::Map(entries) => Some(entries.iter().map(|it| it.0.clone()).collect()),
             _ => None,
         };
         let is_keyed = keys.is_some();
         let slots = self.overlay.listing_too(keys.unwrap_or_default(), || {
-            self.guide.items(is_keyed, item, clauses, place)
+            let slots =
+                |trusts_absent| self.guide.items(is_keyed, item, clauses, place, trusts_absent);
+            let fits = |slots: &Value| parts(slots).len() == parts(value).len();
+            // A new entry has no attributes yet. Loading back shows whether its guards hold.
+            let plain = slots(false);
+            if fits(&plain) { plain } else { Some(slots(true)).filter(fits).unwrap_or(plain) }
         });
         let refuse = |what: String| {
             let hint = match is_listed {
@@ -229,6 +254,10 @@ impl Planner<'_> {
             self.part(step, cursor.node, &cursor.place, value);
         }
     }
+}
+
+fn has_cursor(value: &Value) -> bool {
+    matches!(value, Value::Unknown) || parts(value).iter().any(|it| with_stack(|| has_cursor(it.1)))
 }
 
 /// The first key of `map` that `other` lacks.

@@ -14,8 +14,7 @@ use syntax::with_stack;
 use super::baseline::Baseline;
 use super::compare::describe;
 use super::error::{Misfit, Step};
-use super::json::latin1;
-use crate::disk::path_of;
+use super::json::path_key;
 use crate::program::{
     Delimiter, Format, Kind, LayoutId, LayoutKind, NodeId, Pads, PadsId, Program,
 };
@@ -94,13 +93,11 @@ impl Shaper<'_> {
     }
 
     fn map(&mut self, item: NodeId, value: &Value) -> Shaped {
-        let key = |name: &str| match name.strip_prefix("$latin1:").and_then(latin1) {
-            Some(bytes) => path_of(&bytes).into_owned(),
-            None => PathBuf::from(name),
-        };
         let entries: Vec<(PathBuf, &Value)> = match value {
             Value::Map(entries) => entries.iter().map(|(key, it)| (key.clone(), it)).collect(),
-            Value::Record(entries) => entries.iter().map(|(name, it)| (key(name), it)).collect(),
+            Value::Record(entries) => {
+                entries.iter().map(|(name, it)| (path_key(name), it)).collect()
+            }
             _ => return expected("a map from paths", value),
         };
         let mut sorted = BTreeMap::new();

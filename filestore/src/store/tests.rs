@@ -2,6 +2,7 @@
 
 mod contents;
 mod faults;
+mod moves;
 mod structure;
 mod theorems;
 

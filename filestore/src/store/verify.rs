@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::compare::{is_parallel, parts, same, would_load_as};
@@ -12,7 +12,7 @@ use super::{Refusal, RefusalKind};
 use crate::disk::Overlay;
 use crate::internal::Control;
 use crate::walk::Plan;
-use crate::{Children, Cursor, Error, Metadata, Value};
+use crate::{Children, Cursor, Error, ErrorKind, Metadata, Value};
 
 struct Checker<'c> {
     overlay: &'c Overlay,
@@ -86,7 +86,17 @@ impl Checker<'_> {
             .all_errors()
             .into_iter()
             .for_each(|error| *known.entry(key(error)).or_default() += 1);
+        let damaged: FxHashSet<_> = before
+            .all_errors()
+            .into_iter()
+            .filter(|error| error.kind == ErrorKind::Contents)
+            .map(|error| &error.path)
+            .collect();
         for error in after.all_errors() {
+            let hint = match damaged.contains(&error.path) {
+                true => "; the file has text that does not fit its type: mend that by hand first",
+                false => "",
+            };
             match known.get_mut(&key(error)) {
                 Some(count @ 1..) => *count -= 1,
                 _ => self.refusals.push(Refusal {
@@ -94,7 +104,7 @@ impl Checker<'_> {
                     path: error.path.clone(),
                     position: error.position,
                     value_path: self.writer(&error.path).map(Into::into),
-                    message: format!("it would load with an error: {}", error.message),
+                    message: format!("it would load with an error: {}{hint}", error.message),
                     spec: error.spec.clone(),
                 }),
             }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::AtomicUsize;
 
+use analysis::hir::Expr;
 use bytes::Bytes;
 use regex_automata::meta::Regex;
 
@@ -98,7 +99,9 @@ impl Comprehension<'_> {
         let evaluator = &self.walk.evaluator;
         let (variable, site, values) = match clause {
             Clause::Guard(code) => {
-                return match evaluator.run(*code, &place.env, |value| value.as_bool()) {
+                let is_trusted = self.want.trusts_absent && self.looks_at_absent(*code, place);
+                let holds = || evaluator.run(*code, &place.env, |value| value.as_bool());
+                return match if is_trusted { Ok(true) } else { holds() } {
                     Ok(true) => with_stack(|| self.clauses(rest, place, last, items, sink)),
                     Ok(false) => {}
                     Err(fault) => {
@@ -136,6 +139,15 @@ impl Comprehension<'_> {
                 self.fail(self.walk.error(site, &path, ErrorKind::Name, message), items, sink);
             }
         });
+    }
+
+    /// Whether a guard mentions the attributes of an entry that does not exist.
+    fn looks_at_absent(&self, guard: Code, place: &Place) -> bool {
+        let body = &self.walk.program.units[guard.unit].body;
+        body.descendants(guard.expr).any(|expr| {
+            let Expr::Local(binder, Facet::Attributes) = body.exprs[expr] else { return false };
+            self.walk.disk.is_absent(&self.named_by(place, place.env.get(binder, Facet::Value)))
+        })
     }
 
     fn bind(&self, variable: Variable, value: &Val, place: &Place) -> Place {

@@ -45,8 +45,16 @@ impl<'g> Guide<'g> {
     }
 
     /// A list or a map with a cursor for each item of a comprehension.
-    pub fn items(self, is_keyed: bool, item: NodeId, clauses: &[Clause], place: &Place) -> Value {
-        let want = Want { value: true, md: true, stops_at_items: true, ..Want::default() };
+    pub fn items(
+        self,
+        is_keyed: bool,
+        item: NodeId,
+        clauses: &[Clause],
+        place: &Place,
+        trusts_absent: bool,
+    ) -> Value {
+        let want =
+            Want { value: true, md: true, stops_at_items: true, trusts_absent, ..Want::default() };
         let out = self.0.comprehension(is_keyed, item, clauses, place, want, &mut ());
         out.md.unwrap_or_default().into_public(&out.value).0
     }

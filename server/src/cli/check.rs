@@ -24,6 +24,12 @@ pub(super) struct Args {
     deny_warnings: bool,
 }
 
+impl Args {
+    pub(super) fn has_colours(&self) -> bool {
+        matches!(self.format, Format::Human)
+    }
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
     Human,

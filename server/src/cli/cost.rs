@@ -33,6 +33,12 @@ pub(super) struct Args {
     format: Format,
 }
 
+impl Args {
+    pub(super) fn has_colours(&self) -> bool {
+        matches!(self.format, Format::Human)
+    }
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
     Human,

@@ -27,6 +27,16 @@ pub(super) enum Command {
     Store(store::Args),
 }
 
+impl Command {
+    pub(super) fn has_colours(&self) -> bool {
+        match self {
+            Command::Validate(args) => args.has_colours(),
+            Command::Load(_) => false,
+            Command::Store(_) => true,
+        }
+    }
+}
+
 pub(super) fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
         Command::Validate(args) => args.target.with(|store| validate::run(&args, store, out)),

@@ -1,15 +1,9 @@
-//! A list that gains or loses items. Those that stay keep their text.
+//! A list that gains, loses or moves items. Those that stay keep their text.
 
-use std::time::{Duration, Instant};
-
-use similar::algorithms::{Capture, myers};
-
+use super::origins::origins;
 use super::*;
 use crate::program::ListEnd;
 use crate::store::error::Step;
-
-/// After this, items are paired by their likeness alone.
-const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) fn check_length(end: &ListEnd, length: usize) -> Written {
     match end {
@@ -30,8 +24,15 @@ impl Writer<'_> {
             Some(&source[spans.get(index)?.as_item.end..spans.get(index + 1)?.as_item.start])
         };
         let usual = gap(0).map_or_else(|| self.text_of(separator), <[u8]>::to_vec);
-        let mut previous = None;
-        for (index, (value, origin)) in new.iter().zip(origins(old, new)).enumerate() {
+        let (origins, mut previous) = (origins(old, new), None);
+        let before_last: usize = spans.iter().rev().skip(1).map(|it| it.failures).sum();
+        let keeps_last = origins.last().copied() == old.len().checked_sub(1).map(Some);
+        if span.failures > before_last && span.bytes.end < source.len() && !keeps_last {
+            return Err(Misfit::new(
+                "the list ends at text that does not fit its type, which would pass to another item: mend that by hand first",
+            ));
+        }
+        for (index, (value, origin)) in new.iter().zip(origins).enumerate() {
             if index > 0 {
                 self.out.extend_from_slice(previous.and_then(gap).unwrap_or(&usual));
                 if usual.is_empty() && previous.is_some_and(|it| it + 1 == old.len()) {
@@ -81,56 +82,42 @@ impl Writer<'_> {
         self.fresh(id, Some(new))?;
         let Some((span, old)) = neighbour else { return Ok(()) };
         let (plain, before) = (self.out.split_off(start), std::mem::take(&mut self.out));
+        let has_label = self.fresh(id, Some(old)).is_err()
+            || ink(&self.source[span.as_item.clone()]) + spelt_ink(old)
+                > ink(&self.out) + self.read_ink(span, old);
+        self.out.clear();
         let is_written = self.item(span, old, new).is_ok();
         let styled = std::mem::replace(&mut self.out, before);
-        let letters = |text: &[u8]| text.iter().filter(|it| it.is_ascii_alphabetic()).count();
         let is_ended = styled.ends_with(b"\n") || !plain.ends_with(b"\n");
-        let is_fit =
-            is_written && self.keeps_columns && is_ended && letters(&styled) == letters(&plain);
+        let is_fit = is_written && self.keeps_columns && is_ended && !has_label;
         self.out.extend(if is_fit { styled } else { plain });
         Ok(())
     }
-}
 
-/// For each new item, the old one that it is a copy or a change of.
-fn origins(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
-    let (mut edits, deadline) = (Capture::new(), Some(Instant::now() + PATIENCE));
-    let Ok(()) = myers::diff_deadline(&mut edits, old, 0..old.len(), new, 0..new.len(), deadline);
-    let kept = edits.into_ops().into_iter().filter(|it| it.tag() == similar::DiffTag::Equal);
-    let kept = kept.map(|it| (it.old_range(), it.new_range().start));
-    let (mut origins, mut next) = (Vec::new(), 0);
-    for (olds, start) in kept.chain([(old.len()..old.len(), new.len())]) {
-        let changed = pair(&old[next..olds.start], &new[origins.len()..start]);
-        origins.extend(changed.into_iter().map(|origin| Some(origin? + next)));
-        next = olds.end;
-        origins.extend(olds.map(Some));
-    }
-    origins
-}
-
-/// Pairs items in order. The longer side skips an item if its next one is more alike.
-fn pair(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
-    let (mut origins, mut next) = (Vec::new(), 0);
-    for (index, value) in new.iter().enumerate() {
-        let left = new.len() - index;
-        while old.len() - next > left
-            && likeness(&old[next + 1], value) > likeness(&old[next], value)
-        {
-            next += 1;
+    /// The [`ink`] of a value's numbers and strings, as they stand in the file.
+    fn read_ink(&self, span: &Span, value: &Value) -> usize {
+        match value {
+            Value::Int(_) | Value::Float(_) | Value::String(_) => {
+                ink(&self.source[span.bytes.clone()])
+            }
+            _ => {
+                let parts = span.parts.iter().zip(parts(value));
+                with_stack(|| parts.map(|(span, it)| self.read_ink(span, it.1)).sum())
+            }
         }
-        let is_added = next == old.len()
-            || left > old.len() - next
-                && likeness(&old[next], &new[index + 1]) > likeness(&old[next], value);
-        origins.push((!is_added).then_some(next));
-        next += usize::from(!is_added);
     }
-    origins
 }
 
-/// How many scalars two values share.
-fn likeness(a: &Value, b: &Value) -> usize {
-    if !is_parallel(a, b) {
-        return usize::from(a == b);
+/// The same, as they would be written anew.
+fn spelt_ink(value: &Value) -> usize {
+    match value {
+        Value::Int(_) | Value::Float(_) => number::spell(value, "").map_or(0, |it| it.len()),
+        Value::String(text) => ink(text),
+        _ => with_stack(|| parts(value).into_iter().map(|it| spelt_ink(it.1)).sum()),
     }
-    with_stack(|| parts(a).into_iter().zip(parts(b)).map(|(a, b)| likeness(a.1, b.1)).sum())
+}
+
+/// How many bytes are not white space.
+fn ink(text: &[u8]) -> usize {
+    text.iter().filter(|byte| !byte.is_ascii_whitespace()).count()
 }

@@ -204,3 +204,56 @@ fn binary_numbers_keep_their_width_and_order() {
     "#]]
     .assert_eq(&outcomes(source, &[("f", b"abcdefg"), ("h.layout", layout)], &cases));
 }
+
+#[test]
+fn moved_items_take_their_text_along_and_changed_ones_leave_it() {
+    let types = r#"ptype t = { id : Pint; ","; v : Pfloat; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
+    let list = |items: &[(u8, f64)]| {
+        let items = items.iter().map(|(id, v)| format!(r#"{{"id": {id}, "v": {v}}}"#));
+        format!("[{}]", items.collect::<Vec<_>>().join(","))
+    };
+    let lists = [
+        list(&[(2, 2.5), (3, 3.5), (4, 4.0)]),
+        list(&[(3, 3.5), (2, 2.5), (1, 1.5)]),
+        list(&[(3, 3.5), (1, 1.5)]),
+        list(&[(2, 1.5), (3, 2.5), (4, 3.5)]),
+    ];
+    let edits: Vec<_> = lists.iter().map(|it| ("", it.as_str())).collect();
+    expect![[r#"
+        f = "2,2.500 # bern\n3,3.5e0 | 2024\n4,4.0\n"
+        --
+        f = "3,3.5e0 | 2024\n2,2.500 # bern\n1,1.50 # oslo\n"
+        --
+        f = "3,3.5e0 | 2024\n1,1.50 # oslo\n"
+        --
+        f = "2,1.50 # oslo\n3,2.500 # bern\n4,3.5e0 | 2024\n"
+    "#]].assert_eq(&each(
+        types,
+        b"1,1.50 # oslo\n2,2.500 # bern\n3,3.5e0 | 2024\n",
+        &edits,
+    ));
+
+    let types = r#"ptype t = { n : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
+    let raised = each(types, b"1 a\n2 b\n3 c\n", &[("", r#"[{"n": 2}, {"n": 3}, {"n": 4}]"#)]);
+    assert_eq!(raised, "f = \"2 a\\n3 b\\n4 c\\n\"\n");
+}
+
+#[test]
+fn text_that_does_not_fit_never_passes_to_another_item() {
+    let types = r#"ptype t = { n : Pint; ","; v : Pint } Plist("\n", EOF)"#;
+    let edits = [
+        ("", r#"[{"n": 1, "v": 2}]"#),
+        ("", r#"[{"n": 1, "v": 2}, {"n": 3, "v": 4}, {"n": 5, "v": 6}]"#),
+        ("", r#"[{"n": 3, "v": 4}]"#),
+    ];
+    let moved = each(types, b"1,2\n3,4 # bern\n", &edits);
+    let mended = each(r#"ptype t = { v : Pint; "\n" }"#, b"warm\n", &[("v", "4")]);
+    expect![[r#"
+        round-trip: /f: the list ends at text that does not fit its type, which would pass to another item: mend that by hand first
+        --
+        round-trip: /f: the list ends at text that does not fit its type, which would pass to another item: mend that by hand first
+        --
+        f = "3,4 # bern\n"
+        invalid: /f:1:2: it would load with an error: expected `\n`, found `warm`; the file has text that does not fit its type: mend that by hand first
+    "#]].assert_eq(&(moved + &mended));
+}

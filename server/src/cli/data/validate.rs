@@ -25,6 +25,12 @@ pub(in crate::cli) struct Args {
     format: Format,
 }
 
+impl Args {
+    pub(super) fn has_colours(&self) -> bool {
+        matches!(self.format, Format::Human)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
     Human,
