@@ -21,6 +21,7 @@ pub mod parallel;
 pub mod paths;
 pub mod pattern;
 pub mod prelude;
+pub mod printf;
 pub mod reasoning;
 pub mod recursion;
 pub mod rep;

@@ -42,9 +42,6 @@ pub fn instead_of(name: &str) -> Option<&'static str> {
         "ref" | "incr" | "decr" => {
             "expressions are pure; carry the value through a `List.fold_left`"
         }
-        "sprintf" | "Printf.sprintf" | "Format.sprintf" | "Format.asprintf" => {
-            "join strings with `^`, and convert numbers with `string_of_int` or `string_of_float`"
-        }
         "Str.matched_string" | "Str.matched_group" | "Str.match_beginning" | "Str.match_end" => {
             r#"a match leaves no state behind; to get a group, write `Str.replace_first re "\\1" text`"#
         }

@@ -5,6 +5,7 @@ mod containers;
 mod list;
 mod number;
 mod path;
+mod printf;
 mod regex;
 mod string;
 
@@ -76,6 +77,11 @@ fn function(name: &'static str) -> Option<Val> {
         Some(("Option", name)) => containers::of_option(name),
         Some(("PathMap", name)) => containers::of_map(name),
         Some(("Filename", name)) => path::of_filename(name),
+        Some(("Printf", "sprintf")) => Some(value(1, printf::start)),
+        Some(("Fun", "id")) => Some(value(1, |_, a| Ok(a[0].clone()))),
+        Some(("Fun", "const")) => Some(value(2, |_, a| Ok(a[0].clone()))),
+        Some(("Int", name)) => number::of_int(name),
+        Some(("Float", name)) => number::of_float(name),
         Some(("Str", name)) => regex::of_str(name),
         _ => basics::define(name).or_else(|| number::define(name)),
     }?;

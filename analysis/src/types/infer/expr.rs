@@ -156,8 +156,9 @@ impl Inference<'_> {
     }
 
     fn call(&mut self, function: ExprId, arguments: &[ExprId]) -> Ty {
-        let whole = self.infer(function);
+        let mut whole = self.infer(function);
         if self.table.con(whole).is_some() {
+            whole = self.sprintf(function, arguments).unwrap_or(whole);
             self.regex_call(function, arguments);
         }
         let mut ty = whole;

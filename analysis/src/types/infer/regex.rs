@@ -1,10 +1,11 @@
-//! Globs and regular expressions that are written out, and so can be checked.
+//! Globs, regular expressions and formats that are written out, and so can be checked.
 
 use super::{Inference, Role, Root};
 use crate::diagnostics::{Code, Problem};
 use crate::hir::{Expr, ExprId, Part};
 use crate::pattern::{self, BACK_REFERENCE};
-use crate::types::table::{Con, Ty};
+use crate::printf;
+use crate::types::table::{Con, Ty, UNKNOWN};
 
 impl Inference<'_> {
     /// `matches GL "…"` or `matches RE "…"`.
@@ -31,10 +32,30 @@ impl Inference<'_> {
     /// `Str.regexp "…"`, if `function` is that.
     pub(super) fn regex_call(&mut self, function: ExprId, arguments: &[ExprId]) {
         if let (Expr::Qualified(name), [first, ..]) = (&self.body.exprs[function], arguments)
-            && name == "Str.regexp"
+            && matches!(&**name, "Str.regexp" | "Str.regexp_case_fold")
         {
             self.validate(*first, "`Str` regular expression", pattern::str_regex);
         }
+    }
+
+    /// The type of `function`, if it is `Printf.sprintf`: its format decides what else it takes.
+    pub(super) fn sprintf(&mut self, function: ExprId, arguments: &[ExprId]) -> Option<Ty> {
+        let Expr::Qualified(name) = &self.body.exprs[function] else { return None };
+        let format = *arguments.first().filter(|_| name.ends_with("Printf.sprintf"))?;
+        if !self.is_ocaml {
+            self.validate(format, "format", |it| printf::parse(it).map(drop));
+        }
+        let string = self.table.simple(Con::String);
+        let result = match self.body.string(format).map(|it| printf::parse(it)) {
+            Some(Ok(pieces)) => printf::conversions(&pieces).rfold(string, |result, conversion| {
+                let argument = self.table.signature(conversion.takes, None);
+                self.table.apply(Con::Arrow, [argument, result])
+            }),
+            // In OCaml a format is no string, and may be more than is read here.
+            _ if self.is_ocaml => return Some(UNKNOWN),
+            _ => UNKNOWN,
+        };
+        Some(self.table.apply(Con::Arrow, [string, result]))
     }
 
     fn regex(&mut self, id: ExprId) {

@@ -40,7 +40,7 @@ let shadowed = string_of_int shadowed
             pong : int -> string
             left : int
             right : string
-            printed : int -> _
+            printed : int -> string
             outside : _
             ill_typed : _
             shadowed : string

@@ -208,7 +208,7 @@ let j = $raise 1, Str.matched_group 1 "a"$
             error[unknown-name]: there is no module named `Unix`
               let d = $Unix.getcwd ()$
                        ^^^^^^^^^^^
-              help: the prelude has `Char`, `String`, `List`, `Option`, `Filename`, `Str` and `PathMap`
+              help: the prelude has `Char`, `String`, `List`, `Option`, `Filename`, `Str`, `PathMap`, `Printf` and 3 more
             error[unknown-name]: there is no value named `trim`
               let e = $trim " a"$
                        ^^^^
@@ -391,5 +391,35 @@ ptype d = Pstring($RE "[z-a]"$)
               ptype d = Pstring($RE "[z-a]"$)
                                     ^^^^^^^
         "#]],
+    );
+}
+
+#[test]
+fn a_format_decides_the_types_of_its_arguments() {
+    check(
+        r#"
+let name n = $Printf.sprintf "%05d%04d.%s" n 0 "gw"$
+a = [f :: file | f <- $List.map name [1; 2] @ List.map (Printf.sprintf "%.1f%%") [1.]$]
+let b = $name "1"$
+c = $Printf.sprintf "%d-%d" 1$ :: file
+let d = $Printf.sprintf "%z" 1$
+"#,
+        expect![[r#"
+            error[type-mismatch]: `name` expects `int` here, but this has type `string`
+              let b = $name "1"$
+                            ^^^
+              help: convert it with `int_of_string`
+            error[type-mismatch]: a path must be a `string`, but this has type `int -> string`
+              c = $Printf.sprintf "%d-%d" 1$ :: file
+                   ^^^^^^^^^^^^^^^^^^^^^^^^
+              help: it is a function, so an argument may be missing
+            error[bad-pattern]: this is not a valid format: after `%`, expected one of `d i x X o f e s c b B %`
+              let d = $Printf.sprintf "%z" 1$
+                                      ^^^^
+        "#]],
+    );
+    check(
+        "//- a.ml\nlet f = Printf.sprintf \"%Ld %a\" 1\n[%%forest {| a = $f 2 3$ :: file |}]",
+        expect![[""]],
     );
 }

@@ -57,6 +57,27 @@ pub fn define(name: &str) -> Option<Definition> {
     })
 }
 
+pub fn of_int(name: &str) -> Option<Definition> {
+    match name {
+        "to_string" => define("string_of_int"),
+        "equal" => basics::define("="),
+        _ => define(name).or_else(|| basics::define(name)),
+    }
+}
+
+pub fn of_float(name: &str) -> Option<Definition> {
+    match name {
+        "of_int" => define("float_of_int"),
+        "to_int" => define("int_of_float"),
+        "of_string" => define("float_of_string"),
+        "to_string" => define("string_of_float"),
+        "abs" => define("abs_float"),
+        "round" => Some(value(1, |_, a| Ok(Val::Float(a[0].as_float()?.round())))),
+        "is_nan" => Some(value(1, |_, a| Ok(Val::Bool(a[0].as_float()?.is_nan())))),
+        _ => basics::define(name),
+    }
+}
+
 fn ints(pair: &[Val], operation: fn(i64, i64) -> i64) -> Outcome<Val> {
     Ok(Val::Int(operation(pair[0].as_int()?, pair[1].as_int()?)))
 }

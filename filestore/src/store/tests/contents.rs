@@ -227,11 +227,8 @@ fn moved_items_take_their_text_along_and_changed_ones_leave_it() {
         f = "3,3.5e0 | 2024\n1,1.50 # oslo\n"
         --
         f = "2,1.50 # oslo\n3,2.500 # bern\n4,3.5e0 | 2024\n"
-    "#]].assert_eq(&each(
-        types,
-        b"1,1.50 # oslo\n2,2.500 # bern\n3,3.5e0 | 2024\n",
-        &edits,
-    ));
+    "#]]
+    .assert_eq(&each(types, b"1,1.50 # oslo\n2,2.500 # bern\n3,3.5e0 | 2024\n", &edits));
 
     let types = r#"ptype t = { n : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
     let raised = each(types, b"1 a\n2 b\n3 c\n", &[("", r#"[{"n": 2}, {"n": 3}, {"n": 4}]"#)]);

@@ -80,7 +80,8 @@ fn a_file_is_not_written_behind_a_link_that_changes() {
         now: Link("b")
         conflict: /now: .f: `.l` changes the same entry, and the two disagree: change both alike
         conflict: /now: .f: `.l` changes the same entry, and the two disagree: change both alike
-    "#]].assert_eq(&all);
+    "#]]
+    .assert_eq(&all);
 }
 
 #[test]
