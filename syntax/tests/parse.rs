@@ -150,6 +150,8 @@ fn one_mistake_gives_one_error() {
             "skin\na = file",
             "let f\na = $x$ :: file",
             "h = <>",
+            "h = {_, [<>]}\ng = data([<>])",
+            "let a = $let open List in map$\nlet b = $List.(map)$\nlet c = $1L$",
             "a = $if List.map ~f:g then 1 else 2$ :: file",
             "a = ⟨“x” :: [file | f ∈ $l$]⟩",
             "Big = file\nfile = link",
@@ -201,6 +203,15 @@ fn one_mistake_gives_one_error() {
             "h = <>"
               items: Spec h
               at "<": expected a spec, found a skin; a skin's definition starts with `skin`
+            "h = {_, [<>]}\ng = data([<>])"
+              items: Spec h, Spec g
+              at "{": expected a spec, found a skin; a skin's definition starts with `skin`
+              at "data": expected a spec, found a skin; a skin's definition starts with `skin`
+            "let a = $let open List in map$\nlet b = $List.(map)$\nlet c = $1L$"
+              items: Helper a, Helper b, Helper c
+              at "open": a local `open` is outside the subset of OCaml that specs may use
+              at "(": `M.(…)` is outside the subset of OCaml that specs may use: write `M.` before each name
+              at "1L": there is only `int`, which has 64 bits: drop the letter
             "a = $if List.map ~f:g then 1 else 2$ :: file"
               items: Spec a
               at "~": this labelled argument is outside the subset of OCaml that specs may use

@@ -83,6 +83,7 @@ fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {
             (Some(format!("`{name}` is a spec; in a skin's type, write `typeof {name}`")), &[])
         }
         Namespace::Spec => (None, &["file", "link"]),
+        Namespace::Pads => (None, &["Pint", "Pfloat"]),
         Namespace::Layout => (None, &PRIMITIVES),
         _ => (None, &[]),
     };

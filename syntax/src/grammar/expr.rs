@@ -61,12 +61,13 @@ pub(super) fn at_variable(p: &Parser) -> bool {
     p.at(K::Ident) && !KEYWORDS.contains(&p.text()) && !OUTSIDE_THE_SUBSET.contains(&p.text())
 }
 
-fn unexpected(p: &mut Parser, what: &str) {
+pub(super) fn unexpected(p: &mut Parser, what: &str) {
     let feature = match (p.kind(), p.text()) {
         (K::LBrace, _) => "a record literal".into(),
         (K::Semicolon, _) => "a sequence with `;`".into(),
         (K::Operator, "~" | "?") => "this labelled argument".into(),
         (_, "!" | ":=" | "<-") => "assignment".into(),
+        (K::Ident, "open") => "a local `open`".into(),
         (K::Ident, word) if OUTSIDE_THE_SUBSET.contains(&word) => format!("`{word}`"),
         _ => return p.expected(what),
     };
@@ -328,6 +329,8 @@ fn atom(p: &mut Parser) {
             let kind = if p.at(K::UpperIdent) { K::ConstructorExpr } else { K::NameExpr };
             if p.at(K::UpperIdent) || at_variable(p) {
                 p.leaf(K::NameRef);
+            } else if p.at(K::LParen) {
+                p.error("`M.(…)` is outside the subset of OCaml that specs may use: write `M.` before each name");
             } else {
                 p.expected("a name from this module");
             }

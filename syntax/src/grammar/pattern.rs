@@ -1,6 +1,6 @@
 //! OCaml's patterns and type annotations.
 
-use super::expr::{at_literal, at_variable, literal, qualifier};
+use super::expr::{at_literal, at_variable, literal, qualifier, unexpected};
 use super::{chain, close, name};
 use crate::SyntaxKind as K;
 use crate::parser::Parser;
@@ -84,6 +84,7 @@ pub(super) fn atom(p: &mut Parser) {
             separated(p, record_field, K::RBrace, "`;` or `}`");
             K::RecordPat
         }
+        K::Ident => return unexpected(p, "a pattern"),
         _ => return p.expected("a pattern"),
     };
     p.finish(mark, kind);

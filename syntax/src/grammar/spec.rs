@@ -73,13 +73,13 @@ fn atom(p: &mut Parser) {
         (K::Ident, "dir") if p.nth(1) == K::LBrace => directory(p),
         (K::Ident, "map") if p.nth(1) == K::LBracket => comprehension(p),
         (K::LBracket, _) => comprehension(p),
+        _ if at_skin(p) && p.region == Region::ForestFile => {
+            return p
+                .error("expected a spec, found a skin; a skin's definition starts with `skin`");
+        }
         (K::Ident, word) if !is_reserved(word) => {
             p.leaf(K::NameRef);
             K::NameSpec
-        }
-        _ if at_flag_skin(p) && p.region == Region::ForestFile => {
-            return p
-                .error("expected a spec, found a skin; a skin's definition starts with `skin`");
         }
         (K::Less, _) => {
             p.bump();
@@ -101,8 +101,20 @@ fn atom(p: &mut Parser) {
     p.finish(mark, kind);
 }
 
-fn at_flag_skin(p: &Parser) -> bool {
-    matches!((p.kind(), p.nth(1)), (K::Less, K::Greater) | (K::Greater, K::Less) | (K::Tilde, _))
+/// `<>`, `{<>`, `{_,`, `x(<>`, `x([<>` and the like, with which no spec starts.
+fn at_skin(p: &Parser) -> bool {
+    let is_call = p.at(K::Ident) && p.nth(1) == K::LParen;
+    let opens = |at: &usize| matches!(p.nth(*at), K::LBrace | K::LBracket | K::LParen);
+    let start = if is_call { 2 } else { usize::from(p.at(K::LBrace)) };
+    let at = (start..start + 3).find(|at| start == 0 || !opens(at)).unwrap_or(start);
+    at_flag_skin(p, at) || start > 0 && p.nth(at) == K::Underscore
+}
+
+fn at_flag_skin(p: &Parser, ahead: usize) -> bool {
+    matches!(
+        (p.nth(ahead), p.nth(ahead + 1)),
+        (K::Less, K::Greater) | (K::Greater, K::Less) | (K::Tilde, _)
+    )
 }
 
 fn keyword(p: &mut Parser, kind: K) -> K {

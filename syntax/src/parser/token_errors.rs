@@ -42,6 +42,9 @@ pub(super) fn bad_literals(text: &str, tokens: &[Token], trust_quotes: bool) -> 
         match token.kind {
             K::QuoteOpen | K::QuoteClose => quoted = !quoted,
             _ if quoted && trust_quotes => {}
+            K::Int if source.ends_with(['l', 'L', 'n']) => {
+                report(token.range, "there is only `int`, which has 64 bits: drop the letter");
+            }
             K::Int if literal::int(source).is_none() => {
                 report(token.range, "this is not a whole number that fits in 64 bits");
             }
