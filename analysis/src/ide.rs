@@ -2,6 +2,7 @@
 
 pub mod assists;
 pub mod completion;
+mod edited;
 mod hints;
 mod hover;
 #[cfg(test)]

@@ -21,7 +21,7 @@ mod lines;
 mod tests;
 mod trial;
 
-pub use add_import::import_edit;
+pub use add_import::{Borrowed, import_edit};
 use syntax::Edit;
 
 use crate::diagnostics::{Code, Diagnostic, diagnostics};

@@ -6,6 +6,9 @@ mod replay;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
+
+pub(super) use leftovers::SPEC_SUFFIXES;
 use syntax::Edit;
 
 use super::item_at;
@@ -29,12 +32,26 @@ pub fn prepare(db: &Database, file: File, offset: TextSize) -> Result<Option<Pre
     Ok(Some(Prepared { range: stem(&mention, name), name: name.to_string() }))
 }
 
-/// The edits, by path and position. There are none in host OCaml, or for the same name.
+/// Gives the text of an `.mli` file, if there is one. Those are no sources of ours.
+pub type ReadInterface<'r> = &'r dyn Fn(&Path) -> Option<String>;
+
+/// As [`rename_beside`], where there are no interfaces.
 pub fn rename(
     db: &Database,
     file: File,
     offset: TextSize,
     new_name: &str,
+) -> Result<Vec<(File, Edit)>, String> {
+    rename_beside(db, file, offset, new_name, &|_| None)
+}
+
+/// The edits, by path and position. There are none in host OCaml, or for the same name.
+pub fn rename_beside(
+    db: &Database,
+    file: File,
+    offset: TextSize,
+    new_name: &str,
+    read_interface: ReadInterface,
 ) -> Result<Vec<(File, Edit)>, String> {
     let Some(mention) = mention_at(db, file, offset) else {
         return match item_at(db, file, offset) {
@@ -52,7 +69,7 @@ pub fn rename(
     let files = workspace.connected(file);
     let mentions = unshared_mentions(&workspace, &symbol, &files)?;
     let rename = Rename { db, workspace, files, symbol, old, new, mentions };
-    leftovers::check(&rename)?;
+    leftovers::check(&rename, read_interface)?;
     let edits: Vec<_> =
         rename.mentions.iter().map(|it| (it.item.file(db), rename.edit(it))).collect();
     replay::check(&rename, &edits)?;
@@ -161,9 +178,13 @@ fn shared(db: &Db, mention: &Mention, fields: &[Symbol]) -> String {
 
 /// `lazy.skin:3`
 fn place(db: &Db, at: FileRange) -> String {
-    let before = &at.file.text(db)[..at.range.start().into()];
+    place_in(&at.file.name(db), at.file.text(db), at.range.start())
+}
+
+fn place_in(name: &str, text: &str, offset: TextSize) -> String {
+    let before = &text[..offset.into()];
     let ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-    format!("{}:{}", at.file.name(db), ends + 1)
+    format!("{name}:{}", ends + 1)
 }
 
 fn place_of(db: &Db, mention: &Mention) -> String {

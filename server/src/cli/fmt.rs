@@ -96,10 +96,8 @@ fn standard_input(args: &Args, out: &mut dyn Write) -> Outcome {
     };
     let changed = formatted(STDIN, &text, kind, encoding).map_err(Failure::Unusable)?;
     if !args.check {
-        // Not through `out`, which drops the bytes that look like colour codes.
-        let mut stdout = io::stdout();
-        stdout.write_all(&changed.unwrap_or(input))?;
-        stdout.flush()?;
+        out.write_all(&changed.unwrap_or(input))?;
+        out.flush()?;
     } else if changed.is_some() {
         writeln!(out, "{STDIN}")?;
         return Ok(Exit::ErrorsFound);

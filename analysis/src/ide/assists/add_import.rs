@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 use syntax::{Edit, Region, SyntaxKind as K, SyntaxToken, format};
 
 use super::lines::{end_with_comments, margin};
 use super::{Assist, insert};
-use crate::hir::{Expr, Namespace, Part, Site};
+use crate::hir::{Expr, Name, Namespace, Part, Ref, Site};
 use crate::paths::route;
-use crate::{Database, Db, File, FileKind, Item, TextSize};
+use crate::{Database, Db, File, FileKind, Item, TextSize, prelude};
 
 /// How many files are offered, nearest first.
 const MAX_OFFERS: usize = 10;
@@ -28,11 +29,46 @@ pub(super) fn fixes(db: &Database, site: Site) -> Vec<Assist> {
     let defines = |other: &File| {
         !other.index(db).definitions(reference.namespace, &reference.name).is_empty()
     };
-    let mut offers: Vec<String> =
-        db.files().filter(defines).filter_map(|other| statement(db, file, other)).collect();
-    offers.sort_by_cached_key(|statement| (statement.matches('/').count(), statement.clone()));
-    let offer = |it: &String| Assist::fix(format!("Add `{it}`"), file, vec![place(db, file, it)]);
+    let offers = db.files().filter(defines).filter_map(|it| Some((statement(db, file, it)?, it)));
+    let mut offers = Vec::from_iter(offers);
+    offers.sort_by_cached_key(|(statement, _)| (statement.matches('/').count(), statement.clone()));
+    let borrowed = Borrowed::of(db, file);
+    let offer = |(statement, other): &(String, File)| {
+        let mut fix =
+            Assist::fix(format!("Add `{statement}`"), file, vec![place(db, file, statement)]);
+        if let Some(name) = borrowed.redefined_by(db, *other) {
+            fix.is_preferred = false;
+            fix.title += &format!(" (it has another `{name}`)");
+        }
+        fix
+    };
     offers.iter().take(MAX_OFFERS).map(offer).collect()
+}
+
+/// The names that a file takes from its imports and from the prelude.
+pub struct Borrowed(FxHashSet<(Namespace, Name)>);
+
+impl Borrowed {
+    pub fn of(db: &Db, file: File) -> Borrowed {
+        let mut names = FxHashSet::default();
+        for &item in file.items(db) {
+            for (id, Ref { namespace, name, .. }) in item.body(db).refs.iter() {
+                let is_borrowed = match item.target(db, id) {
+                    Some(used) => used.file(db) != file,
+                    None => *namespace == Namespace::Helper && prelude::lookup(name).is_some(),
+                };
+                names.extend(is_borrowed.then(|| (*namespace, name.clone())));
+            }
+        }
+        Borrowed(names)
+    }
+
+    /// One that importing `other` would capture or make ambiguous.
+    pub fn redefined_by(&self, db: &Db, other: File) -> Option<&Name> {
+        let index = other.index(db);
+        let defined = self.0.iter().filter(|it| !index.definitions(it.0, &it.1).is_empty());
+        defined.map(|it| &it.1).min()
+    }
 }
 
 /// The edit that makes `file` import or open `other`. `None` if it does so already, or cannot.
@@ -208,5 +244,29 @@ mod tests {
         assert_eq!(import_edit(&db, files[0], files[0]), None);
         let edit = import_edit(&db, files[1], files[0]).unwrap();
         assert_eq!(edit.text, "import \"main.forest\"\n\n");
+    }
+
+    #[test]
+    fn an_import_that_changes_another_name_says_so() {
+        let files = "//- b.forest\nk = file\n//- c.forest\nother = file\nlet lines s = $[s]$\n//- d.forest\nother = file\nk = link";
+        let text = format!(
+            "//- a.forest\nimport \"b.forest\"\na = [‸other | f <- $lines \"\"$]\nb = k\n{files}"
+        );
+        check(
+            "Add `import",
+            &text,
+            expect![[r#"
+            Add `import "c.forest"` (it has another `lines`) (QuickFix, resolves unknown-name)
+            import "b.forest"
+            import "c.forest"
+            a = [other | f <- $lines ""$]
+            b = k
+            Add `import "d.forest"` (it has another `k`) (QuickFix, resolves unknown-name)
+            import "b.forest"
+            import "d.forest"
+            a = [other | f <- $lines ""$]
+            b = k
+        "#]],
+        );
     }
 }

@@ -59,7 +59,10 @@ fn fix(db: &Database, mismatch: &Mismatch, asked_in: File) -> Option<Assist> {
     // Where the step fits another spec as it is, the fix may only move the error.
     if let Part::Skin(id) = step.part {
         let meetings = meetings(db, SkinRef { item: step.item, id });
-        fix.is_preferred &= meetings.iter().all(|meeting| !meeting.fits);
+        if meetings.iter().any(|meeting| meeting.fits) {
+            fix.is_preferred = false;
+            fix.title += " (it fits elsewhere as it is)";
+        }
     }
     Some(fix)
 }

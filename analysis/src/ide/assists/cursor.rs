@@ -8,6 +8,7 @@ use super::lines::margin;
 use super::{in_order, insert, replace, shifted};
 use crate::hir::{Name, Namespace, Part, Site, SpecId};
 use crate::ide::item_at;
+use crate::ide::rename::SPEC_SUFFIXES;
 use crate::names::resolve;
 use crate::{Database, Dialect, File, Item, TextRange, TextSize};
 
@@ -61,6 +62,13 @@ impl<'db> Cursor<'db> {
 
     pub fn file(&self) -> File {
         self.item.file(self.db)
+    }
+
+    /// Whether the OCaml around the blocks holds `word`.
+    fn host_has(&self, word: &str) -> bool {
+        let blocks = &self.file().placement(self.db).blocks;
+        let mut places = self.file().text(self.db).match_indices(word).map(|it| it.0 as u32);
+        places.any(|at| blocks.iter().all(|block| !block.range.contains(at.into())))
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -157,7 +165,11 @@ impl<'db> Cursor<'db> {
         };
         let is_free = |name: &Name| {
             let namespaces = [Namespace::Spec, Namespace::Skin, Namespace::Pads];
-            !(syntax::is_reserved(name)
+            // OCaml Forest generates `name_load` and the like, which would hide the host's.
+            let may_capture = self.dialect() == Dialect::Ocaml
+                && SPEC_SUFFIXES.iter().any(|it| self.host_has(&format!("{name}{it}")));
+            !(may_capture
+                || syntax::is_reserved(name)
                 || SOFT_KEYWORDS.contains(&name.as_str())
                 || namespaces.into_iter().any(|namespace| is_defined(name, namespace)))
         };

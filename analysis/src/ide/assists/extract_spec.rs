@@ -191,4 +191,23 @@ d = dir {
         refused("Extract", "a = file\nd = dir { x is ‸a‸ }");
         refused("Extract", "d = ‸dir { x is file }");
     }
+
+    #[test]
+    fn the_name_hides_nothing_of_the_host() {
+        let text =
+            ml("d = directory { ‸index is directory { c is file } }") + "let y = index_load ()";
+        check(
+            "Extract",
+            &text,
+            expect![[r#"
+            Extract as the spec `index2` (Extract)
+            [%%forest {|
+            index2 = directory { c is file }
+
+            d = directory { index is index2 }
+            |}]
+            let y = index_load ()
+        "#]],
+        );
+    }
 }

@@ -10,10 +10,11 @@ use super::lines::comments_in;
 use super::trial::{Trial, reachable};
 use super::{Assist, AssistKind, insert, replace};
 use crate::hir::{self, BinderKind, Def, Expr, Facet, Name, Namespace, Part, RefId};
+use crate::ide::edited::Edited;
 use crate::names::{Scope, resolve};
 use crate::text::Budget;
 use crate::tree::{Origin, Shape, Tree, definition, subtrees};
-use crate::{Db, Dialect, Item, TextRange};
+use crate::{Db, Dialect, File, Item, TextRange, graph};
 
 /// How many nodes may be written out.
 const MAX_NODES: usize = 5_000;
@@ -38,9 +39,25 @@ pub(super) fn assist(cursor: &Cursor) -> Option<Assist> {
     edits
         .extend(cursor.rewrite(vec![replace(apply.range(), format!(" {text} "))], Layout::Always)?);
     let title = "Inline the skin as explicit delays";
-    Trial::new(db, item, &edits)?
-        .keeps_trees()
-        .then(|| Assist::new(AssistKind::Inline, title, cursor.file(), edits))
+    Trial::new(db, item, &edits)?.keeps_trees().then_some(())?;
+    Some(Assist::new(AssistKind::Inline, title, cursor.file(), edits))
+        .filter(|assist| !makes_a_field_ambiguous(cursor, assist))
+}
+
+/// A directory that is written out again is a second record with its fields.
+fn makes_a_field_ambiguous(cursor: &Cursor, assist: &Assist) -> bool {
+    let (db, file) = (cursor.db, cursor.file());
+    let reads_a_field = |item: &Item| {
+        let body = item.body(db);
+        body.exprs.values().any(|it| matches!(it, Expr::Field(..)))
+            || body.pats.values().any(|it| matches!(it, hir::Pat::Record(..)))
+    };
+    let imports =
+        |file: File| file.index(db).imports.iter().filter_map(|it| it.target(db)).collect();
+    file.items(db).iter().any(reads_a_field)
+        && Edited::new(db, graph::reachable([file], imports), &assist.edits)
+            .new_fault(file)
+            .is_some()
 }
 
 /// An unknown or ill-fitting skin does nothing to the tree, but inlining would throw it away.
@@ -331,5 +348,24 @@ d = dir { (* The index. *)
             String::from_iter(levels)
         );
         refused("Inline", &text);
+    }
+
+    #[test]
+    fn not_where_the_copy_would_make_a_field_ambiguous() {
+        let specs = "d = dir { a is file; b is file }\ne = d ‸@ b(<>)\n";
+        refused("Inline", &format!("{specs}let g r = $r.a$"));
+        check(
+            "Inline",
+            &format!("{specs}let g r = $(r : d_rep).a$"),
+            expect![[r#"
+            Inline the skin as explicit delays (Inline)
+            d = dir { a is file; b is file }
+            e = dir {
+              a is file;
+              b is <file>
+            }
+            let g r = $(r : d_rep).a$
+        "#]],
+        );
     }
 }

@@ -65,11 +65,11 @@ mod tests {
             "Change",
             text,
             expect![[r#"
-            Change `gw` to `gws` (QuickFix)
-            skin h = gws(<>)
-            a = dir { gw is file } @ h
-            b = dir { gws is file } @ h
-        "#]],
+                Change `gw` to `gws` (it fits elsewhere as it is) (QuickFix)
+                skin h = gws(<>)
+                a = dir { gw is file } @ h
+                b = dir { gws is file } @ h
+            "#]],
         );
     }
 

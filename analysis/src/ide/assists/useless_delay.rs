@@ -17,6 +17,8 @@ use crate::{Database, Db, Dialect, Item, TextRange};
 
 /// How many nodes the added skin may visit.
 const MAX_NODES: usize = 2_000;
+/// How many steps of a skin are tried for removal.
+const MAX_ATTEMPTS: usize = 12;
 
 pub(super) fn fix(db: &Database, site: Site) -> Option<Assist> {
     let cursor = Cursor::at_site(db, site)?;
@@ -58,16 +60,31 @@ fn undo_with_skin(cursor: &Cursor, spec: &Spec) -> Option<Vec<(String, Vec<Edit>
     let mut attempts = Vec::new();
     if let Spec::Apply(apply) = spec {
         let (operand, skin) = (apply.spec()?, apply.skin()?);
-        if matches!(skin, ast::Skin::Delay(_)) {
-            let range = TextRange::new(operand.range().end(), apply.range().end());
-            let edit = replace(range, comments_in(apply.syntax(), range));
-            attempts.push(("Remove this delay".into(), vec![edit]));
-        }
+        let range = TextRange::new(operand.range().end(), apply.range().end());
+        let whole = replace(range, comments_in(apply.syntax(), range));
+        let removals = single_delays(&skin).into_iter().map(|(step, is_all)| match is_all {
+            true => whole.clone(),
+            false => replace(step, "_"),
+        });
+        attempts.extend(removals.map(|edit| ("Remove this delay".into(), vec![edit])));
         attempts.push((title.clone(), extend(&skin, &steps)));
     }
     let (open, close) = if Power::of(spec) < Power::Postfix { ("(", ")") } else { ("", "") };
     attempts.push((title, enclose(spec.syntax(), open, &format!("{close} @ {}", steps.atom()))));
     Some(attempts)
+}
+
+/// Each `<>` of a skin that meets just one node, and whether it is all that the skin does.
+fn single_delays(skin: &ast::Skin) -> Vec<(TextRange, bool)> {
+    use ast::Skin::*;
+    let steps = || skin.syntax().descendants().filter_map(ast::Skin::cast);
+    let acting = steps().filter(|it| matches!(it, Delay(_) | Undelay(_) | Flip(_) | Name(_)));
+    let is_all = acting.count() == 1;
+    let is_single = |step: &ast::Skin| {
+        let mut around = step.syntax().ancestors().filter_map(ast::Skin::cast);
+        matches!(step, Delay(_)) && !around.any(|it| matches!(it, Map(_)))
+    };
+    steps().filter(is_single).take(MAX_ATTEMPTS).map(|it| (it.range(), is_all)).collect()
 }
 
 fn extend(skin: &ast::Skin, steps: &Steps) -> Vec<Edit> {
@@ -188,30 +205,30 @@ mod tests {
         );
         check(
             "Undelay it",
-            &format!("{SPEC}\ne = d ‸@ (<>; index(<>))"),
+            &format!("{SPEC}\ne = d ‸@ (<>; index(~))"),
             expect![[r#"
             Undelay it with `index(><)` (QuickFix, preferred, resolves useless-delay)
             d = directory { index is "i" :: file; data is [f :: file | f <- $lines index$] }
-            e = d @ (<>; index(<>); index(><))
+            e = d @ (<>; index(~); index(><))
         "#]],
         );
         check(
             "Undelay it",
-            &format!("{SPEC}\ne = d ‸@ (index(<>) + _)"),
+            &format!("{SPEC}\ne = d ‸@ (index(~) + _)"),
             expect![[r#"
             Undelay it with `index(><)` (QuickFix, preferred, resolves useless-delay)
             d = directory { index is "i" :: file; data is [f :: file | f <- $lines index$] }
-            e = d @ ((index(<>) + _); index(><))
+            e = d @ ((index(~) + _); index(><))
         "#]],
         );
         check(
             "Undelay it",
-            &ml(&format!("{SPEC}\ne = d ‸@ (index(<>))")),
+            &ml(&format!("{SPEC}\ne = d ‸@ (index(~))")),
             expect![[r#"
             Undelay it with `index(><)` (QuickFix, preferred, resolves useless-delay)
             [%%forest {|
             d = directory { index is "i" :: file; data is [f :: file | f <- $lines index$] }
-            e = d @ (index(<>); index(><))
+            e = d @ (index(~); index(><))
             |}]
         "#]],
         );
@@ -234,13 +251,13 @@ mod tests {
 
     #[test]
     fn a_delay_on_the_checked_node_itself_stays() {
-        let text = "d = dir { x is file } ‸@ (<>; x(<>)) where $this.x = \"\"$";
+        let text = "d = dir { x is file } ‸@ (<>; x(~)) where $this.x = \"\"$";
         check(
             "Undelay it",
             text,
             expect![[r#"
             Undelay it with `x(><)` (QuickFix, preferred, resolves useless-delay)
-            d = dir { x is file } @ (<>; x(<>); x(><)) where $this.x = ""$
+            d = dir { x is file } @ (<>; x(~); x(><)) where $this.x = ""$
         "#]],
         );
     }
@@ -250,5 +267,28 @@ mod tests {
         let text =
             "part = directory { x is <file> }\nd = directory { a is ‸part; b is $a.x$ :: file }";
         refused("Undelay it", &ml(text));
+    }
+
+    #[test]
+    fn a_step_written_at_the_application_is_taken_out() {
+        let spec = "d = dir { c is file; a is file; b is $a$ :: file }";
+        check(
+            "Remove",
+            &format!("{spec}\ne = d ‸@ a(<>)"),
+            expect![[r#"
+            Remove this delay (QuickFix, preferred, resolves useless-delay)
+            d = dir { c is file; a is file; b is $a$ :: file }
+            e = d
+        "#]],
+        );
+        check(
+            "Remove",
+            &format!("{spec}\ne = d ‸@ {{<>, <>, _}}"),
+            expect![[r#"
+            Remove this delay (QuickFix, preferred, resolves useless-delay)
+            d = dir { c is file; a is file; b is $a$ :: file }
+            e = d @ {<>, _, _}
+        "#]],
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::context::Context;
 use super::{About, Candidate, CompletionKind, Group};
 use crate::hir::{Name, Namespace};
-use crate::ide::assists::import_edit;
+use crate::ide::assists::{Borrowed, import_edit};
 use crate::ide::navigation::{Symbol, SymbolKind, Workspace, closeness};
 use crate::layout::{PRIMITIVES, Primitive};
 use crate::names::Target;
@@ -54,7 +54,10 @@ fn unimported(context: &Context, namespace: Namespace) -> Vec<Candidate> {
     }
     found.sort_unstable_by_key(|&(closeness, order, name, _)| (closeness, order, name));
     let is_free = |name| context.scope().lookup(db, namespace, name) == Target::Unknown;
+    let borrowed = std::cell::LazyCell::new(|| Borrowed::of(db, context.file));
     let offer = |(_, _, name, file): (_, _, &Name, File)| {
+        // An import that comes unasked must not change what other names mean.
+        borrowed.redefined_by(db, file).is_none().then_some(())?;
         let item = *file.index(db).definitions(namespace, name).first()?;
         let own = candidate(context, name.clone(), item);
         Some(Candidate {

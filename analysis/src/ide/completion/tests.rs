@@ -405,3 +405,13 @@ fn a_long_list_is_cut_and_keeps_what_matches() {
         assert!(all.iter().all(|it| it.detail.is_some()));
     }
 }
+
+#[test]
+fn no_import_is_offered_that_would_change_another_name() {
+    let text = "//- a.forest\nlet f = $lines$\na = oth‸\n//- b.forest\nother1 = file\n//- c.forest\nother2 = file\nlet lines = $1$";
+    let Fixture { db, cursor, .. } = Fixture::new(text);
+    let (file, offset) = cursor.unwrap();
+    let imported =
+        completions(&db, file, offset).into_iter().filter(|it| !it.extra_edits.is_empty());
+    assert_eq!(Vec::from_iter(imported.map(|it| it.label)), ["other1"]);
+}

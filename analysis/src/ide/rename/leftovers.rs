@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 use syntax::{Region, SyntaxKind as K, SyntaxNode, SyntaxToken, parse_item};
 
-use super::{Rename, place, place_of};
+use super::{ReadInterface, Rename, place, place_in, place_of};
 use crate::ide::navigation::{SymbolKind, mentions, own_items, significant_tokens};
 use crate::{File, FileKind, FileRange, Item, TextRange, TextSize};
 
 /// What OCaml Forest adds to a spec's name, to name what it generates.
-const SPEC_SUFFIXES: &[&str] = &["_rep", "_md", "_load", "_new", "_newRec", "_manifest"];
+pub const SPEC_SUFFIXES: &[&str] = &["_rep", "_md", "_load", "_new", "_newRec", "_manifest"];
 /// Likewise for OCaml PADS.
 const PADS_SUFFIXES: &[&str] = &[
     "_rep",
@@ -23,7 +23,7 @@ const PADS_SUFFIXES: &[&str] = &[
     "_to_buffer",
 ];
 
-pub(super) fn check(rename: &Rename) -> Result<(), String> {
+pub(super) fn check(rename: &Rename, read_interface: ReadInterface) -> Result<(), String> {
     let db = rename.db;
     let own = rename.symbol.item();
     let edited =
@@ -42,6 +42,10 @@ pub(super) fn check(rename: &Rename) -> Result<(), String> {
         if may_see {
             if file.kind(db) == FileKind::Ocaml {
                 search.in_host(file)?;
+                if let Some(interface) = read_interface(&file.path(db).with_extension("mli")) {
+                    let whole = TextRange::up_to(TextSize::of(&interface));
+                    search.in_code(&format!("{}i", file.name(db)), &interface, whole)?;
+                }
             }
             let mut items = own_items(db, file).filter(|it| it.text(db).contains(&*rename.old));
             items.try_for_each(|item| search.in_item(item))?;
@@ -66,23 +70,27 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn in_host(&self, file: File) -> Result<(), String> {
-        let (db, old, new) = (self.rename.db, &self.rename.old, &self.rename.new);
-        let mut start = TextSize::new(0);
+        let (db, mut start) = (self.rename.db, TextSize::new(0));
         let (text, blocks) = (file.text(db), &file.placement(db).blocks);
         let end = TextRange::empty(TextSize::of(&**text));
         for block in blocks.iter().map(|block| block.range).chain([end]) {
-            let code = &text[TextRange::new(start, block.start())];
-            let root = parse_item(code, ItemKind::Stray, Region::Host).root();
-            for word in words(&root) {
-                let harm = match [old, new].map(|name| self.is_generated(&word, name)) {
-                    [true, _] => "and would be left with the old name",
-                    [_, true] => "which the new name could capture",
-                    _ => continue,
-                };
-                let at = place(db, FileRange { file, range: word.token.text_range() + start });
-                return Err(format!("the OCaml code at {at} uses `{}`, {harm}", word.token));
-            }
+            self.in_code(&file.name(db), text, TextRange::new(start, block.start()))?;
             start = block.end();
+        }
+        Ok(())
+    }
+
+    /// `range` of the file `name` is plain OCaml.
+    fn in_code(&self, name: &str, text: &str, range: TextRange) -> Result<(), String> {
+        let Rename { old, new, .. } = self.rename;
+        for word in words(&parse_item(&text[range], ItemKind::Stray, Region::Host).root()) {
+            let harm = match [old, new].map(|name| self.is_generated(&word, name)) {
+                [true, _] => "and would be left with the old name",
+                [_, true] => "which the new name could capture",
+                _ => continue,
+            };
+            let at = place_in(name, text, range.start() + word.token.text_range().start());
+            return Err(format!("the OCaml code at {at} uses `{}`, {harm}", word.token));
         }
         Ok(())
     }
@@ -199,7 +207,7 @@ fn words(code: &SyntaxNode) -> Vec<Word> {
                 let (before, after) = (text(path_start.checked_sub(1)), text(Some(at + 1)));
                 let is_entry = brackets.last() == Some(&K::LBrace)
                     && matches!(before, "{" | ";" | "with")
-                    && matches!(after, "=" | ";" | "}");
+                    && matches!(after, "=" | ":" | ";" | "}");
                 let is_label = before == "." || is_entry;
                 let may_not_be_a_use =
                     is_label || pattern.is_some() || before.ends_with(['~', '?', '#']);

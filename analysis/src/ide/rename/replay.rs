@@ -3,24 +3,25 @@
 
 use std::path::PathBuf;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use syntax::Edit;
 
 use super::{Rename, describe, place, place_of};
-use crate::hir::{BinderId, BinderKind, Part};
-use crate::ide::navigation::{Mention, Symbol, Workspace, mentions};
+use crate::diagnostics::Diagnostic;
+use crate::hir::{BinderId, Part};
+use crate::ide::edited::Edited;
+use crate::ide::navigation::{Mention, Symbol, SymbolKind, Workspace, mentions};
 use crate::text::list;
 use crate::tree::{Tree, definition};
-use crate::{Database, Db, File, Item};
+use crate::{Db, File, FileRange, Item};
 
 pub(super) fn check(rename: &Rename, edits: &[(File, Edit)]) -> Result<(), String> {
     let db = rename.db;
-    let mut copy = Database::default();
-    let copies = edited_copies(rename, edits, &mut copy);
-    let after = Workspace::new(&copy);
+    let edited = Edited::new(db, rename.files.iter().copied(), edits);
+    let (copy, after) = (&edited.db, Workspace::new(&edited.db));
     let mut pairs = Vec::new();
-    for (file, edited) in copies {
-        let (old, new) = (file.items(db), edited.items(&copy));
+    for file in &rename.files {
+        let (old, new) = (file.items(db), edited.files[file].items(copy));
         if old.len() != new.len() {
             return Err(misread(rename, &file.name(db)));
         }
@@ -28,38 +29,23 @@ pub(super) fn check(rename: &Rename, edits: &[(File, Edit)]) -> Result<(), Strin
     }
     for &(old, new) in &pairs {
         salsa::Database::unwind_if_revision_cancelled(db);
-        if new.text(&copy).contains(&*rename.new) || old.text(db).contains(&*rename.old) {
+        if new.text(copy).contains(&*rename.new) || old.text(db).contains(&*rename.old) {
             compare_names(rename, &after, old, new)?;
         }
     }
-    match rename.symbol {
-        Symbol::Local(item, id)
-            if matches!(item.body(db).binders[id].kind, BinderKind::Field(_)) =>
-        {
-            pairs.into_iter().try_for_each(|(old, new)| compare_delays(rename, &copy, old, new))
-        }
-        _ => Ok(()),
+    if rename.symbol.kind(db) != SymbolKind::Field {
+        return Ok(());
     }
-}
-
-fn edited_copies(
-    rename: &Rename,
-    edits: &[(File, Edit)],
-    copy: &mut Database,
-) -> Vec<(File, File)> {
-    let db = rename.db;
-    let by_file: FxHashMap<File, _> =
-        edits.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run)).collect();
-    let edited = |&file: &File| {
-        let (old, mut text, mut done) = (file.text(db), String::new(), 0);
-        for (_, edit) in by_file.get(&file).copied().unwrap_or_default() {
-            text += &old[done..edit.range.start().into()];
-            text += &edit.text;
-            done = edit.range.end().into();
+    pairs.into_iter().try_for_each(|(old, new)| compare_delays(rename, copy, old, new))?;
+    // Records with the same fields are one type, and a `typeof` may wait for a spec to be applied to.
+    let dependents = rename.workspace.dependents(rename.symbol.item().file(db));
+    for &file in rename.files.iter().filter(|file| dependents.contains(file)) {
+        if let Some(Diagnostic { range, message, .. }) = edited.new_fault(file) {
+            let at = place(copy, FileRange { file: edited.files[&file], range });
+            return Err(format!("it would break the code at {at}: {message}"));
         }
-        (file, copy.set_file(file.path(db), file.kind(db), &(text + &old[done..])))
-    };
-    rename.files.iter().map(edited).collect()
+    }
+    Ok(())
 }
 
 fn misread(rename: &Rename, at: &str) -> String {

@@ -1,5 +1,7 @@
 //! Formatting, renaming and code actions.
 
+use std::path::Path;
+
 use analysis::ide::assists::{self, Assist, AssistKind};
 use analysis::ide::rename;
 use analysis::{File, reasoning};
@@ -9,6 +11,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
 use super::diagnostics;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::workspace;
 
 /// For a client that knows code actions only as commands. Its one argument is the edit.
 pub const APPLY_EDIT: &str = "iforest.applyEdit";
@@ -50,7 +53,8 @@ pub fn rename(
 ) -> Option<Result<WorkspaceEdit>> {
     // With nothing of ours at the cursor, another server may have the answer.
     drop(prepare_rename(snapshot, file, at)?);
-    let edits = rename::rename(&snapshot.db, file, snapshot.offset(file, at), &name);
+    let read = |interface: &Path| workspace::read(interface).1.ok();
+    let edits = rename::rename_beside(&snapshot.db, file, snapshot.offset(file, at), &name, &read);
     Some(edits.map_err(refusal).map(|edits| workspace_edit(snapshot, &edits)))
 }
 

@@ -307,3 +307,41 @@ fn a_use_that_a_syntax_error_hides_is_not_left_behind() {
     "#]],
     );
 }
+
+#[test]
+fn a_field_that_other_code_relies_on_without_naming_it() {
+    let twins = "ptype a = { ‸n : Pint }\nptype b = { n : Pint }\nd = dir { x is pads a; y is pads b where $this = x$ }";
+    check(
+        twins,
+        "m",
+        expect![[r#"
+        m: it would break the code at main.forest:3: `=` expects `b_rep` here, but this has type `a_rep`
+    "#]],
+    );
+    let unapplied = "d = dir { ‸a is file; b is file }\nskin h = a(<>)|typeof d";
+    check(
+        unapplied,
+        "z",
+        expect![[r#"
+        z: it would break the code at main.forest:2: no spec can fit `h`
+    "#]],
+    );
+}
+
+#[test]
+fn an_interface_counts_as_host_code() {
+    let read =
+        |path: &Path| path.ends_with("m.mli").then(|| "type d_rep =\n  { a : string }".into());
+    let outcomes = ["‸d = directory { a is file }", "d = directory { ‸a is file }", "‸e = file"]
+        .map(|specs| {
+            let Fixture { db, cursor, .. } =
+                Fixture::new(&format!("//- m.ml\n[%%forest {{| {specs} |}}]"));
+            let (file, offset) = cursor.unwrap();
+            rename_beside(&db, file, offset, "z", &read).err().unwrap_or("renamed".into())
+        });
+    expect![[r#"
+        the OCaml code at m.mli:1 uses `d_rep`, and would be left with the old name
+        the OCaml code at m.mli:2 uses `a`, and would be left with the old name
+        renamed"#]]
+    .assert_eq(&outcomes.join("\n"));
+}
