@@ -24,6 +24,11 @@ impl Budget {
         self.left == 0
     }
 
+    /// Notes that something was left out for another reason.
+    pub fn cut(&mut self) {
+        self.is_cut = true;
+    }
+
     /// Takes one node's room, if there is any.
     pub fn spend(&mut self) -> bool {
         let allowed = !self.refuses();
@@ -76,10 +81,21 @@ pub fn type_variable(index: usize) -> String {
 pub fn closest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
     let allowed = (name.len() / 3).clamp(1, 4);
     let lower = name.to_lowercase();
+    // An edit adds or removes at most one sort of letter, which is far cheaper to see.
+    let letters = |text: &str| {
+        text.bytes().fold(0_u128, |all, it| all | 1 << (it.to_ascii_lowercase() & 127))
+    };
+    let own = letters(name);
+    let shares_letters = |other: &str| {
+        let other = letters(other);
+        (own & !other).count_ones().max((other & !own).count_ones()) as usize <= allowed
+    };
     let near = candidates.into_iter().filter_map(|candidate| {
         let other = candidate.as_ref();
-        let is_near =
-            other != name && other.len().abs_diff(name.len()) <= allowed && name.len() <= 100;
+        let is_near = other != name
+            && other.len().abs_diff(name.len()) <= allowed
+            && name.len() <= 100
+            && shares_letters(other);
         let distance = is_near.then(|| strsim::osa_distance(&lower, &other.to_lowercase()))?;
         (distance <= allowed && distance < name.len()).then_some((distance, candidate))
     });

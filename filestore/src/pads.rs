@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
                 grouped(MAX_DEPTH as u64)
             )
         } else if self.steps > allowed(STEPS_PER_BYTE) || self.built > allowed(VALUES_PER_BYTE) {
-            "reading this takes too many steps: make the type's variants differ sooner".into()
+            "reading this takes too many steps: check that the type does not repeat without reading, and that its variants differ soon".into()
         } else if self.steps.is_multiple_of(64) && (self.evaluator.is_stopped)() {
             return Err(Halt::Abandon);
         } else {

@@ -3,6 +3,7 @@
 //! What a run finds goes to a [`Sink`], in the order of the spec however many threads work. Values
 //! and metadata are built only where a [`Want`] asks for them.
 
+mod allowance;
 mod comprehension;
 mod cursors;
 mod guide;
@@ -102,6 +103,7 @@ struct Walk<'w> {
     evaluator: Evaluator<'w>,
     disk: Disk,
     is_inexact: AtomicBool,
+    allowance: allowance::Allowance,
     repeats: repeats::Repeats,
     /// The fields that this run has loaded for its cursors, by address.
     dependencies: Mutex<FxHashMap<usize, (Arc<Pending>, Env)>>,
@@ -156,6 +158,7 @@ fn with_walk<T>(
         evaluator: Evaluator::new(&cursor.program, &is_stopped),
         disk: Disk::new(control.keeps_footprint, control.overlay.clone()),
         is_inexact: AtomicBool::new(false),
+        allowance: allowance::Allowance::default(),
         repeats: repeats::Repeats::default(),
         dependencies: Mutex::default(),
     })

@@ -71,6 +71,19 @@ fn a_violation_is_a_warning_on_its_node_until_it_is_mended() {
 }
 
 #[test]
+fn a_missing_filestore_is_reported_where_it_is_named() {
+    let (project, text) = (Project::new(&[]), "d = \"a\" :: file\n(* filestore: gone *)\ng = d");
+    let mut client = Client::start(&project);
+    client.open("a.forest", text);
+    let warning = client.expect("a.forest", &["filestore"]).remove(0);
+    assert_eq!(warning["range"]["start"], find(text, "g ="));
+    assert_eq!(warning["message"], "there is no filestore at gone");
+    assert_eq!(client.hints("a.forest"), ["1 file", "1 file"]);
+    project.write("gone/a", "x");
+    client.expect("a.forest", &[]);
+}
+
+#[test]
 fn a_violation_in_an_import_is_shown_where_the_filestore_is_named() {
     let project = Project::new(&[("row.forest", "ptype row = Pint"), ("store/n", "x")]);
     let mut client = Client::start(&project);

@@ -410,3 +410,13 @@ proptest! {
         prop_assert!(report.files == files || is_partial && report.files < files, "{}", text);
     }
 }
+
+#[test]
+fn scaffold_refuses_a_path_that_no_system_could_hold() {
+    let source = format!("top = \"{}f\" :: file", "a/".repeat(20_000));
+    let run = Project::new(&[("a.forest", &source)]).run(&["scaffold", "a.forest", "top", "out"]);
+    assert_eq!(
+        run.all(),
+        "error: `top` is too large: its paths are too many or too long\n[status 1]\n"
+    );
+}

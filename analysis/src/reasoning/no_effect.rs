@@ -71,7 +71,7 @@ fn differs_from_operand(db: &Db, item: Item, tree: &Tree) -> Option<bool> {
 }
 
 /// The item and the definitions in these namespaces that it is built on, if all are known.
-fn reachable(db: &Db, item: Item, namespaces: &[Namespace]) -> Option<Vec<Item>> {
+pub(super) fn reachable(db: &Db, item: Item, namespaces: &[Namespace]) -> Option<Vec<Item>> {
     let (mut items, mut next) = (vec![item], 0);
     while let Some(&user) = items.get(next) {
         next += 1;

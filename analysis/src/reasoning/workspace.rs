@@ -2,9 +2,10 @@
 
 use syntax::outline::ItemKind;
 
-use crate::hir::{Part, Site};
+use crate::hir::{Namespace, Part, Site};
 use crate::ide::Section;
 use crate::ide::navigation::{Meeting, meetings};
+use crate::names::Scope;
 use crate::skin::{Matcher, SkinRef};
 use crate::text::{grouped, list};
 use crate::tree::{MAX_STEPS, definition, render};
@@ -49,7 +50,8 @@ fn nodes_met(db: &Database, step: SkinRef) -> Vec<Section> {
 
 fn fitting_specs(db: &Database, skin: SkinRef) -> Option<Section> {
     let home = skin.item.file(db);
-    if skin.item.body(db).broken {
+    let parts = super::no_effect::reachable(db, skin.item, &[Namespace::Skin, Namespace::Spec])?;
+    if parts.iter().any(|part| part.body(db).broken) {
         return None;
     }
     let mut specs = candidates(db, home);
@@ -62,7 +64,7 @@ fn fitting_specs(db: &Database, skin: SkinRef) -> Option<Section> {
         fitting.extend(matcher.has_type(tree, skin.ty()).then_some(spec));
     }
     let is_complete = specs.next().is_none();
-    let names = list(fitting.iter().map(|&spec| label(db, spec, &fitting)), "and");
+    let names = list(fitting.iter().map(|&spec| label(db, spec, home, &fitting)), "and");
     Some(Section::Text(match fitting.len() {
         _ if tried == 0 || matcher.steps == 0 => return None,
         0 if is_complete => "Fits no spec in the workspace.".into(),
@@ -82,10 +84,11 @@ fn candidates(db: &Database, home: File) -> impl Iterator<Item = Item> {
     items.filter(|item| item.kind(db) == ItemKind::Spec && !item.body(db).broken)
 }
 
-/// With its file, if one of the first few has the same name.
-fn label(db: &Db, spec: Item, all: &[Item]) -> String {
+/// With its file, if `home` or one of the first few has another of that name.
+fn label(db: &Db, spec: Item, home: File, all: &[Item]) -> String {
     let name = spec.name(db);
-    match all.iter().take(16).any(|&other| other != spec && other.name(db) == name) {
+    let here = Scope::of_file(home).lookup(db, Namespace::Spec, &name).item();
+    match all.iter().take(16).chain(&here).any(|&other| other != spec && other.name(db) == name) {
         true => format!("{name} ({})", spec.file(db).name(db)),
         false => name.into(),
     }
@@ -167,5 +170,14 @@ wrong = dir { data is \"data\" :: link } @ items
             &format!("skin ‸h = <>\n{specs}"),
             expect!["Fits `s0`, `s1`, `s2`, `s3`, `s4`, `s5`, `s6`, `s7` and 12 more."],
         );
+    }
+
+    #[test]
+    fn what_fits_is_never_mistaken_or_guessed() {
+        check(
+            "//- a.forest\ne = link\nskin ‸h = <>|file\n//- b.forest\ne = file",
+            expect!["Fits `e (b.forest)`."],
+        );
+        check("e = link\nskin ‸h = nope", expect![[""]]);
     }
 }

@@ -73,6 +73,8 @@ impl Application {
     }
 }
 
+const FIELDS_PER_STEP: usize = 4;
+
 struct Run<'db> {
     matcher: Matcher<'db>,
     cause: Origin,
@@ -204,6 +206,10 @@ impl<'db> Run<'db> {
     ) -> Option<Tree> {
         if tree.seen_through().is_some() {
             return tree.try_map(|_, inner| with_stack(|| self.children(skin, inner, pick)));
+        }
+        // Each step into a directory copies its fields.
+        if let Shape::Dir(fields) = &tree.shape {
+            (0..fields.len() / FIELDS_PER_STEP).all(|_| self.matcher.step()).then_some(())?;
         }
         // Later children are visited even when one fails, so that a trace has them.
         let mut fits = true;

@@ -16,10 +16,10 @@ pub fn line(tree: &Tree, max_nodes: usize) -> Rendered {
     printer.budget.finish(printer.text)
 }
 
-/// One line for each field, under a line for `name`.
-pub fn outline(name: &str, tree: &Tree, max_nodes: usize) -> Rendered {
+/// One line for each field down to `levels`, under a line for `name`.
+pub fn outline(name: &str, tree: &Tree, max_nodes: usize, levels: usize) -> Rendered {
     let mut printer = Printer { text: String::new(), budget: Budget::new(max_nodes) };
-    printer.row(name, tree, &mut String::new());
+    printer.row(name, tree, &mut String::new(), levels);
     printer.budget.finish(printer.text)
 }
 
@@ -95,10 +95,13 @@ impl Printer {
         self.text.push('}');
     }
 
-    fn row(&mut self, name: &str, tree: &Tree, indent: &mut String) {
+    fn row(&mut self, name: &str, tree: &Tree, indent: &mut String, levels: usize) {
         let _ = write!(self.text, "{name}: ");
         self.line(tree, false);
         let fields = fields_below(tree);
+        if levels == 0 && !fields.is_empty() {
+            return self.budget.cut();
+        }
         for (index, field) in fields.iter().enumerate() {
             let is_cut = self.budget.refuses();
             let is_last = is_cut || index + 1 == fields.len();
@@ -108,7 +111,7 @@ impl Printer {
             }
             let length = indent.len();
             *indent += if is_last { "   " } else { "│  " };
-            with_stack(|| self.row(&field.name, &field.tree, indent));
+            with_stack(|| self.row(&field.name, &field.tree, indent, levels - 1));
             indent.truncate(length);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use analysis::hir::{Def, Part, Site, Spec};
+use analysis::hir::{Def, Part, Site};
 use analysis::{Db, Item, normalize};
 use rustc_hash::FxHashSet;
 use syntax::ast::{self, AstNode};
@@ -13,15 +13,11 @@ pub fn root_of(db: &Db, mut item: Item) -> Option<(Site, PathBuf)> {
     let mut seen = FxHashSet::default();
     while seen.insert(item) {
         let body = item.body(db);
-        let Def::Spec(mut spec) = body.def else { break };
+        let Def::Spec(spec) = body.def else { break };
         if let Some(root) = own_root(db, item) {
             return Some((item.site(Part::Name), root));
         }
-        while let Spec::Apply { spec: inner, .. } | Spec::Delay(inner) = body.specs[spec] {
-            spec = inner;
-        }
-        let Spec::Name(name) = body.specs[spec] else { break };
-        item = item.target(db, name)?;
+        item = item.target(db, body.operand_name(spec)?)?;
     }
     None
 }
@@ -30,6 +26,10 @@ fn own_root(db: &Db, item: Item) -> Option<PathBuf> {
     // Most definitions need no parse.
     item.text(db).contains("filestore").then_some(())?;
     let comments = ast::leading_comments(item.parse(db).definition()?.syntax());
-    let path = comments.iter().rev().find_map(|comment| comment.filestore())?;
+    let path = comments
+        .iter()
+        .rev()
+        .find_map(|comment| comment.filestore())
+        .filter(|it| !it.is_empty())?;
     Some(normalize(&item.file(db).path(db).parent()?.join(path)))
 }

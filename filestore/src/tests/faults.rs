@@ -171,6 +171,22 @@ fn a_spec_that_doubles_forty_times_is_refused_unless_it_is_delayed() {
 }
 
 #[test]
+fn comprehensions_that_multiply_end_at_a_limit_that_real_data_raises() {
+    let store = Store::new(&[("f", ""), ("index", &"f\n".repeat(30_000))]);
+    let range = "$List.init 1000 succ$";
+    for spec in [
+        format!(r#"[[["f" :: file | a <- {range}] | b <- {range}] | c <- {range}]"#),
+        format!(r#"[[file | a <- {range}, $false$] | b <- {range}, c <- {range}]"#),
+    ] {
+        let report = store.cursor(&format!("main = {spec}")).validate();
+        assert_eq!((report.error_count(), report.is_complete), (1, false));
+        assert_eq!(report.groups[0].first[0].kind, ErrorKind::Limit);
+    }
+    let indexed = r#"main = dir { i is "index" :: file; all is [f :: file | f <- $lines i$] }"#;
+    assert_eq!(cost(&store.cursor(indexed)), (30_001, 60_000, true));
+}
+
+#[test]
 fn a_deep_directory_needs_no_deep_stack() {
     let store = Store::new(&[(&format!("{}leaf", "d/".repeat(400)), "x")]);
     let cursor = store

@@ -1,7 +1,6 @@
 //! Generators and guards.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::AtomicUsize;
 
 use analysis::hir::Expr;
 use bytes::Bytes;
@@ -11,15 +10,11 @@ use super::*;
 use crate::disk::{bytes_of, path_of};
 use crate::program::Clause;
 
-/// How many values the generators of one comprehension may yield between them.
-const MAX_YIELD: usize = 20_000_000;
-
 struct Comprehension<'c> {
     walk: &'c Walk<'c>,
     is_keyed: bool,
     item: NodeId,
     want: Want<'c>,
-    yielded: AtomicUsize,
 }
 
 /// What some stretch of a comprehension gave.
@@ -53,8 +48,7 @@ impl Walk<'_> {
     ) -> Out {
         let mut items = Items::default();
         if place.ground != Ground::Nowhere {
-            let whole =
-                Comprehension { walk: self, is_keyed, item, want, yielded: AtomicUsize::new(0) };
+            let whole = Comprehension { walk: self, is_keyed, item, want };
             whole.clauses(clauses, place, None, &mut items, sink);
         }
         let Items { mut loaded, errors, is_partial, .. } = items;
@@ -122,10 +116,12 @@ impl Comprehension<'_> {
             Ok(values) => values,
             Err(fault) => return self.give_up(&fault, site, &place.path, items, sink),
         };
-        self.count_yield(values.len(), site, place, items, sink);
+        if !self.affords(values.len() as u64, site, place, items, sink) {
+            return;
+        }
         let is_listed = matches!(clause, Clause::Matches { .. });
         parallel::for_each(&values, items, sink, Items::append, |value, items, sink| {
-            if self.walk.budget.is_spent() || self.yielded.load(Ordering::Relaxed) > MAX_YIELD {
+            if self.walk.budget.is_spent() {
                 return self.give_up(&Fault::Unknown, site, &place.path, items, sink);
             }
             let (before, inner) = (items.visited, self.bind(*variable, value, place));
@@ -161,6 +157,10 @@ impl Comprehension<'_> {
     }
 
     fn item<S: Sink>(&self, place: &Place, last: Option<&Val>, items: &mut Items, sink: &mut S) {
+        let site = self.walk.program.nodes[self.item].origin.site();
+        if !self.affords(allowance::ITEM, site, place, items, sink) {
+            return;
+        }
         let out = match self.want.stops_at_items {
             true => self.walk.delayed(self.item, place, self.want, sink),
             false => self.walk.child(0, self.item, place, self.want, sink),
@@ -210,23 +210,30 @@ impl Comprehension<'_> {
         if budget.stop().is_some() {
             self.give_up(&Fault::Unknown, site, &place.path, items, sink);
         }
+        self.walk.allowance.grant(&place.path, names.len() as u64);
         names.into_iter().map(Val::string).collect()
     }
 
-    fn count_yield<S: Sink>(
+    fn affords<S: Sink>(
         &self,
-        count: usize,
+        cost: u64,
         site: Site,
         place: &Place,
         items: &mut Items,
         sink: &mut S,
-    ) {
-        let before = self.yielded.fetch_add(count, Ordering::Relaxed);
-        if (before..before + count).contains(&MAX_YIELD) {
-            let message =
-                format!("the generators yield more than {} values", grouped(MAX_YIELD as u64));
-            self.fail(self.walk.error(site, &place.path, ErrorKind::Limit, message), items, sink);
+    ) -> bool {
+        let Err(is_first) = self.walk.allowance.spend(cost) else { return true };
+        if is_first {
+            let why =
+                "the comprehensions yield far more items than the files and listings could name";
+            self.fail(
+                self.walk.error(site, &place.path, ErrorKind::Limit, why.into()),
+                items,
+                sink,
+            );
         }
+        self.give_up(&Fault::Unknown, site, &place.path, items, sink);
+        false
     }
 
     fn give_up<S: Sink>(

@@ -85,6 +85,9 @@ impl Walk<'_> {
                 .map_err(|trouble| self.report_trouble(site, place, trouble, &mut out, sink))
                 .ok()
         });
+        if let Some(stat) = stat.filter(|_| want.value) {
+            self.allowance.grant(&place.path, stat.size);
+        }
         if let Some(contents) = &read {
             self.report_flaws(site, place, contents, &mut out, sink);
         }

@@ -42,7 +42,7 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         return Ok(exit);
     }
     let rendered = match args.format {
-        Format::Human => render::outline(&args.name, &definition.tree, MAX_NODES),
+        Format::Human => render::outline(&args.name, &definition.tree, MAX_NODES, usize::MAX),
         Format::Line => render::line(&definition.tree, MAX_NODES),
         Format::Dot => Rendered { text: render::dot(&args.name, &definition.tree), is_cut: false },
     };

@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use analysis::FileKind;
 use analysis::hir::Namespace;
 use analysis::ide::find_definition;
 use analysis::rep::declarations;
 
 use super::sources::Sources;
-use super::{Outcome, tree};
+use super::{Exit, Outcome, draw, tree};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -31,6 +32,10 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         }
     };
     let all = items.into_iter().filter_map(|item| declarations(db, item, tree::MAX_NODES));
+    let mut all = all.peekable();
+    if all.peek().is_none() && exit == Exit::Fine && sources.main().kind(db) != FileKind::Ocaml {
+        draw::note("note: this file has no spec and no PADS type, so it generates no types");
+    }
     for (index, rendered) in all.enumerate() {
         out.write_all(if index == 0 { b"" } else { b"\n" })?;
         tree::print(&rendered, out)?;

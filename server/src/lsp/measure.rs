@@ -44,6 +44,7 @@ pub struct Outcome {
 enum Finding {
     Costs(Costs),
     Report(Report),
+    NoFilestore,
 }
 
 pub type Outcomes = FxHashMap<Job, Arc<Outcome>>;

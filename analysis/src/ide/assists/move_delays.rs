@@ -10,10 +10,16 @@ use super::{Assist, AssistKind};
 use crate::Dialect;
 use crate::skin::Step;
 
+/// Trying out more takes too long for what editors ask at every move of the cursor.
+const MAX_DELAYS: usize = 200;
+
 pub(super) fn assist(cursor: &Cursor) -> Option<Assist> {
     let definition = ast::SpecDef::cast(cursor.definition.clone())?;
     let on_name = definition.name()?.range().contains_range(cursor.element.text_range());
     (on_name || cursor.element.ancestors().any(|it| it.kind() == K::DelaySpec)).then_some(())?;
+
+    let mut delays = cursor.definition.descendants().filter(|it| it.kind() == K::DelaySpec);
+    delays.nth(MAX_DELAYS).is_none().then_some(())?;
 
     // The skin goes behind the leading paths, where it reaches in both dialects.
     let root = under(&definition.spec()?, |it| matches!(it, Spec::Path(_)));
@@ -168,5 +174,11 @@ mod tests {
         refused("Move", "‸d = dir { x is file }");
         refused("Move", "d = dir { ‸x is file; y is <file> }");
         refused("Move", &ml(r#"‸d = directory { x is <directory { y is <"y" :: <file>> }> }"#));
+    }
+
+    #[test]
+    fn not_for_hundreds_of_delays() {
+        let fields: String = (0..=super::MAX_DELAYS).map(|n| format!("f{n} is <file>; ")).collect();
+        refused("Move", &format!("‸d = dir {{ {fields} }}"));
     }
 }

@@ -10,12 +10,13 @@ use crate::{Db, Item, rep};
 
 /// A formula is cut at about this many characters.
 const FORMULA_WIDTH: usize = 600;
+const MAX_LEVELS: usize = 10;
 
 pub(super) fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> {
     let tree = &tree::definition(db, item)?.tree;
     out.code("ocaml", rep::declarations(db, item, MAX_NODES)?);
     out.documentation(db, item.site(Part::Name));
-    out.code("text", render::outline(&item.name(db), tree, MAX_NODES));
+    out.code("text", render::outline(&item.name(db), tree, MAX_NODES, MAX_LEVELS));
     if !tree.has_error {
         out.text(format!("Loads `{}`.", Costs::new(db).when_forced(tree).render(FORMULA_WIDTH)));
     }
@@ -74,7 +75,7 @@ pub(super) fn field(db: &Db, item: Item, binder: BinderId, out: &mut Sections) -
 }
 
 fn tree_and_cost(db: &Db, name: &str, tree: &Tree, out: &mut Sections) {
-    out.code("text", render::outline(name, tree, MAX_NODES));
+    out.code("text", render::outline(name, tree, MAX_NODES, MAX_LEVELS));
     if tree.has_error {
         return;
     }

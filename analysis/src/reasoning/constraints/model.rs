@@ -10,6 +10,9 @@ use crate::{Db, Item};
 
 /// How many nodes and path components a model may take.
 const MAX_STEPS: usize = 500_000;
+/// How long its paths may be, each and in all. No system takes much longer ones.
+const MAX_DEPTH: usize = 1_000;
+const MAX_COMPONENTS: usize = 10_000_000;
 
 /// What is at one path.
 pub struct ModelEntry {
@@ -48,14 +51,18 @@ pub fn smallest_model(db: &Db, item: Item) -> Result<Vec<ModelEntry>, String> {
             (_, Some(endless)) => {
                 format!("every `{}` must hold another, without end", endless.cycle[0].name(db))
             }
-            _ => return Ok(solution.entries(db)),
+            _ => {
+                let too_deep =
+                    || format!("`{name}` is too large: its paths are too many or too long");
+                return solution.entries(db).ok_or_else(too_deep);
+            }
         };
     }
     Err(format!("no filestore can match `{name}`: {refusal}"))
 }
 
 impl Solution<'_> {
-    fn entries(&self, db: &Db) -> Vec<ModelEntry> {
+    fn entries(&self, db: &Db) -> Option<Vec<ModelEntry>> {
         let constraints = self.constraints;
         let mut is_link = vec![false; self.known.len()];
         for (scope, _) in constraints.scopes.iter().zip(&self.holds).filter(|(_, holds)| **holds) {
@@ -69,7 +76,10 @@ impl Solution<'_> {
             readers[variable] = described.or(Some(origin));
         }
         let (mut entries, mut pending) = (Vec::new(), vec![(ROOT, Vec::new())]);
+        let mut components = 0;
         while let Some((variable, path)) = pending.pop() {
+            components += path.len() * (1 + constraints.variables[variable].features.len());
+            (path.len() <= MAX_DEPTH && components <= MAX_COMPONENTS).then_some(())?;
             let features = constraints.variables[variable].features.iter().rev();
             let present = features.filter(|(_, child)| self.known[**child].exists);
             pending.extend(
@@ -84,6 +94,6 @@ impl Solution<'_> {
             };
             entries.push(ModelEntry { path, kind, is_link: is_link[variable] });
         }
-        entries
+        Some(entries)
     }
 }

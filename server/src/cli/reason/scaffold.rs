@@ -54,7 +54,7 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let build = |folder: &mut Folder, style| Builder::new(db, &spec, folder, style).build(&model);
     let mut report = build(&mut folder, Style::EMPTY);
     // Empty contents are the smallest, but a path that is read from a file needs a word there.
-    if !report.is_valid() {
+    if !report.is_valid() && !builder::hits_a_limit(&report) {
         let filled = build(&mut folder, Style::FILLED);
         report = if filled.error_count() < report.error_count() {
             filled

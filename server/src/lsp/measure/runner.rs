@@ -147,5 +147,9 @@ fn perform(
             (Finding::Report(report), ending)
         }
     };
+    let finding = match std::fs::symlink_metadata(internal::base(cursor)) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Finding::NoFilestore,
+        _ => finding,
+    };
     Outcome { ingredients, footprint: ending.footprint, finding }
 }

@@ -84,7 +84,7 @@ pub fn costs(snapshot: &Snapshot, item: Item) -> Option<&Costs> {
 fn costs_in<'s>(snapshot: &'s Snapshot, spec: Item, root: &Path) -> Option<&'s Costs> {
     match &(Job { task: Task::Measure, spec, root: root.to_owned() }).outcome(snapshot)?.finding {
         Finding::Costs(costs) => Some(costs),
-        Finding::Report(_) => None,
+        Finding::Report(_) | Finding::NoFilestore => None,
     }
 }
 
@@ -200,12 +200,19 @@ pub fn warnings(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
     let db = &snapshot.db;
     let mut warnings = Vec::new();
     for job in snapshot.measured.keys().filter(|job| job.task == Task::Validate) {
-        let Some(Finding::Report(report)) = job.outcome(snapshot).map(|it| &it.finding) else {
-            continue;
+        let is_current = || root_of(db, job.spec).is_some_and(|(_, root)| root == job.root);
+        let report = match job.outcome(snapshot).filter(|_| is_current()).map(|it| &it.finding) {
+            Some(Finding::Report(report)) => report,
+            Some(Finding::NoFilestore) if job.spec.file(db) == file => {
+                let message =
+                    format!("there is no filestore at {}", shown(snapshot, file, &job.root));
+                warnings.push(
+                    Problem::new(Code::Filestore, job.spec.site(Part::Name), message).locate(db),
+                );
+                continue;
+            }
+            _ => continue,
         };
-        if root_of(db, job.spec).is_none_or(|(_, root)| root != job.root) {
-            continue;
-        }
         for group in &report.groups {
             let Some(site) = group.first.first().map(internal::site_of) else { continue };
             let problem =

@@ -57,7 +57,7 @@ impl<'a> Builder<'a> {
         let check = || validate(&cursor, &Control::default(), MAX_ADDED, None).0;
         for _ in 0..MAX_ROUNDS {
             let report = check();
-            if self.folder.size() > limit || !self.mend(&report) {
+            if self.folder.size() > limit || hits_a_limit(&report) || !self.mend(&report) {
                 return report;
             }
         }
@@ -178,6 +178,11 @@ impl<'a> Builder<'a> {
         self.folder.fill(&path, &contents);
         true
     }
+}
+
+/// Each further round would take as long to reach it again.
+pub fn hits_a_limit(report: &Report) -> bool {
+    report.groups.iter().any(|group| group.first[0].kind == ErrorKind::Limit)
 }
 
 #[cfg(unix)]
