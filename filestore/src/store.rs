@@ -36,6 +36,7 @@ mod error;
 mod json;
 mod pads;
 mod planner;
+mod renames;
 mod shape;
 mod stale;
 #[cfg(all(test, unix))]
@@ -69,6 +70,14 @@ pub struct Change {
     pub before: State,
     /// What will be there.
     pub after: State,
+    /// For a new file, the one whose value it takes over, and so its permissions.
+    renamed_from: Option<PathBuf>,
+}
+
+impl Change {
+    fn new(path: PathBuf, before: State, after: State) -> Change {
+        Change { path, before, after, renamed_from: None }
+    }
 }
 
 /// What a path holds.

@@ -1,4 +1,4 @@
-//! What the disk held when a value was loaded. It goes by path, so the metadata need not follow when
+//! What the disk held when a value was loaded. The metadata need not follow when
 //! items are added to the value or taken from it.
 
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ pub struct Baseline {
     roots: (PathBuf, PathBuf),
     pub files: FxHashMap<PathBuf, ContentHash>,
     pub links: FxHashMap<PathBuf, ContentHash>,
-    /// The path of each file and link, by its path in the value.
+    /// The path of each entry, by its path in the value.
     pub origins: FxHashMap<String, PathBuf>,
     /// Every entry that was there.
     pub present: FxHashSet<PathBuf>,
@@ -44,7 +44,10 @@ impl Baseline {
                 baseline.add(&trail, &info.path, info.kind == FileKind::Link, metadata.hash);
             }
             let faults = metadata.errors.iter().filter(|error| FAULTS.contains(&error.kind));
-            baseline.faulty.extend(faults.map(|error| error.path.clone()));
+            for fault in faults {
+                baseline.faulty.insert(fault.path.clone());
+                baseline.origins.entry(trail.clone()).or_insert_with(|| fault.path.clone());
+            }
             let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
             match &metadata.children {
                 Children::List(all) => {
@@ -65,7 +68,7 @@ impl Baseline {
         let path = self.moved(path);
         let hashes = if is_link { &mut self.links } else { &mut self.files };
         hashes.extend(hash.map(|hash| (path.clone(), hash)));
-        self.origins.extend(hash.map(|_| (trail.to_owned(), path.clone())));
+        self.origins.insert(trail.to_owned(), path.clone());
         self.present.insert(path);
     }
 

@@ -70,7 +70,10 @@ fn stage<'m>(manifest: &'m Manifest, gate: Gate) -> Result<Vec<Ready<'m>>, Store
         let directory = nearest_directory(change.path.parent().unwrap_or(&change.path));
         let staging = directory.join(format!("{STAGING_PREFIX}{}-{index}", std::process::id()));
         let written = match &change.after {
-            State::File(bytes) => Some(write(&staging, bytes, &change.path, gate)),
+            State::File(bytes) => {
+                let replaced = change.renamed_from.as_ref().unwrap_or(&change.path);
+                Some(write(&staging, bytes, replaced, gate))
+            }
             State::Link(target) => Some(gate().and_then(|()| symlink(target, &staging))),
             State::Directory | State::Absent => None,
         };

@@ -81,3 +81,11 @@ pub fn same(wanted: &Value, found: &Value) -> Result<(), Misfit> {
     }
     if wanted == found { Ok(()) } else { Err(would_load_as(wanted, found)) }
 }
+
+/// How many scalars two values share.
+pub fn likeness(a: &Value, b: &Value) -> usize {
+    if !is_parallel(a, b) {
+        return usize::from(a == b);
+    }
+    with_stack(|| parts(a).into_iter().zip(parts(b)).map(|(a, b)| likeness(a.1, b.1)).sum())
+}

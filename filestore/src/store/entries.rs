@@ -49,7 +49,7 @@ impl Planner<'_> {
         self.overlay.resolve(path, follows).map_err(|error| unreadable(path, &error))
     }
 
-    fn parse(&self, format: Option<Format>, bytes: &Bytes) -> Value {
+    pub(super) fn parse(&self, format: Option<Format>, bytes: &Bytes) -> Value {
         match format {
             Some(it) => {
                 Value::of(&contents::read(self.guide.evaluator(), it, bytes, Detail::Value).value)
@@ -64,6 +64,7 @@ impl Planner<'_> {
         path: &Path,
         value: &mut Value,
     ) -> Planned {
+        self.renames.keep(path);
         let loaded = self.baseline.files.get(path);
         let was_faulty = loaded.is_none() && self.baseline.faulty.contains(path);
         if was_faulty && *value == self.parse(format, &Bytes::new()) {
@@ -86,25 +87,19 @@ impl Planner<'_> {
                 is_done = !bytes.is_ascii() && is_held(value);
             }
             if is_done {
-                self.edits += usize::from(loaded != Some(&ContentHash::of(bytes)));
+                self.is_retry |= loaded.is_some_and(|then| *then != ContentHash::of(bytes));
                 return Ok(());
             }
         }
-        self.check_origin(path)?;
         check_fresh(path, loaded, now.as_deref())
             .map_err(|stale| self.redirector(path, &real).map_or(stale, |by| conflict(path, by)))?;
+        let former = if now.is_none() { self.former_file(format, value)? } else { None };
+        let (renamed_from, former) = former.unzip();
         // Another node may have changed this file already. Loading back shows whether they agree.
-        let base = self.overlay.file(&real).or(now).or_else(|| self.former_text(format, value));
+        let base = self.overlay.file(&real).or(now).or(former);
         let bytes = self.render(format, base.as_ref(), value).map_err(misfit)?;
         self.written.push((path.to_owned(), real.clone(), trail));
-        self.stage(path, Change { path: real, before, after: State::File(bytes) })
-    }
-
-    /// The text of the file that a value was loaded from, if the value has only got a new name.
-    fn former_text(&self, format: Option<Format>, value: &Value) -> Option<Bytes> {
-        let origin = self.resolve(self.baseline.origins.get(&self.trail)?, true).ok()?;
-        let State::File(bytes) = state_of(&origin).ok()? else { return None };
-        Some(bytes.into()).filter(|bytes| self.parse(format, bytes) == *value)
+        self.stage(path, Change { renamed_from, ..Change::new(real, before, State::File(bytes)) })
     }
 
     fn render(
@@ -138,7 +133,7 @@ impl Planner<'_> {
         let before = state_of(&real)?;
         let now = match &before {
             State::Link(now) if bytes_of(now) == target => {
-                self.edits += usize::from(loaded != Some(&ContentHash::of(target)));
+                self.is_retry |= loaded.is_some_and(|then| *then != ContentHash::of(target));
                 return Ok(());
             }
             State::Link(now) => Some(bytes_of(now)),
@@ -150,12 +145,8 @@ impl Planner<'_> {
                 ));
             }
         };
-        self.check_origin(path)?;
         check_fresh(path, loaded, now.as_deref())?;
-        self.stage(
-            path,
-            Change { path: real, before, after: State::Link(path_of(target).into_owned()) },
-        )
+        self.stage(path, Change::new(real, before, State::Link(path_of(target).into_owned())))
     }
 
     /// Creates a directory, unless it was missing when it was loaded too.
@@ -165,21 +156,20 @@ impl Planner<'_> {
 
     pub(super) fn make_directory(&mut self, path: &Path) -> Planned {
         if self.overlay.stat(path, false).is_ok() {
-            self.edits += usize::from(!self.baseline.present.contains(path));
             return Ok(());
         }
         if self.baseline.present.contains(path) && !self.overlay.covers(path) {
             return Err(Refusal::new(RefusalKind::Stale, path, REMOVED));
         }
         let real = self.resolve(path, false)?;
-        self.stage(path, Change { before: state_of(&real)?, path: real, after: State::Directory })
+        let before = state_of(&real)?;
+        self.stage(path, Change::new(real, before, State::Directory))
     }
 
     /// Removes an entry and all below it, as long as all of that was loaded and has not changed.
     pub(super) fn remove(&mut self, top: &Path) -> Planned {
-        self.vacated.insert(top.to_owned());
         if Disk::default().is_absent(top) {
-            self.edits += usize::from(self.baseline.present.contains(top));
+            self.is_retry |= self.baseline.present.contains(top);
             return Ok(());
         }
         let mut pending = vec![(top.to_owned(), self.resolve(top, false)?)];
@@ -206,7 +196,7 @@ impl Planner<'_> {
                     names.iter().map(|it| (path.join(path_of(it)), real.join(path_of(it)))),
                 );
             }
-            self.stage(&path, Change { path: real, before, after: State::Absent })?;
+            self.stage(&path, Change::new(real, before, State::Absent))?;
         }
         Ok(())
     }
@@ -232,7 +222,6 @@ impl Planner<'_> {
         if let Some(parent) = change.path.parent().filter(|_| change.after != State::Absent) {
             self.make_parent(path, parent)?;
         }
-        self.edits += 1;
         self.overlay.put(&change.path, &change.after);
         self.staged.insert(change.path.clone(), (change, self.trail.clone()));
         Ok(())
@@ -258,11 +247,7 @@ impl Planner<'_> {
                 Err(blocked(path, why))
             }
             Err(_) => {
-                let change = Change {
-                    path: parent.into(),
-                    before: state_of(parent)?,
-                    after: State::Directory,
-                };
+                let change = Change::new(parent.into(), state_of(parent)?, State::Directory);
                 syntax::with_stack(|| self.stage(path, change))
             }
         }

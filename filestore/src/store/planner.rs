@@ -16,6 +16,7 @@ use syntax::with_stack;
 use super::baseline::Baseline;
 use super::compare::parts;
 use super::error::Step;
+use super::renames::Renames;
 use super::{Change, Manifest, Refusal, RefusalKind, shape, verify};
 use crate::disk::Overlay;
 use crate::program::{Clause, Field, Kind, NodeId, Program};
@@ -28,15 +29,6 @@ pub type Planned = Result<(), Refusal>;
 /// A change, and the path of the value that asked for it.
 pub type Staged = BTreeMap<PathBuf, (Change, String)>;
 
-/// What is known of the fields that the current node's path may depend on.
-#[derive(Clone, Copy, Default)]
-pub struct Indexes {
-    /// The value changes one, so an entry may rightly get another path.
-    pub is_edited: bool,
-    /// One is behind a cursor, so nothing tells whether it has changed on disk.
-    pub is_hidden: bool,
-}
-
 pub struct Planner<'p> {
     pub program: &'p Program,
     pub guide: Guide<'p>,
@@ -47,11 +39,9 @@ pub struct Planner<'p> {
     pub staged: Staged,
     /// Each file that is staged: its path in the spec, where that led, and its path in the value.
     pub written: Vec<(PathBuf, PathBuf, String)>,
-    /// How many entries differ from those loaded, whether or not an earlier try has written them.
-    pub edits: usize,
-    pub indexes: Indexes,
-    /// The paths whose value is `None`.
-    pub vacated: FxHashSet<PathBuf>,
+    /// An entry holds its new value already, as after a store that was interrupted.
+    pub is_retry: bool,
+    pub renames: Renames,
     /// The path of the current value.
     pub trail: String,
     /// The fields on that path.
@@ -62,8 +52,8 @@ pub struct Planner<'p> {
 }
 
 pub fn plan(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Manifest {
-    let overlay = Arc::new(Overlay::default());
-    let root = overlay.resolve(&cursor.root, true).unwrap_or_else(|_| cursor.root.to_path_buf());
+    let root = Overlay::default().resolve(&cursor.root, true);
+    let root = root.unwrap_or_else(|_| cursor.root.to_path_buf());
     let mut value = match shape::conform(cursor, value, baseline) {
         Ok(value) => value,
         Err(misfit) => {
@@ -71,36 +61,60 @@ pub fn plan(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Manifest {
             return Manifest { root, changes: Vec::new(), refusals };
         }
     };
-    let (staged, forced, mut refusals) = walk::guided(cursor, &overlay, |guide| {
-        let (staged, vacated, trail, fields, forced, refusals) = Default::default();
-        let (program, overlay, root) = (&*cursor.program, &*overlay, &*root);
+    let mut draft = draft(cursor, &mut value, baseline, &root, Renames::default());
+    // Only now is it known which files the value has left behind.
+    if let Some(renames) = draft.renames.for_next_draft(baseline) {
+        draft = self::draft(cursor, &mut value, baseline, &root, renames);
+    }
+    if draft.refusals.is_empty() {
+        draft.refusals = verify::load_back(cursor, &value, baseline, &draft);
+    }
+    let changes = draft.staged.into_values().map(|it| it.0).filter(|it| it.before != it.after);
+    Manifest { root, changes: changes.collect(), refusals: draft.refusals }
+}
+
+/// What one pass of the [`Planner`] found.
+pub struct Draft {
+    pub overlay: Arc<Overlay>,
+    pub staged: Staged,
+    pub forced: Option<Plan>,
+    pub is_retry: bool,
+    renames: Renames,
+    refusals: Vec<Refusal>,
+}
+
+fn draft(
+    cursor: &Cursor,
+    value: &mut Value,
+    baseline: &Baseline,
+    root: &Path,
+    renames: Renames,
+) -> Draft {
+    let overlay = Arc::new(Overlay::default());
+    walk::guided(cursor, &overlay, |guide| {
+        let (staged, written, is_retry, trail, fields, forced, refusals) = Default::default();
         let mut planner = Planner {
-            program,
+            program: &cursor.program,
             guide,
             baseline,
-            overlay,
+            overlay: &overlay,
             root,
             staged,
-            written: Vec::new(),
-            edits: 0,
-            indexes: Indexes::default(),
-            vacated,
+            written,
+            is_retry,
+            renames,
             trail,
             fields,
             forced,
             refusals,
         };
-        planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), &mut value);
+        planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), value);
         if planner.refusals.is_empty() {
-            planner.refusals = [planner.vanished(), planner.redirected()].concat();
+            planner.refusals = planner.redirected();
         }
-        (planner.staged, planner.forced, planner.refusals)
-    });
-    if refusals.is_empty() {
-        refusals = verify::load_back(cursor, &value, forced.as_ref(), &overlay, &staged);
-    }
-    let changes = staged.into_values().map(|it| it.0).filter(|it| it.before != it.after).collect();
-    Manifest { root, changes, refusals }
+        let Planner { staged, forced, is_retry, renames, refusals, .. } = planner;
+        Draft { overlay: overlay.clone(), staged, forced, is_retry, renames, refusals }
+    })
 }
 
 impl Planner<'_> {
@@ -165,9 +179,9 @@ impl Planner<'_> {
 
     fn record(&mut self, fields: &[Field], place: &Place, values: &mut Record<Value>) -> Planned {
         self.directory(&place.path)?;
-        let (mut place, outer) = (place.clone(), self.indexes);
+        let mut place = place.clone();
         for (field, (name, value)) in fields.iter().zip(values.iter_mut()) {
-            let (refused, edits) = (self.refusals.len(), self.edits);
+            let refused = self.refusals.len();
             self.fields.push(Name::new(name));
             self.part(Step::Field(name), field.node, &place, value);
             self.fields.pop();
@@ -177,11 +191,8 @@ impl Planner<'_> {
                     break;
                 }
                 self.guide.bind(field, &mut place);
-                self.indexes.is_edited |= self.edits > edits;
-                self.indexes.is_hidden |= has_cursor(value);
             }
         }
-        self.indexes = outer;
         Ok(())
     }
 
@@ -254,10 +265,6 @@ impl Planner<'_> {
             self.part(step, cursor.node, &cursor.place, value);
         }
     }
-}
-
-fn has_cursor(value: &Value) -> bool {
-    matches!(value, Value::Unknown) || parts(value).iter().any(|it| with_stack(|| has_cursor(it.1)))
 }
 
 /// The first key of `map` that `other` lacks.

@@ -1,12 +1,14 @@
 //! Finds what has changed, on disk or by the store itself, under a value that is to be written.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use super::planner::{Indexes, Planned, Planner};
+use super::baseline::Baseline;
+use super::planner::{Planned, Planner, Staged};
 use super::verify::conflict;
-use super::{Refusal, RefusalKind, State};
+use super::{Change, Refusal, RefusalKind, State};
 use crate::ContentHash;
-use crate::disk::{Disk, Overlay};
+use crate::disk::Overlay;
 use crate::text::printable_path;
 
 pub const CHANGED: &str = "it has changed on disk since it was loaded: load it again";
@@ -24,35 +26,31 @@ pub fn check_fresh(path: &Path, loaded: Option<&ContentHash>, now: Option<&[u8]>
     Err(Refusal::new(RefusalKind::Stale, path, why))
 }
 
+/// The changes that would go to another entry than the one that their value came from, although the
+/// edit is not the cause: loading gives another already. `now` loads as things are, `after` as staged.
+pub fn strays(
+    staged: &Staged,
+    then: &Baseline,
+    after: &Baseline,
+    now: impl FnOnce() -> Baseline,
+) -> Vec<Refusal> {
+    let now = LazyCell::new(now);
+    let stray = |(change, trail): &(Change, String)| {
+        let ends = trail.match_indices(['.', '[']).map(|it| it.0).chain([trail.len()]);
+        let origin = ends.map(|end| &trail[..end]).find_map(|part| {
+            let has_moved = |origin, later: &Baseline| later.origins.get(part) != Some(origin);
+            then.origins.get(part).filter(|it| has_moved(*it, after) && has_moved(*it, &now))
+        })?;
+        let origin = printable_path(origin.strip_prefix(then.root()).unwrap_or(origin));
+        let why = format!(
+            "this value was loaded from `{origin}`; the spec, or what the path depends on, has changed since: load again"
+        );
+        Some(Refusal::new(RefusalKind::Stale, &change.path, why).at(trail))
+    };
+    staged.values().filter_map(stray).collect()
+}
+
 impl Planner<'_> {
-    /// A value goes back to where it came from, unless the change itself moves it.
-    pub(super) fn check_origin(&self, path: &Path) -> Planned {
-        let Some(origin) = self.baseline.origins.get(&self.trail).filter(|it| *it != path) else {
-            return Ok(());
-        };
-        let why = match self.indexes {
-            Indexes { is_edited: true, is_hidden: false } => return Ok(()),
-            Indexes { is_edited: true, .. } => {
-                "to move it, force the delayed fields that paths depend on"
-            }
-            _ => "the spec, or what the path depends on, has changed since: load again",
-        };
-        let origin = printable_path(origin.strip_prefix(self.baseline.root()).unwrap_or(origin));
-        let why = format!("this value was loaded from `{origin}`; {why}");
-        Err(Refusal::new(RefusalKind::Stale, path, why))
-    }
-
-    /// An entry that has gone may have shifted the items of a list onto their neighbours' files.
-    pub(super) fn vanished(&self) -> Vec<Refusal> {
-        let is_gone = |path: &&PathBuf| {
-            !path.ancestors().any(|it| self.vacated.contains(it)) && Disk::default().is_absent(path)
-        };
-        let present = self.baseline.present.iter().filter(|_| !self.staged.is_empty());
-        let mut gone: Vec<_> = present.filter(is_gone).collect();
-        gone.sort();
-        gone.into_iter().map(|path| Refusal::new(RefusalKind::Stale, path, REMOVED)).collect()
-    }
-
     /// The files that were planned behind a link that a later part of the value changes.
     pub(super) fn redirected(&self) -> Vec<Refusal> {
         let refusal = |(path, real, trail): &(PathBuf, PathBuf, String)| {

@@ -1,17 +1,18 @@
 //! The paper's validator: loads the staged filestore, and compares.
 
+use std::cell::LazyCell;
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
+use super::baseline::Baseline;
 use super::compare::{is_parallel, parts, same, would_load_as};
-use super::planner::Staged;
+use super::planner::{Draft, Staged};
+use super::stale::strays;
 use super::{Refusal, RefusalKind};
 use crate::disk::Overlay;
 use crate::internal::Control;
-use crate::walk::Plan;
 use crate::{Children, Cursor, Error, ErrorKind, Metadata, Value};
 
 struct Checker<'c> {
@@ -20,19 +21,22 @@ struct Checker<'c> {
     refusals: Vec<Refusal>,
 }
 
-pub fn load_back(
-    cursor: &Cursor,
-    wanted: &Value,
-    forced: Option<&Plan>,
-    overlay: &Arc<Overlay>,
-    staged: &Staged,
-) -> Vec<Refusal> {
-    let after =
-        cursor.load_with(forced, &Control { overlay: Some(overlay.clone()), ..Control::default() });
+pub fn load_back(cursor: &Cursor, wanted: &Value, then: &Baseline, draft: &Draft) -> Vec<Refusal> {
+    let Draft { overlay, staged, forced, .. } = draft;
+    let load =
+        |overlay| cursor.load_with(forced.as_ref(), &Control { overlay, ..Control::default() });
+    let (after, before) = (load(Some(overlay.clone())), LazyCell::new(|| load(None)));
     let mut checker = Checker { overlay, staged, refusals: Vec::new() };
     checker.compare(wanted, &after.value, &after.metadata, &cursor.path(), "");
-    if checker.refusals.is_empty() && !staged.is_empty() && after.metadata.error_count > 0 {
-        let before = cursor.load_with(forced, &Control::default());
+    if !checker.refusals.is_empty() || staged.is_empty() {
+        return checker.refusals;
+    }
+    // An interrupted store may have changed an index, and so what loading gives.
+    if !draft.is_retry {
+        let now = || Baseline::of(cursor, &before.metadata);
+        checker.refusals = strays(staged, then, &Baseline::of(cursor, &after.metadata), now);
+    }
+    if checker.refusals.is_empty() && after.metadata.error_count > 0 {
         checker.new_errors(&before.metadata, &after.metadata);
     }
     checker.refusals

@@ -6,24 +6,53 @@ use rustc_hash::FxHashMap;
 use similar::algorithms::{Capture, myers};
 
 use super::*;
+use crate::store::compare::likeness;
 
 /// After this, items are paired by their likeness alone.
 const PATIENCE: Duration = Duration::from_secs(2);
 
-/// Whether a list of the same length was rearranged rather than changed in place. One scalar can
-/// become its neighbour's by chance, as when each gets 1 added; several at once hardly do.
+/// Whether a list of the same length was rearranged rather than changed in place. An item is known
+/// by its strings. Arithmetic can make numbers equal their neighbours', so those count only if most
+/// of the changed items moved, and not all changed by the same amounts.
 pub(super) fn has_moves(old: &[Value], new: &[Value]) -> bool {
-    let changed = || old.iter().zip(new).filter(|(old, new)| old != new);
+    let changed = || (0..old.len()).filter(|&at| old[at] != new[at]);
     if old.len() != new.len() || changed().nth(1).is_none() {
         return false;
     }
-    let mut counts = FxHashMap::<String, [usize; 2]>::default();
+    let is_moved = |origins: &[Option<usize>], at: usize| {
+        origins[at].is_some_and(|from| from != at) && scalars(&new[at]).nth(1).is_some()
+    };
+    let (named, same) =
+        (unique_matches(old, new, name), unique_matches(old, new, |it| Some(key(it))));
+    let amounts = |at: usize| {
+        let both = scalars(&old[at]).zip(scalars(&new[at]));
+        Vec::from_iter(both.map(|(old, new)| Some(format!("{:.9e}", number(new)? - number(old)?))))
+    };
+    let first = changed().next().map(amounts);
+    changed().any(|at| is_moved(&named, at))
+        || 2 * changed().filter(|&at| is_moved(&same, at)).count() > changed().count()
+            && changed().any(|at| Some(amounts(at)) != first)
+}
+
+/// For each new item, the old one with the same mark, if no other item has it.
+fn unique_matches(
+    old: &[Value],
+    new: &[Value],
+    mark: fn(&Value) -> Option<String>,
+) -> Vec<Option<usize>> {
+    let mut places = FxHashMap::<String, [Vec<usize>; 2]>::default();
     for (side, items) in [old, new].into_iter().enumerate() {
-        items.iter().for_each(|item| counts.entry(key(item)).or_default()[side] += 1);
+        for (at, mark) in items.iter().enumerate().filter_map(|(at, it)| Some((at, mark(it)?))) {
+            places.entry(mark).or_default()[side].push(at);
+        }
     }
-    changed().any(|(old, new)| {
-        counts[&key(new)] == [1, 1] && likeness(new, new) >= likeness(old, new) + 2
-    })
+    let mut origins = vec![None; new.len()];
+    for [olds, news] in places.values() {
+        if let ([from], [to]) = (&olds[..], &news[..]) {
+            origins[*to] = Some(*from);
+        }
+    }
+    origins
 }
 
 /// For each new item, the old one that it is a copy or a change of.
@@ -50,32 +79,63 @@ pub(super) fn origins(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
         origins[to].iter().for_each(|&from| is_moved[from] = true);
     }
 
+    let named = unique_matches(old, new, name);
+    for to in gaps.iter().flat_map(|gap| gap.1.clone()) {
+        if let (None, Some(from)) = (origins[to], named[to]) {
+            (origins[to], is_moved[from]) = (Some(from), true);
+        }
+    }
+
     for (olds, news) in gaps {
         let (olds, before): (Vec<_>, Vec<_>) =
             olds.filter(|&it| !is_moved[it]).map(|it| (it, &old[it])).unzip();
         let (news, after): (Vec<_>, Vec<_>) =
             news.filter(|&it| origins[it].is_none()).map(|it| (it, &new[it])).unzip();
         for (to, from) in news.into_iter().zip(pair(&before, &after)) {
-            origins[to] = from.map(|from| olds[from]);
+            // Several values that all differ make another item, which gets nobody's comment.
+            let is_akin = |from: &usize| {
+                likeness(&old[*from], &new[to]) > 0 || scalars(&new[to]).nth(1).is_none()
+            };
+            origins[to] = from.map(|from| olds[from]).filter(is_akin);
         }
     }
     origins
 }
 
+/// A value and all that is in it, in a fixed order.
+fn descendants(value: &Value) -> impl Iterator<Item = &Value> {
+    let mut pending = vec![value];
+    std::iter::from_fn(move || {
+        pending.pop().inspect(|value| pending.extend(parts(value).into_iter().map(|it| it.1)))
+    })
+}
+
+fn scalars(value: &Value) -> impl Iterator<Item = &Value> {
+    descendants(value).filter(|it| number(it).is_some() || it.as_bytes().is_some())
+}
+
+fn number(value: &Value) -> Option<f64> {
+    match *value {
+        Value::Int(number) => Some(number as f64),
+        Value::Float(number) => Some(number),
+        _ => None,
+    }
+}
+
 /// Equal for equal values, which cannot be hashed themselves.
 fn key(value: &Value) -> String {
-    let mut text = String::new();
-    let mut pending = vec![value];
-    while let Some(value) = pending.pop() {
-        let inner = parts(value);
-        text += &match value {
-            Value::Variant(name, _) => format!("{name} "),
-            _ if inner.is_empty() => format!("{value:?} "),
-            _ => format!("{} ", inner.len()),
-        };
-        pending.extend(inner.into_iter().map(|it| it.1));
-    }
-    text
+    let mark = |value: &Value| match (value, parts(value).len()) {
+        (Value::Variant(name, _), _) => format!("{name} "),
+        (_, 0) => format!("{value:?} "),
+        (_, length) => format!("{length} "),
+    };
+    descendants(value).map(mark).collect()
+}
+
+/// A value's strings, if it has any.
+fn name(value: &Value) -> Option<String> {
+    let strings = scalars(value).filter(|it| it.as_bytes().is_some_and(|text| !text.is_empty()));
+    Some(strings.map(key).collect::<String>()).filter(|name| !name.is_empty())
 }
 
 /// Pairs items in order. The longer side skips an item if its next one is more alike.
@@ -94,12 +154,4 @@ fn pair(old: &[&Value], new: &[&Value]) -> Vec<Option<usize>> {
         next += usize::from(!is_added);
     }
     origins
-}
-
-/// How many scalars two values share.
-fn likeness(a: &Value, b: &Value) -> usize {
-    if !is_parallel(a, b) {
-        return usize::from(a == b);
-    }
-    with_stack(|| parts(a).into_iter().zip(parts(b)).map(|(a, b)| likeness(a.1, b.1)).sum())
 }

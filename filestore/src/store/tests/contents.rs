@@ -254,3 +254,31 @@ fn text_that_does_not_fit_never_passes_to_another_item() {
         invalid: /f:1:2: it would load with an error: expected `\n`, found `warm`; the file has text that does not fit its type: mend that by hand first
     "#]].assert_eq(&(moved + &mended));
 }
+
+#[test]
+fn an_item_is_known_by_its_strings_and_arithmetic_moves_none() {
+    let types = r#"ptype t = { k : Pstring("="); v : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
+    let edits = [
+        ("", r#"[{"k": "a", "v": 7}, {"k": "b", "v": 0}, {"k": "c", "v": 0}]"#),
+        ("", r#"[{"k": "x", "v": 0}, {"k": "y", "v": 0}, {"k": "c", "v": 5}, {"k": "b", "v": 5}]"#),
+        ("", r#"[{"k": "a", "v": 3}]"#),
+    ];
+    expect![[r#"
+        f = "a=7 #a\nb=0 #b\nc=0 #c\n"
+        --
+        f = "x=0\ny=0\nc=5 #c\nb=5 #b\n"
+        --
+        f = "a=3 #a\n"
+    "#]]
+    .assert_eq(&each(types, b"c=0 #c\nb=0 #b\na=1 #a\n", &edits));
+
+    let types = r#"ptype t = { x : Pint; " "; y : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
+    for (old, new) in [([1, 2, 7], [2, 4, 14]), ([1, 2, 3], [2, 3, 4])] {
+        let text = |[a, b, c]: [u8; 3]| format!("{a} {a}0 low\n{b} {b}0 mid\n{c} {c}0 high\n");
+        let value = format!("[{}]", new.map(|n| format!(r#"{{"x": {n}, "y": {n}0}}"#)).join(","));
+        assert_eq!(
+            each(types, text(old).as_bytes(), &[("", &value)]),
+            format!("f = {:?}\n", text(new))
+        );
+    }
+}

@@ -29,21 +29,93 @@ fn a_value_does_not_follow_a_path_that_has_changed_behind_its_back() {
     let by = |name: &str| store.cursor(&format!(r#"main = dir {{ x is "{name}" :: file }}"#));
     all += &outcome(&store, &by("new"), &by("a").load());
     expect![[r#"
+        stale: /a: .data[1]: this value was loaded from `b`; the spec, or what the path depends on, has changed since: load again
         stale: /b: .data[0]: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
         stale: /a: .data[1]: this value was loaded from `b`; the spec, or what the path depends on, has changed since: load again
-        stale: /b: .data[0]: this value was loaded from `a`; to move it, force the delayed fields that paths depend on
-        stale: /a: .data[1]: this value was loaded from `b`; to move it, force the delayed fields that paths depend on
-        stale: /b: [0]: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
+        stale: /b: .data[0]: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
+        stale: /b: [0]: it exists but was not loaded, so what it holds would be lost: load or force it first
         stale: /new: .x: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
     "#]].assert_eq(&all);
 }
 
 #[test]
-fn a_renamed_item_keeps_its_text() {
-    let source = r#"ptype t = { n : Pint; $RE "[^\n]*"$ }
-main = dir { i is "i" :: file; item is $i$ :: pads t }"#;
-    let outcome = outcomes(source, &[("i", b"a"), ("a", b"007 | agent")], &[&[("i", r#""b""#)]]);
-    assert_eq!(outcome, "b = \"007 | agent\"\ni = \"b\"\n");
+fn nothing_is_removed_or_created_in_an_item_that_has_moved_behind_its_back() {
+    let store = Store::new(&[("i", "a\nb"), ("a/lock", ""), ("b/lock", "")]);
+    let cursor = store.cursor(
+        r#"item = dir { lock is "lock" :: file option; note is "note" :: file option }
+main = dir { i is "i" :: <file>; d is [f :: item | f <- $lines i$] }"#,
+    );
+    let edits = [("d[0].lock", "null"), ("d[0].note", r#""a""#)].map(|it| edited(&cursor, &[it]));
+    store.write("i", "b\na");
+    expect![[r#"
+        stale: /b/lock: .d[0].lock: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
+        stale: /b/note: .d[0].note: this value was loaded from `a`; the spec, or what the path depends on, has changed since: load again
+    "#]].assert_eq(&edits.map(|it| outcome(&store, &cursor, &it)).concat());
+}
+
+#[test]
+fn what_the_edit_itself_moves_is_stored() {
+    let hidden = r#"main = dir { j is "j" :: <file>; i is "i" :: file; d is [f :: file | f <- $lines i$, $j = ""$] }"#;
+    let files: [(&str, &[u8]); 4] = [("j", b""), ("i", b"a\nb"), ("a", b"A"), ("b", b"B")];
+    let outcome = outcomes(hidden, &files, &[&[("i", r#""b""#), ("d", r#"["new"]"#)]]);
+    assert_eq!(outcome, "b = \"new\"\ni = \"b\"\n");
+
+    let listed = r#"main = dir { m is map [f :: file | f <- matches GL "*"]; l is [f :: file | f <- matches GL "*"] }"#;
+    let edits = [("m", r#"{"a": "A", "b": "C"}"#), ("l", r#"["A", "C"]"#)];
+    assert_eq!(outcomes(listed, &[("b", b"B")], &[&edits]), "a = \"A\"\nb = \"C\"\n");
+}
+
+const LABELLED: &str = r#"ptype t = { a : Pint; ","; b : Pint; ","; c : Pint; $RE "[^\n]*"$ }
+main = dir { i is "i" :: file; d is [f :: pads t | f <- $lines i$] }"#;
+
+#[test]
+fn a_renamed_item_keeps_its_text_and_a_new_one_takes_nobodys() {
+    let files: [(&str, &[u8]); 3] = [("i", b"x\ny"), ("x", b"01,1,1 | X"), ("y", b"02,2,2 | Y")];
+    let item = |a, rest| format!(r#"{{"a": {a}, "b": {rest}, "c": {rest}}}"#);
+    let lists = [
+        format!("[{}]", item(2, 2)),
+        format!("[{}]", item(9, 2)),
+        format!("[{}]", item(9, 9)),
+        format!("[{0}, {0}, {1}]", item(1, 1), item(2, 2)),
+    ];
+    let indexes = [r#""z""#, r#""z""#, r#""z""#, r#""z\nx\ny""#];
+    let cases = [0, 1, 2, 3].map(|at| [("i", indexes[at]), ("d", &*lists[at])]);
+    expect![[r#"
+        i = "z"
+        z = "02,2,2 | Y"
+        --
+        i = "z"
+        z = "09,2,2 | Y"
+        --
+        i = "z"
+        z = "9,9,9"
+        --
+        i = "z\nx\ny"
+        z = "1,1,1"
+    "#]]
+    .assert_eq(&outcomes(LABELLED, &files, &cases.each_ref().map(|it| &it[..])));
+}
+
+#[test]
+fn a_rename_keeps_permissions_and_loses_no_change() {
+    let store = Store::new(&[("i", "x\ny"), ("x", "1,1,1"), ("y", "2,2,2")]);
+    fs::set_permissions(store.root.join("x"), fs::Permissions::from_mode(0o600)).unwrap();
+    let cursor = store.cursor(LABELLED);
+    let loaded = edited(&cursor, &[("i", r#""z\ny""#)]);
+    store.write("x", "3,3,3");
+    assert!(outcome(&store, &cursor, &loaded).starts_with("stale: /x"));
+    store.write("x", "1,1,1");
+    assert_eq!(outcome(&store, &cursor, &loaded), "i = \"z\\ny\"\nz = \"1,1,1\"\n");
+    assert_eq!(fs::metadata(store.root.join("z")).unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn the_file_of_a_dropped_item_may_be_gone_already() {
+    let store = Store::new(&[("i", "x\ny"), ("x", "1,1,1"), ("y", "2,2,2")]);
+    let cursor = store.cursor(LABELLED);
+    let loaded = edited(&cursor, &[("i", r#""y""#), ("d", r#"[{"a": 5, "b": 2, "c": 2}]"#)]);
+    fs::remove_file(store.root.join("x")).unwrap();
+    assert_eq!(outcome(&store, &cursor, &loaded), "i = \"y\"\ny = \"5,2,2\"\n");
 }
 
 #[test]
