@@ -40,7 +40,7 @@ mod tests {
     use crate::fixture::Fixture;
 
     fn attach(text: &str, folder: &str) -> Option<String> {
-        let fixture = Fixture::new(&format!("//- work/specs/a.forest\n{text}"));
+        let fixture = Fixture::new(&format!("//- home/specs/a.forest\n{text}"));
         let edit = attach_filestore(&fixture.db, fixture.spec("a"), Path::new(folder))?;
         let mut text = text.to_owned();
         text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
@@ -49,12 +49,12 @@ mod tests {
 
     #[test]
     fn adds_or_replaces_the_comment() {
-        let added = attach("(* Doc. *)\r\n  a = file", "/work/data");
+        let added = attach("(* Doc. *)\r\n  a = file", "/home/data");
         assert_eq!(added.unwrap(), "(* Doc. *)\r\n  (* filestore: ../data *)\r\n  a = file");
-        let replaced = attach("(* filestore: old *)\na = file", "/work/specs");
+        let replaced = attach("(* filestore: old *)\na = file", "/home/specs");
         assert_eq!(replaced.unwrap(), "(* filestore: . *)\na = file");
         let far = attach("b = link a = file", "/mnt/data");
         assert_eq!(far.unwrap(), "b = link \n(* filestore: /mnt/data *)\na = file");
-        assert_eq!(attach("a = file", "/work/a*)b"), None);
+        assert_eq!(attach("a = file", "/home/a*)b"), None);
     }
 }

@@ -24,7 +24,7 @@ use context::{Context, Expected};
 /// How many completions are returned. Those that match what is typed are kept first.
 pub const MAX_COMPLETIONS: usize = 120;
 /// A shorter list is filled up with what does not match, for clients that forgive a typo.
-const SHORT_LIST: usize = 20;
+const SHORT_LIST: usize = 10;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Completion {

@@ -35,10 +35,10 @@ fn compile(db: &mut Database, store: &Store, source: &str, name: &str) -> Cursor
 fn the_comment_is_inherited_through_skins_only() {
     let mut db = Database::default();
     let mut root = |name| {
-        let item = item(&mut db, Path::new("/work/a.forest"), SOURCE, name);
+        let item = item(&mut db, Path::new("/home/a.forest"), SOURCE, name);
         internal::root_of(&db, item).map(|(site, root)| (site.item.name(&db).to_string(), root))
     };
-    assert_eq!(root("lazier"), Some(("d".into(), "/work/data".into())));
+    assert_eq!(root("lazier"), Some(("d".into(), "/home/data".into())));
     assert_eq!(root("other"), None);
 }
 

@@ -66,6 +66,8 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
             })?;
         }
     }
+    // The process is about to end, and freeing a large database takes a quarter of its time.
+    std::mem::forget(sources);
     Ok(if !complaints.is_empty() {
         Exit::Unusable
     } else if errors > 0 || args.deny_warnings && warnings > 0 {
