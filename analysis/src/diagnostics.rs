@@ -59,7 +59,8 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         };
         return vec![of_text(&error, 0.into(), None)];
     }
-    if file.kind(db) == FileKind::Ocaml && placement.blocks.is_empty() {
+    let is_ocaml = file.kind(db) == FileKind::Ocaml;
+    if is_ocaml && placement.blocks.is_empty() {
         return Vec::new();
     }
     let mut all: Vec<Diagnostic> =
@@ -71,10 +72,12 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         if unclosed.iter().any(|block| block.content.contains_range(range)) {
             return;
         }
-        let lowered = lowered(db, item);
-        all.extend(lowered.errors.iter().map(|error| of_text(error, range.start(), None)));
-        let compat = lowered.incompatibilities.iter();
-        all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
+        if is_ocaml || item.body(db).broken {
+            let lowered = lowered(db, item);
+            all.extend(lowered.errors.iter().map(|error| of_text(error, range.start(), None)));
+            let compat = lowered.incompatibilities.iter();
+            all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
+        }
         all.extend(check(db, item).iter().map(|problem| problem.locate(db)));
     }));
     all.sort_by_key(|diagnostic| diagnostic.range.start());

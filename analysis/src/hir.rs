@@ -261,7 +261,6 @@ pub enum Term {
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Lowered {
-    pub body: Arc<Body>,
     pub source_map: SourceMap,
     pub errors: Vec<SyntaxError>,
     /// Syntax that is read here, but that OCaml Forest rejects.
@@ -272,14 +271,16 @@ pub struct Lowered {
 #[salsa::tracked]
 pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
     let parse = item.parse(db);
-    let (body, source_map) = lower::lower(&parse);
+    let (_, source_map) = lower::lower(&parse);
     let incompatibilities = crate::diagnostics::ocaml_compat::in_syntax(&parse, item.header(db));
-    Lowered { body: Arc::new(body), source_map, errors: parse.errors, incompatibilities }
+    Lowered { source_map, errors: parse.errors, incompatibilities }
 }
 
+/// It parses for itself: most items never need [`lowered`], and each query that a check depends on
+/// must be confirmed after every edit.
 #[salsa::tracked]
 pub fn body(db: &dyn salsa::Database, item: Item) -> Arc<Body> {
-    lowered(db, item).body.clone()
+    Arc::new(lower::lower(&item.parse(db)).0)
 }
 
 impl Item {

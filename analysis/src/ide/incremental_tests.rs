@@ -64,9 +64,8 @@ fn a_comment_edit_checks_nothing_again() {
         "A note.",
         "A longer\n note.",
         expect![[r#"
-        body: part
-        lowered: part
-    "#]],
+            body: part
+        "#]],
     );
 }
 
@@ -76,12 +75,11 @@ fn an_edit_checks_the_definition_and_its_users() {
         "part = file",
         "part = link",
         expect![[r#"
-        body: part
-        check: lazy part whole
-        definition: lazy part whole
-        lowered: part
-        resolve: part
-    "#]],
+            body: part
+            check: lazy part whole
+            definition: lazy part whole
+            resolve: part
+        "#]],
     );
 }
 
@@ -91,12 +89,11 @@ fn an_edit_of_a_leaf_checks_it_alone() {
         "\"z\" :: file",
         "\"z\" :: link",
         expect![[r#"
-        body: other
-        check: other
-        definition: other
-        lowered: other
-        resolve: other
-    "#]],
+            body: other
+            check: other
+            definition: other
+            resolve: other
+        "#]],
     );
 }
 
@@ -106,12 +103,11 @@ fn a_skin_edit_checks_its_applications_in_other_files() {
         "x(<>)",
         "y(<>)",
         expect![[r#"
-        body: first
-        check: first lazy
-        definition: lazy
-        lowered: first
-        resolve: first
-    "#]],
+            body: first
+            check: first lazy
+            definition: lazy
+            resolve: first
+        "#]],
     );
 }
 
@@ -124,7 +120,6 @@ fn a_new_definition_checks_only_itself() {
             body: fresh part
             check: fresh lazy.skin
             definition: fresh
-            lowered: fresh part
             resolve: fresh lazy other part whole
         "#]],
     );
@@ -148,7 +143,6 @@ fn a_helper_edit_that_keeps_its_type_checks_no_user() {
             check: tidy
             infer_helpers: tidy
             item_recursion: names
-            lowered: tidy
             resolve: tidy
             schemes: tidy
         "#]],
@@ -162,13 +156,13 @@ fn a_helper_edit_that_changes_its_type_checks_its_users() {
         "String.trim name",
         "String.length name",
         expect![[r#"
-        body: tidy
-        check: d names tidy
-        infer_helpers: names tidy
-        lowered: tidy
-        resolve: tidy
-        schemes: names tidy
-    "#]],
+            body: tidy
+            check: d names tidy
+            infer_helpers: names tidy
+            lowered: d
+            resolve: tidy
+            schemes: names tidy
+        "#]],
     );
 }
 
@@ -182,7 +176,6 @@ fn a_new_definition_checks_no_expression_again() {
             body: fresh
             check: fresh
             definition: fresh
-            lowered: fresh
             resolve: d fresh names plain tidy
         "#]],
     );
