@@ -1,5 +1,5 @@
-//! What the disk held when a value was loaded. The metadata need not follow when
-//! items are added to the value or taken from it.
+//! What the disk held when a value was loaded. The metadata need not follow when items are
+//! added to the value or taken from it.
 
 use std::path::{Path, PathBuf};
 

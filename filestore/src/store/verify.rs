@@ -85,17 +85,11 @@ impl Checker<'_> {
     fn new_errors(&mut self, before: &Metadata, after: &Metadata) {
         let key =
             |error: &Error| (error.kind, error.site, error.path.clone(), error.message.clone());
-        let mut known = FxHashMap::<_, usize>::default();
-        before
-            .all_errors()
-            .into_iter()
-            .for_each(|error| *known.entry(key(error)).or_default() += 1);
-        let damaged: FxHashSet<_> = before
-            .all_errors()
-            .into_iter()
-            .filter(|error| error.kind == ErrorKind::Contents)
-            .map(|error| &error.path)
-            .collect();
+        let (mut known, mut damaged) = (FxHashMap::<_, usize>::default(), FxHashSet::default());
+        for error in before.all_errors() {
+            *known.entry(key(error)).or_default() += 1;
+            damaged.extend((error.kind == ErrorKind::Contents).then_some(&error.path));
+        }
         for error in after.all_errors() {
             let hint = match damaged.contains(&error.path) {
                 true => "; the file has text that does not fit its type: mend that by hand first",

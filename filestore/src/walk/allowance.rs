@@ -22,7 +22,7 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    /// Allows an item for each byte of a file or name of a listing, once for each path.
+    /// Allows an item for each byte of a file or name of a listing, once for each path and size.
     pub fn grant(&self, source: &Path, items: u64) {
         if crate::lock(&self.sources).insert(FxBuildHasher.hash_one((source, items))) {
             self.granted.fetch_add(items, Relaxed);

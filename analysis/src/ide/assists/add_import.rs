@@ -1,5 +1,6 @@
 //! Imports the file that defines an unknown name.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
@@ -32,7 +33,7 @@ pub(super) fn fixes(db: &Database, site: Site) -> Vec<Assist> {
     let offers = db.files().filter(defines).filter_map(|it| Some((statement(db, file, it)?, it)));
     let mut offers = Vec::from_iter(offers);
     offers.sort_by_cached_key(|(statement, _)| (statement.matches('/').count(), statement.clone()));
-    let borrowed = Borrowed::of(db, file);
+    let borrowed = LazyCell::new(|| Borrowed::of(db, file));
     let offer = |(statement, other): &(String, File)| {
         let mut fix =
             Assist::fix(format!("Add `{statement}`"), file, vec![place(db, file, statement)]);

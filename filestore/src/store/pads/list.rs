@@ -1,6 +1,6 @@
 //! A list that gains, loses or moves items. Those that stay keep their text.
 
-use super::origins::origins;
+use super::origins::{origins, scalars};
 use super::*;
 use crate::program::ListEnd;
 use crate::store::error::Step;
@@ -110,11 +110,8 @@ impl Writer<'_> {
 
 /// The same, as they would be written anew.
 fn spelt_ink(value: &Value) -> usize {
-    match value {
-        Value::Int(_) | Value::Float(_) => number::spell(value, "").map_or(0, |it| it.len()),
-        Value::String(text) => ink(text),
-        _ => with_stack(|| parts(value).into_iter().map(|it| spelt_ink(it.1)).sum()),
-    }
+    let number = |value| number::spell(value, "").map_or(0, |it| it.len());
+    scalars(value).map(|it| it.as_bytes().map_or_else(|| number(it), ink)).sum()
 }
 
 /// How many bytes are not white space.

@@ -110,7 +110,7 @@ fn descendants(value: &Value) -> impl Iterator<Item = &Value> {
     })
 }
 
-fn scalars(value: &Value) -> impl Iterator<Item = &Value> {
+pub(super) fn scalars(value: &Value) -> impl Iterator<Item = &Value> {
     descendants(value).filter(|it| number(it).is_some() || it.as_bytes().is_some())
 }
 
