@@ -130,6 +130,12 @@ fn every_request_at_every_offset_of_the_ocaml_example() {
 #[test]
 fn every_request_at_every_offset_of_the_swat_example() {
     sweep("swat", "swat.forest");
+    sweep("swat", "swat.skin");
+}
+
+#[test]
+fn every_request_at_every_offset_of_the_swat_formats() {
+    sweep("swat", "formats.forest");
 }
 
 #[test]

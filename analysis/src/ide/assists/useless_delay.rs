@@ -270,6 +270,19 @@ mod tests {
     }
 
     #[test]
+    fn the_step_that_delays_a_checked_node_is_not_the_one_taken_out() {
+        let text = "d = dir { x is file } ‸@ (<>; x(<>)) where $this.x = \"\"$";
+        check(
+            "Remove",
+            text,
+            expect![[r#"
+            Remove this delay (QuickFix, preferred, resolves useless-delay)
+            d = dir { x is file } @ (<>; x(_)) where $this.x = ""$
+        "#]],
+        );
+    }
+
+    #[test]
     fn a_step_written_at_the_application_is_taken_out() {
         let spec = "d = dir { c is file; a is file; b is $a$ :: file }";
         check(

@@ -39,6 +39,30 @@ fn a_value_does_not_follow_a_path_that_has_changed_behind_its_back() {
 }
 
 #[test]
+fn an_edit_of_one_index_does_not_excuse_files_that_have_traded_places() {
+    let store = Store::new(&[("i", "a"), ("a", "A"), ("p", "P"), ("q", "Q")]);
+    let enable = |on: &str, off: &str| {
+        for (name, mode) in [(on, 0o700), (off, 0o600)] {
+            fs::set_permissions(store.root.join(name), fs::Permissions::from_mode(mode)).unwrap();
+        }
+    };
+    let cursor = store.cursor(
+        r#"main = dir {
+  i is "i" :: file;
+  d is [f :: file | f <- $lines i$];
+  on is [f :: file | f <- $["p"; "q"]$, $f_att.permissions = 0o700$];
+  off is [f :: file | f <- $["p"; "q"]$, $f_att.permissions = 0o600$] }"#,
+    );
+    enable("p", "q");
+    let loaded = edited(&cursor, &[("i", r#""a\n""#)]);
+    enable("q", "p");
+    expect![[r#"
+        stale: /p: .off[0]: this value was loaded from `q`; the spec, or what the path depends on, has changed since: load again
+        stale: /q: .on[0]: this value was loaded from `p`; the spec, or what the path depends on, has changed since: load again
+    "#]].assert_eq(&outcome(&store, &cursor, &loaded));
+}
+
+#[test]
 fn nothing_is_removed_or_created_in_an_item_that_has_moved_behind_its_back() {
     let store = Store::new(&[("i", "a\nb"), ("a/lock", ""), ("b/lock", "")]);
     let cursor = store.cursor(
