@@ -1,6 +1,6 @@
 //! What the targets for source text share.
 
-use analysis::{Database, Status, TextRange, TextSize, diagnostics, ide};
+use analysis::{Database, Status, TextRange, TextSize, diagnostics};
 use syntax::FileKind;
 
 /// Analyses a text, and returns it as its items' trees print it.

@@ -7,8 +7,9 @@ use syntax::with_stack;
 
 use crate::dependencies::Forcing;
 use crate::hir::{Clause, Name, Spec};
+use crate::skinned::definition;
 use crate::text::{count, grouped};
-use crate::tree::{Shape, Tree, definition};
+use crate::tree::{Shape, Tree};
 use crate::{Db, Item, layout};
 
 /// How many terms a formula keeps, and how many factors a term.

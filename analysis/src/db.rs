@@ -4,6 +4,7 @@
 //! whose text changed. So an unchanged definition is never parsed again.
 
 mod index;
+mod namespace;
 mod update;
 
 use std::path::{Path, PathBuf};
@@ -11,11 +12,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use syntax::outline::{Block, ItemKind};
-use syntax::{Dialect, FileKind, Parse, Region, SyntaxError, TextRange, TextSize};
+use syntax::{FileKind, Parse, Region, SyntaxError, TextRange, TextSize};
 
-use crate::hir::Name;
+use crate::dialect::Dialect;
 use crate::normalize;
 pub use index::{Import, Index};
+pub use namespace::{Name, Namespace};
 
 /// The largest source that is read.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -140,6 +142,10 @@ impl File {
         &self.items(db)[first..end]
     }
 
+    pub fn dialect(self, db: &Db) -> Dialect {
+        self.kind(db).into()
+    }
+
     /// The file's name, for messages.
     pub fn name(self, db: &Db) -> String {
         self.path(db).file_name().unwrap_or_default().to_string_lossy().into_owned()
@@ -156,7 +162,7 @@ impl Item {
     }
 
     pub fn dialect(self, db: &Db) -> Dialect {
-        self.header(db).region.dialect()
+        self.header(db).region.into()
     }
 
     /// Empty while a definition has no name yet.

@@ -2,21 +2,26 @@
 
 mod bad_import;
 mod binary;
+mod dead_branch;
 mod duplicate_name;
+mod impossible_skin;
 mod limit;
-pub(crate) mod ocaml_compat;
-mod problem;
+mod no_effect;
+mod ocaml_compat;
+mod proofs;
 mod skin_mismatch;
+mod stuck_list;
 mod unguarded_recursion;
 mod unknown_name;
+mod unsatisfiable;
 mod useless_delay;
 
-pub use problem::{Code, Problem, Replacement, Severity};
 use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
 
 use crate::hir::{Site, lowered};
 use crate::names::resolve;
-use crate::{Database, File, FileKind, FileRange, Item, MAX_FILE_BYTES, Status, parallel};
+pub use crate::problem::{Code, Problem, Replacement, Severity};
+use crate::{Database, Db, File, FileRange, Item, MAX_FILE_BYTES, Status, parallel};
 
 /// A problem with its places found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +51,30 @@ impl Diagnostic {
     }
 }
 
+impl Problem {
+    pub fn locate(&self, db: &Db) -> Diagnostic {
+        let range = self.site.locate(db).range;
+        let fix = |Replacement(text): &Replacement| {
+            Fix::replace(format!("Change to `{text}`"), range, text)
+        };
+        Diagnostic {
+            code: self.code,
+            severity: self.severity,
+            range,
+            site: Some(self.site),
+            message: self.message.clone(),
+            detail: self.detail.clone(),
+            related: self
+                .related
+                .iter()
+                .map(|(site, text)| (site.locate(db), text.clone()))
+                .collect(),
+            help: self.help.clone(),
+            fixes: self.replacement.iter().map(fix).collect(),
+        }
+    }
+}
+
 /// Everything that is wrong in a file, in the order of its text.
 pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
     let placement = file.placement(db);
@@ -59,8 +88,8 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         };
         return vec![of_text(&error, 0.into(), None)];
     }
-    let is_ocaml = file.kind(db) == FileKind::Ocaml;
-    if is_ocaml && placement.blocks.is_empty() {
+    let is_hosted = file.kind(db).is_hosted();
+    if is_hosted && placement.blocks.is_empty() {
         return Vec::new();
     }
     let mut all: Vec<Diagnostic> =
@@ -72,10 +101,11 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         if unclosed.iter().any(|block| block.content.contains_range(range)) {
             return;
         }
-        if is_ocaml || item.body(db).broken {
-            let lowered = lowered(db, item);
-            all.extend(lowered.errors.iter().map(|error| of_text(error, range.start(), None)));
-            let compat = lowered.incompatibilities.iter();
+        if item.body(db).broken {
+            let errors = lowered(db, item).errors.iter();
+            all.extend(errors.map(|error| of_text(error, range.start(), None)));
+        } else if is_hosted {
+            let compat = ocaml_compat::in_syntax(db, item).iter();
             all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
         }
         all.extend(check(db, item).iter().map(|problem| problem.locate(db)));
@@ -110,7 +140,8 @@ pub fn check(db: &dyn salsa::Database, item: Item) -> Vec<Problem> {
         ocaml_compat::check,
         useless_delay::check,
         crate::types::check,
-        crate::reasoning::check,
+        stuck_list::check,
+        proofs::check,
     ];
     checks.into_iter().for_each(|check| check(db, item, &mut problems));
     problems

@@ -1,9 +1,8 @@
-//! Sources for tests. `//- path` starts a file (the default is `main.forest`), and `‸` marks the
+//! Sources for tests, here and in `ide`. `//- path` starts a file (the default is `main.forest`), and `‸` marks the
 //! cursor. The first file is the one that is checked.
 
 use std::path::Path;
 
-use expect_test::Expect;
 use syntax::outline::ItemKind;
 
 use crate::diagnostics::{Diagnostic, diagnostics};
@@ -72,7 +71,8 @@ impl Fixture {
     }
 }
 
-pub fn check_diagnostics(text: &str, expect: Expect) {
+#[cfg(test)]
+pub fn check_diagnostics(text: &str, expect: expect_test::Expect) {
     let fixture = Fixture::new(text);
     let mut drawn = String::new();
     for it in fixture.diagnostics() {

@@ -9,13 +9,12 @@ use std::sync::Arc;
 
 use la_arena::{Arena, Idx};
 use syntax::SyntaxError;
-use syntax::outline::ItemKind;
 
+pub use crate::db::{Name, Namespace};
 use crate::{Db, Item};
 pub use expr::*;
 pub use source_map::{Part, Site, SourceMap};
 
-pub type Name = smol_str::SmolStr;
 pub type Bytes = Arc<[u8]>;
 
 pub type SpecId = Idx<Spec>;
@@ -57,39 +56,6 @@ pub enum Def {
     Pads(PadsId),
     Alias(TermId),
     Struct(Vec<(BinderId, TermId)>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Namespace {
-    Spec,
-    Skin,
-    Pads,
-    Layout,
-    /// Also the host's modules, constructors and (with a leading dot) record fields.
-    Helper,
-}
-
-impl Namespace {
-    pub fn of(kind: ItemKind) -> Option<Namespace> {
-        match kind {
-            ItemKind::Spec => Some(Namespace::Spec),
-            ItemKind::Skin => Some(Namespace::Skin),
-            ItemKind::Pads => Some(Namespace::Pads),
-            ItemKind::Layout => Some(Namespace::Layout),
-            ItemKind::Helper | ItemKind::Foreign => Some(Namespace::Helper),
-            ItemKind::Import | ItemKind::Open | ItemKind::Stray => None,
-        }
-    }
-
-    pub fn noun(self) -> &'static str {
-        match self {
-            Namespace::Spec => "spec",
-            Namespace::Skin => "skin",
-            Namespace::Pads => "PADS type",
-            Namespace::Layout => "layout",
-            Namespace::Helper => "helper",
-        }
-    }
 }
 
 /// A use of a top-level name. [`crate::names::resolve`] says what it means.
@@ -263,8 +229,6 @@ pub enum Term {
 pub struct Lowered {
     pub source_map: SourceMap,
     pub errors: Vec<SyntaxError>,
-    /// Syntax that is read here, but that OCaml Forest rejects.
-    pub incompatibilities: Vec<SyntaxError>,
 }
 
 /// Holds positions, so it changes with a comment. Queries read [`body`] instead.
@@ -272,8 +236,7 @@ pub struct Lowered {
 pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
     let parse = item.parse(db);
     let (_, source_map) = lower::lower(&parse);
-    let incompatibilities = crate::diagnostics::ocaml_compat::in_syntax(&parse, item.header(db));
-    Lowered { source_map, errors: parse.errors, incompatibilities }
+    Lowered { source_map, errors: parse.errors }
 }
 
 /// It parses for itself: most items never need [`lowered`], and each query that a check depends on
@@ -303,6 +266,25 @@ impl Body {
                 Spec::Name(name) => return Some(name),
                 _ => return None,
             }
+        }
+    }
+}
+
+impl Skin {
+    /// The steps directly inside this one.
+    pub fn inner_steps(&self) -> &[SkinId] {
+        match self {
+            Skin::Missing
+            | Skin::Delay
+            | Skin::Undelay
+            | Skin::Flip
+            | Skin::Keep
+            | Skin::Name(_) => &[],
+            Skin::List(inner) | Skin::Option(inner) | Skin::Map(inner) => {
+                std::slice::from_ref(inner)
+            }
+            Skin::Field(_, inner) | Skin::Tested(inner, _) => std::slice::from_ref(inner),
+            Skin::Dir(steps) | Skin::Sequence(steps) | Skin::Choice(steps) => steps,
         }
     }
 }

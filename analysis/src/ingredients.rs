@@ -5,10 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::Item;
-use crate::diagnostics::{Severity, check};
+use crate::diagnostics::check;
 use crate::hir::{Body, body};
 use crate::names::{Resolution, resolve};
-use crate::tree::{Tree, definition};
+use crate::problem::Severity;
+use crate::skinned::definition;
+use crate::tree::Tree;
 
 /// Equal ingredients load alike. Comments and spacing are not among them.
 #[derive(Debug, PartialEq, Eq)]

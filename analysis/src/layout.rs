@@ -1,7 +1,7 @@
 //! Binary layouts: their bidirectional type system, their sizes and their fields' offsets.
 
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{BinderId, Body, Def, Name, Part, Term, TermId};
+use crate::problem::{Code, Problem};
 use crate::tree::Described;
 use crate::{Db, Item, recursion};
 

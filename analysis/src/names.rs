@@ -6,7 +6,7 @@ use syntax::outline::ItemKind;
 
 use crate::hir::{Def, Name, Namespace, RefId, Test};
 use crate::text::closest;
-use crate::{Db, Dialect, File, FileKind, Item};
+use crate::{Db, File, Item};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -98,8 +98,8 @@ impl Scope {
     pub fn lookup(self, db: &Db, namespace: Namespace, name: &Name) -> Target {
         let index = self.file.index(db);
         let mut own = index.definitions(namespace, name).iter().copied();
-        let is_ocaml = self.file.kind(db).dialect() == Dialect::Ocaml;
-        if is_ocaml && namespace == Namespace::Helper {
+        let dialect = self.file.dialect(db);
+        if dialect.has_host() && namespace == Namespace::Helper {
             return self.host_value(db, name).map_or(Target::Unknown, Target::Item);
         }
         if let Some(item) = own.find(|&item| self.sees(db, item)) {
@@ -114,7 +114,7 @@ impl Scope {
             [] => Target::Unknown,
             [only] => Target::Item(only),
             // A later `open` shadows an earlier one.
-            [.., last] if is_ocaml => Target::Item(last),
+            [.., last] if dialect.names_follow_order() => Target::Item(last),
             _ => Target::Ambiguous(offers.into()),
         }
     }
@@ -150,7 +150,7 @@ impl Scope {
     /// The other files whose definitions in `namespace` are visible.
     pub fn imported_files(self, db: &Db, namespace: Namespace) -> impl Iterator<Item = File> {
         // OCaml Forest compiles skins away, so a module has none to offer.
-        let is_offered = namespace != Namespace::Skin || self.file.kind(db) != FileKind::Ocaml;
+        let is_offered = namespace != Namespace::Skin || self.file.dialect(db).skins_cross_files();
         let imports = self.file.index(db).imports.iter().filter(move |_| is_offered);
         imports.filter_map(|import| import.target(db)).filter(move |&file| file != self.file)
     }
@@ -248,4 +248,31 @@ pub fn unseen_import(db: &Db, file: File) -> Option<Item> {
     let mut imports = file.index(db).imports.iter();
     let unseen = imports.find(|import| import.target(db).is_none() && !is_library(import.item));
     unseen.map(|import| import.item)
+}
+
+/// Finds a definition by the name that a user typed, or says why there is none.
+pub fn find_definition(
+    db: &Db,
+    file: File,
+    namespace: Namespace,
+    name: &str,
+) -> Result<Item, String> {
+    let (scope, noun, file_name) = (Scope::of_file(file), namespace.noun(), file.name(db));
+    match scope.lookup(db, namespace, &Name::new(name)) {
+        Target::Item(item) => Ok(item),
+        Target::Ambiguous(_) => {
+            Err(format!("several imports of {file_name} define the {noun} `{name}`"))
+        }
+        Target::Unknown => {
+            let known = scope.visible(db, namespace);
+            let hint = match scope.similar(db, namespace, name) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None if known.is_empty() => format!("it has no {noun}s"),
+                None => {
+                    format!("it has {}", crate::text::list(known.iter().map(|it| &it.0), "and"))
+                }
+            };
+            Err(format!("{file_name} has no {noun} named `{name}`; {hint}"))
+        }
+    }
 }

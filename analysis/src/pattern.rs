@@ -27,12 +27,12 @@ pub fn name_glob(pattern: &[u8], dialect: Dialect) -> Result<NamePattern, String
 
 /// OCaml Forest looks for a pattern anywhere in the name.
 fn anchored(regex: &str, dialect: Dialect) -> String {
-    if dialect == Dialect::Ocaml { regex.into() } else { format!(r"\A{regex}\z") }
+    if dialect.matches_anywhere() { regex.into() } else { format!(r"\A{regex}\z") }
 }
 
 /// An `RE "…"` as one unanchored group, or why it is not valid.
 pub fn regex(pattern: &[u8], dialect: Dialect) -> Result<String, String> {
-    if dialect == Dialect::Ocaml {
+    if dialect.has_str_regexes() {
         return str_regex(pattern);
     }
     let mut text = String::new();

@@ -131,3 +131,8 @@ fn reachable_uses(db: &Db, file: File) -> DiGraph<Item, bool> {
     }
     graph
 }
+
+/// The definitions that use each other, this one included; none if it is not recursive.
+pub fn group(db: &Db, item: Item) -> &[Item] {
+    recursion(db, item).map_or(&[], |it| &it.group)
+}

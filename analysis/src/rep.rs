@@ -1,14 +1,13 @@
 //! The representation and metadata types that a spec generates.
 
-mod printed;
-
-pub use printed::Printed;
 use syntax::outline::ItemKind;
 use syntax::with_stack;
 
 use crate::layout::{self, Layout};
+use crate::printed::Printed;
+use crate::skinned::definition;
 use crate::text::{Budget, Rendered};
-use crate::tree::{Shape, Tree, definition};
+use crate::tree::{Shape, Tree};
 use crate::{Db, Item};
 
 /// `type n_rep = …` and `type n_md = …`, for a spec or a PADS type.

@@ -10,7 +10,6 @@
 mod build;
 mod expansions;
 mod ocaml;
-pub mod picture;
 mod rebinding;
 pub mod render;
 
@@ -21,7 +20,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::hir::{BinderId, Name, Part, Site, Spec, SpecId};
 use crate::{Db, Dialect, Item};
-pub use build::{Definition, MAX_HEIGHT, MAX_STEPS, bare_tree, definition, subtrees};
+pub(crate) use build::{Builder, Expanded, Skins};
+pub use build::{MAX_HEIGHT, MAX_STEPS, bare_tree};
 
 #[derive(Clone)]
 pub struct Tree(Arc<Node>);
@@ -197,7 +197,7 @@ impl Tree {
             }
         });
         let outline = match (def, shape.wrapped()) {
-            (Some(def), _) if dialect == Dialect::Ocaml => Digest::of(def).value(),
+            (Some(def), _) if dialect.has_opaque_names() => Digest::of(def).value(),
             (_, Some(inner)) => inner.outline,
             _ => over(|it| it.outline, &|_| {}),
         };
@@ -265,7 +265,7 @@ impl Tree {
     /// OCaml Forest, only `where`.
     pub fn seen_through(&self) -> Option<&Tree> {
         let is_transparent =
-            self.dialect == Dialect::Standalone || matches!(self.shape, Shape::Where(_));
+            self.dialect.sees_through_wrappers() || matches!(self.shape, Shape::Where(_));
         self.shape.wrapped().filter(|_| is_transparent)
     }
 
@@ -346,3 +346,5 @@ impl Drop for Node {
         }
     }
 }
+
+pub use crate::skinned::{definition, subtrees};

@@ -13,7 +13,6 @@ mod host;
 mod infer;
 mod labels;
 mod print;
-mod progress;
 mod signature;
 mod table;
 #[cfg(test)]
@@ -23,16 +22,14 @@ mod view;
 use syntax::outline::ItemKind;
 pub use view::{Label, Member, Type, Types, constructors, pads_declarations, pads_part};
 
-use crate::diagnostics::Problem;
+use crate::problem::Problem;
 use crate::{Db, Item};
 
 pub(crate) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
     match item.kind(db) {
         ItemKind::Helper => helpers::check(db, item, problems),
-        ItemKind::Spec => problems.extend(infer::Inference::run(db, item, false).problems),
-        ItemKind::Pads => {
-            problems.extend(infer::Inference::run(db, item, false).problems);
-            progress::check(db, item, problems);
+        ItemKind::Spec | ItemKind::Pads => {
+            problems.extend(infer::Inference::run(db, item, false).problems)
         }
         _ => {}
     }

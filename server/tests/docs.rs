@@ -11,7 +11,7 @@ mod common;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use analysis::diagnostics::Code;
+use analysis::problem::Code;
 use common::{BINARY, Project, repository};
 
 fn pages() -> Vec<(PathBuf, String)> {

@@ -9,15 +9,8 @@ mod spec;
 
 use crate::outline::ItemKind;
 use crate::parser::Parser;
+use crate::reserved::is_reserved;
 use crate::{Region, SyntaxKind as K};
-
-/// Whether `word` can never name a spec or a skin.
-pub fn is_reserved(word: &str) -> bool {
-    matches!(
-        word,
-        "file" | "link" | "pads" | "directory" | "option" | "is" | "where" | "matches" | "typeof"
-    )
-}
 
 pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
     if p.region == Region::Host {

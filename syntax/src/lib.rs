@@ -3,6 +3,14 @@
 //! A file is first cut into items by a cheap scan ([`outline`]); each item is then parsed from its
 //! own text alone ([`parse_item`]). So a broken definition cannot disturb the next, and an edit
 //! reparses one definition. Parsing never fails, and a tree prints back to its exact input.
+//!
+//! The floors, top first. A module uses only those below it.
+//!
+//! 1. `format`
+//! 2. `grammar`
+//! 3. `parser`, `outline`, `ast`
+//! 4. `lexer`
+//! 5. `kind`, `literal`, `reserved`, `encoding`, `error`
 
 pub mod ast;
 pub mod encoding;
@@ -14,10 +22,11 @@ mod lexer;
 pub mod literal;
 pub mod outline;
 mod parser;
+mod reserved;
 
 pub use error::{Edit, ErrorKind, Fix, SyntaxError};
-pub use grammar::is_reserved;
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
+pub use reserved::is_reserved;
 pub use rowan::{TextRange, TextSize, TokenAtOffset, WalkEvent};
 
 /// How deep one definition's syntax tree may be.
@@ -53,16 +62,10 @@ impl FileKind {
         }
     }
 
-    pub fn dialect(self) -> Dialect {
-        if self == FileKind::Ocaml { Dialect::Ocaml } else { Dialect::Standalone }
+    /// Whether its definitions stand in blocks, with the host's code around them.
+    pub fn is_hosted(self) -> bool {
+        self == FileKind::Ocaml
     }
-}
-
-/// Whose rules apply: the paper's, or the OCaml Forest compiler's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Dialect {
-    Standalone,
-    Ocaml,
 }
 
 /// The kind of text that an item stands in.
@@ -79,11 +82,9 @@ pub enum Region {
 }
 
 impl Region {
-    pub fn dialect(self) -> Dialect {
-        match self {
-            Region::ForestFile | Region::SkinFile | Region::LayoutFile => Dialect::Standalone,
-            _ => Dialect::Ocaml,
-        }
+    /// Whether it is part of a `.ml` file, where an expression may be any OCaml.
+    pub fn is_hosted(self) -> bool {
+        !matches!(self, Region::ForestFile | Region::SkinFile | Region::LayoutFile)
     }
 }
 

@@ -5,7 +5,7 @@ mod token_errors;
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::lexer::{self, Token};
-use crate::{Dialect, ErrorKind, Fix, MAX_NESTING, Parse, Region, SyntaxError};
+use crate::{ErrorKind, Fix, MAX_NESTING, Parse, Region, SyntaxError};
 use crate::{SyntaxKind as K, TextRange, TextSize};
 
 pub(crate) struct Parser<'t> {
@@ -294,7 +294,7 @@ impl<'t> Parser<'t> {
             errors.truncate(1);
         }
         errors.extend(token_errors::typeset_symbols(self.text, &self.tokens));
-        let is_host_code = self.region.dialect() == Dialect::Ocaml;
+        let is_host_code = self.region.is_hosted();
         errors.extend(token_errors::bad_literals(self.text, &self.tokens, is_host_code));
         errors.sort_by_key(|error| error.range.start());
         errors

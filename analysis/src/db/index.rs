@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Db, File, Item};
-use crate::hir::{Name, Namespace};
+use super::{Db, File, Item, Name, Namespace};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Index {

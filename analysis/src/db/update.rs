@@ -9,7 +9,8 @@ use salsa::Setter;
 use syntax::FileKind;
 use syntax::outline::{ItemKind, ItemSpan, Outline, outline, rescan};
 
-use super::*;
+use super::{Database, File, Header, Import, Index, Item, MAX_FILE_BYTES, Placement, Status};
+use crate::paths::normalize;
 
 impl Database {
     pub fn set_file(&mut self, path: &Path, kind: FileKind, text: &str) -> File {

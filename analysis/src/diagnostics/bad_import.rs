@@ -2,8 +2,8 @@
 
 use syntax::outline::ItemKind;
 
-use super::{Code, Problem};
 use crate::hir::Part;
+use crate::problem::{Code, Problem};
 use crate::{Db, Item, MAX_FILE_BYTES, Status};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {

@@ -2,9 +2,9 @@
 
 use syntax::outline::ItemKind;
 
-use super::{Code, Problem};
 use crate::hir::{Part, Spec};
 use crate::layout::{self, Number, Unsized};
+use crate::problem::{Code, Problem};
 use crate::tree::Described;
 use crate::{Db, Item};
 

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Problem};
 use crate::hir::{BinderId, Def, Namespace, Pads, Part, Spec};
 use crate::names::resolve;
+use crate::problem::{Code, Problem};
 use crate::{Db, Item};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {

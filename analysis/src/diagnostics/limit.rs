@@ -2,11 +2,12 @@
 
 use syntax::outline::ItemKind;
 
-use super::{Code, Problem};
 use crate::hir::Part;
+use crate::problem::{Code, Problem};
 use crate::recursion::{Chain, MAX_CHAIN, recursion};
+use crate::skinned::definition;
 use crate::text::grouped;
-use crate::tree::{MAX_HEIGHT, MAX_STEPS, definition};
+use crate::tree::{MAX_HEIGHT, MAX_STEPS};
 use crate::{Db, Item};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {

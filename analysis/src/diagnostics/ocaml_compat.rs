@@ -2,17 +2,15 @@
 
 use syntax::ast::{self, AstNode};
 use syntax::literal::{BadEscape, unquote_checked};
-use syntax::{
-    Edit, ErrorKind, Fix, Parse, Region, SyntaxError, SyntaxKind as K, SyntaxNode, SyntaxToken,
-};
+use syntax::{Edit, ErrorKind, Fix, Region, SyntaxError, SyntaxKind as K, SyntaxNode, SyntaxToken};
 
 use super::skin_mismatch::{explain, is_echo, own_applications};
-use super::{Code, Problem};
 use crate::hir::{Body, Clause, Expr, ExprId, Literal, Name, Part, Spec};
-use crate::{Db, Dialect, Header, Item, TextRange, TextSize};
+use crate::problem::{Code, Problem};
+use crate::{Db, Dialect, Item, TextRange, TextSize};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
-    if item.dialect(db) == Dialect::Ocaml {
+    if item.dialect(db).is_compiled_by_ocaml_forest() {
         problems.extend(guards_without_a_variable(db, item));
     }
     for (application, mismatch) in own_applications(db, item, |it| &it.risky_maps) {
@@ -61,13 +59,15 @@ fn may_mention(body: &Body, guard: ExprId, names: &[&Name]) -> bool {
     })
 }
 
-pub(crate) fn in_syntax(parse: &Parse, header: &Header) -> Vec<SyntaxError> {
-    let region = header.region;
-    if region.dialect() != Dialect::Ocaml || region == Region::Host || !parse.errors.is_empty() {
+/// For an item in a `.ml` file that has no syntax error. It holds positions, so no query reads it.
+#[salsa::tracked]
+pub(super) fn in_syntax(db: &dyn salsa::Database, item: Item) -> Vec<SyntaxError> {
+    let region = item.header(db).region;
+    if region == Region::Host {
         return Vec::new();
     }
     let mut found = Vec::new();
-    let mut walk = parse.root().preorder();
+    let mut walk = item.parse(db).root().preorder();
     while let Some(event) = walk.next() {
         let syntax::WalkEvent::Enter(node) = event else { continue };
         if matches!(node.kind(), K::QuoteExpr | K::OpaqueExpr) {
@@ -97,7 +97,7 @@ fn in_node(node: &SyntaxNode, region: Region) -> Option<SyntaxError> {
         // Only the declaration: renaming it mends the uses.
         K::Name if region != Region::PadsBlock => {
             let name = node.text().to_string();
-            let is_keyword = matches!(&*name, "p" | "rec" | "map")
+            let is_keyword = Dialect::from(region).reserves(&name)
                 || region == Region::ForestBlock && syntax::is_reserved(&name);
             is_keyword.then(|| {
                 warning(range, format!("`{name}` is a keyword in OCaml Forest, not a name"), None)

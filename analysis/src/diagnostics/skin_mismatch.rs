@@ -2,15 +2,15 @@
 
 use syntax::outline::ItemKind;
 
-use super::problem::similar_name;
-use super::{Code, Problem};
 use crate::hir::{Part, Ref, Site, Skin, Spec};
 use crate::layout::Layout;
+use crate::problem::{Code, Problem, similar_name};
 use crate::recursion::recursion;
 use crate::skin::{Form, Mismatch, Reason, SkinRef, describe_node, describe_path};
+use crate::skinned::{Definition, definition};
 use crate::text::{closest, count, list};
-use crate::tree::{Definition, Described, Origin, Shape, definition};
-use crate::{Db, Dialect, Item};
+use crate::tree::{Described, Origin, Shape};
+use crate::{Db, Item};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
     for (application, mismatch) in own_applications(db, item, |it| &it.mismatches) {
@@ -129,13 +129,13 @@ fn step_text(db: &Db, mismatch: &Mismatch) -> String {
 }
 
 fn help(db: &Db, mismatch: &Mismatch) -> Option<String> {
-    let is_ocaml = mismatch.node.dialect == Dialect::Ocaml;
+    let drops_fields = mismatch.node.dialect.drops_unskinned_fields();
     Some(match (&mismatch.reason, &mismatch.node.seen().shape) {
         (Reason::NoField(name), _) => similar_name("field", closest(name, field_names(mismatch))?),
         (Reason::FieldCount { slots, fields }, _) if slots < fields => {
             let left_out = list(&field_names(mismatch)[*slots..], "and");
             let fault =
-                if is_ocaml { "; OCaml Forest would silently drop what has no entry" } else { "" };
+                if drops_fields { "; OCaml Forest would silently drop what has no entry" } else { "" };
             format!("add `_` for {left_out}, or select fields by name{fault}")
         }
         (Reason::FieldCount { .. }, _) => {

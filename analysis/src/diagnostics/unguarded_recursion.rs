@@ -2,8 +2,8 @@
 
 use syntax::outline::ItemKind;
 
-use super::{Code, Problem};
 use crate::hir::Part;
+use crate::problem::{Code, Problem};
 use crate::recursion::recursion;
 use crate::text::list;
 use crate::{Db, Item};

@@ -1,11 +1,11 @@
 //! A spec, skin, PADS type or layout that is not defined, or that two imports define.
 
-use super::{Code, Problem, Severity};
 use crate::hir::{Namespace, Part, Ref, Site};
 use crate::layout::{Layout, PRIMITIVES};
 use crate::names::{Scope, Target, resolve, unseen_import};
+use crate::problem::{Code, Problem, Severity};
 use crate::text::{closest, list};
-use crate::{Db, Dialect, Item};
+use crate::{Db, Item};
 
 /// Past this many in one definition, unknown names get no suggestion: each costs a pass over the scope.
 const MAX_SUGGESTIONS: usize = 20;
@@ -35,12 +35,14 @@ fn ambiguous(db: &Db, site: Site, reference: &Ref, offers: &[Item]) -> Problem {
 
 fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Problem> {
     let Ref { namespace, name, .. } = reference;
-    let is_ocaml = site.item.dialect(db) == Dialect::Ocaml;
+    let dialect = site.item.dialect(db);
     match namespace {
         // The type checker knows the prelude, and what was meant.
         Namespace::Helper => return None,
         // In a `.ml` file, `ocaml-compat` has said all there is to say about `binary`.
-        Namespace::Layout if is_ocaml || Layout::builtin(name).is_some() => return None,
+        Namespace::Layout if !dialect.has_extensions() || Layout::builtin(name).is_some() => {
+            return None;
+        }
         // It is probably that skin without its keyword, and has a syntax error to say so.
         Namespace::Skin if is_broken_spec(db, site.item, reference) => return None,
         _ => {}
@@ -48,7 +50,7 @@ fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Prob
     let message = format!("there is no {} named `{name}`", namespace.noun());
     let problem = Problem::new(Code::UnknownName, site, message);
     match unseen_import(db, site.item.file(db)) {
-        Some(open) if is_ocaml => {
+        Some(open) if dialect.has_host() => {
             let help = format!("it may come from `{}`, which is not in this folder", open.name(db));
             Some(Problem { severity: Severity::Warning, ..problem.help(help) })
         }

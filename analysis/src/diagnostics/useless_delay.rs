@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 
-use super::{Code, Problem};
 use crate::dependencies::{ForcedDelay, forced_delays};
 use crate::hir::{Def, Spec};
-use crate::tree::{Origin, definition};
+use crate::problem::{Code, Problem};
+use crate::skinned::definition;
+use crate::tree::Origin;
 use crate::{Db, Item};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {

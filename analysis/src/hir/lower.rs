@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 use syntax::ast::{self, AstNode};
 use syntax::{Parse, SyntaxKind, TextRange};
 
-use super::*;
+use super::{
+    Binder, BinderId, BinderKind, Body, Def, Facet, Name, Namespace, Part, Ref, RefId, SourceMap,
+};
 
 pub(super) fn lower(parse: &Parse) -> (Body, SourceMap) {
     let mut lower = Lower::default();

@@ -5,9 +5,9 @@ use syntax::with_stack;
 
 use super::fit::is_bare_name;
 use super::{Matcher, Mismatch, SkinRef, Step, Type};
+use crate::Db;
 use crate::hir::{Skin, SkinId};
 use crate::tree::{MAX_STEPS, Origin, Shape, Tree};
-use crate::{Db, Dialect};
 
 /// One `s @ h` in the sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,19 +172,21 @@ impl<'db> Run<'db> {
     /// `None` when it does nothing, because `inner` does not fit every child.
     fn map(&mut self, inner: SkinRef, tree: &Tree) -> Option<Tree> {
         let shape = &tree.seen().shape;
-        let is_ocaml_dir = tree.dialect == Dialect::Ocaml && matches!(shape, Shape::Dir(_));
+        let is_dir = matches!(shape, Shape::Dir(_));
+        let is_checked_dir = is_dir && tree.seen_through().is_some();
+        let may_abort = is_dir && tree.dialect.map_may_abort();
         // OCaml Forest enters neither an opaque leaf nor a directory with a `where`.
-        if shape.wrapped().is_some() || is_ocaml_dir && tree.seen_through().is_some() {
+        if shape.wrapped().is_some() || is_checked_dir && tree.dialect.map_stops_at_where() {
             return None;
         }
         for (index, child) in shape.children().enumerate() {
             // Nor does it ask whether the skin fits a field that is a bare name: it tries.
-            let fits = match is_ocaml_dir && is_bare_name(child) {
+            let fits = match may_abort && is_bare_name(child) {
                 true => self.child(inner, shape, index, child).is_some(),
                 false => self.matcher.has_type(child, inner.ty()),
             };
             if !fits {
-                if is_ocaml_dir && self.risky_map.is_none() {
+                if may_abort && self.risky_map.is_none() {
                     let path = self.path.iter().cloned().chain(Step::into(shape, index)).collect();
                     self.risky_map = Some(self.matcher.explain(child, inner.ty(), path));
                 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
 use super::{Form, Type};
+use crate::Db;
 use crate::tree::{Described, Shape, Tree, bare_tree};
-use crate::{Db, Dialect};
 
 /// Matches types against trees, remembering its answers, within a budget of steps.
 pub struct Matcher<'db> {
@@ -79,7 +79,7 @@ impl<'db> Matcher<'db> {
 
 /// A name with no `::` before it, to which OCaml Forest gives no type but a lone `_`.
 pub(super) fn is_bare_name(tree: &Tree) -> bool {
-    tree.dialect == Dialect::Ocaml && matches!(tree.shape, Shape::Named { .. } | Shape::Rec { .. })
+    tree.dialect.has_opaque_names() && matches!(tree.shape, Shape::Named { .. } | Shape::Rec { .. })
 }
 
 fn is_same(wanted: &Described, found: &Described) -> bool {

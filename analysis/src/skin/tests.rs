@@ -7,7 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{Application, Matcher};
 use crate::fixture::Fixture;
 use crate::hir::{Def, Spec};
-use crate::tree::{MAX_STEPS, Origin, definition, render, subtrees};
+use crate::skinned::{definition, subtrees};
+use crate::tree::{MAX_STEPS, Origin, render};
 
 const PRELUDE: &str = "
 ptype row = Pint

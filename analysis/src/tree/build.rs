@@ -1,4 +1,4 @@
-//! Expands a spec definition into its delay tree, applying its skins.
+//! Expands a spec definition into its delay tree.
 
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
@@ -6,9 +6,8 @@ use syntax::with_stack;
 use super::expansions::Expansions;
 use super::rebinding::Rebinding;
 use super::{Described, Field, Origin, Shape, Tree, ocaml};
-use crate::hir::{BinderId, Body, Def, RefId, Spec, SpecId};
+use crate::hir::{BinderId, Body, Def, RefId, SkinId, Spec, SpecId};
 use crate::recursion::{is_sound, recursion};
-use crate::skin::{Application, Mismatch, Outcome};
 use crate::{Db, Dialect, Item};
 
 /// How deep a tree may be, with its names expanded.
@@ -19,29 +18,54 @@ pub const MAX_STEPS: usize = 1_000_000;
 /// Names that all use each other expand to exponentially many trees; this stops them early.
 const STEPS_PER_EXPANSION: usize = 200;
 
-#[derive(Debug, PartialEq, Eq)]
-pub struct Definition {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Expanded {
     /// A [`Shape::Named`], as the definition's uses and its types see it.
     pub tree: Tree,
     /// What `n @ h` starts from. It differs from the tree's body only in the OCaml dialect.
-    start: Tree,
-    /// With mutual recursion, these may stand in the other definitions.
-    pub mismatches: Vec<(Origin, Mismatch)>,
-    /// Applications in which OCaml Forest may abort, at a `map` over a field that does not fit.
-    pub risky_maps: Vec<(Origin, Mismatch)>,
+    pub start: Tree,
     /// It went past [`MAX_HEIGHT`] or [`MAX_STEPS`] by itself.
     pub too_large: bool,
 }
 
-/// `None` for an item that is not a spec, or is too broken to be one.
-#[salsa::tracked(returns(as_ref))]
-pub fn definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
-    Builder::new(db, item, true).definition()
+/// What becomes of `@` while a definition is expanded.
+pub(crate) trait Skins {
+    /// Another definition, expanded in the same way.
+    fn expanded(&self, db: &Db, def: Item) -> Option<Expanded>;
+
+    /// The result of the application at `origin`; `None` if `steps` ran out.
+    fn apply(
+        &mut self,
+        db: &Db,
+        origin: Origin,
+        skin: SkinId,
+        operand: &Tree,
+        steps: &mut usize,
+    ) -> Option<Tree>;
+}
+
+struct NoSkins;
+
+impl Skins for NoSkins {
+    fn expanded(&self, db: &Db, def: Item) -> Option<Expanded> {
+        bare_definition(db, def).cloned()
+    }
+
+    fn apply(
+        &mut self,
+        _: &Db,
+        _: Origin,
+        _: SkinId,
+        operand: &Tree,
+        _: &mut usize,
+    ) -> Option<Tree> {
+        Some(operand.clone())
+    }
 }
 
 #[salsa::tracked(returns(as_ref))]
-fn bare_definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
-    Builder::new(db, item, false).definition()
+fn bare_definition(db: &dyn salsa::Database, item: Item) -> Option<Expanded> {
+    Builder::new(db, item, &mut NoSkins).definition()
 }
 
 /// The tree with no skin applied. A skin never changes a shape, so this serves `typeof`, which
@@ -50,29 +74,16 @@ pub fn bare_tree(db: &Db, item: Item) -> Option<&Tree> {
     Some(&bare_definition(db, item)?.tree)
 }
 
-/// The tree of each spec inside a definition, as it stands there.
-pub fn subtrees(db: &Db, item: Item) -> FxHashMap<SpecId, Tree> {
-    let mut builder =
-        Builder { recorded: Some(FxHashMap::default()), ..Builder::new(db, item, true) };
-    let by_root = builder.definition().is_some_and(|it| it.tree.delay.is_some());
-    let mut trees = builder.recorded.take().unwrap_or_default();
-    let mut rebinding = Rebinding::new(db, item, item, by_root);
-    trees.values_mut().for_each(|tree| *tree = rebinding.apply(tree));
-    trees
-}
-
-struct Builder<'db> {
+pub(crate) struct Builder<'db> {
     db: &'db Db,
     item: Item,
     dialect: Dialect,
-    with_skins: bool,
+    skins: &'db mut dyn Skins,
     /// The definitions being expanded, outermost first.
     open: Vec<Item>,
     expansions: Expansions,
     steps: usize,
-    mismatches: Vec<(Origin, Mismatch)>,
-    risky_maps: Vec<(Origin, Mismatch)>,
-    too_large: bool,
+    pub too_large: bool,
     recorded: Option<FxHashMap<SpecId, Tree>>,
 }
 
@@ -85,48 +96,44 @@ enum Place {
 }
 
 impl<'db> Builder<'db> {
-    fn new(db: &'db Db, item: Item, with_skins: bool) -> Builder<'db> {
+    pub fn new(db: &'db Db, item: Item, skins: &'db mut dyn Skins) -> Builder<'db> {
         Builder {
             db,
             item,
             dialect: item.dialect(db),
-            with_skins,
+            skins,
             open: Vec::new(),
             expansions: Expansions::default(),
             steps: MAX_STEPS,
-            mismatches: Vec::new(),
-            risky_maps: Vec::new(),
             too_large: false,
             recorded: None,
         }
     }
 
-    fn definition(&mut self) -> Option<Definition> {
+    /// The tree of each spec inside the definition, as it stands there.
+    pub fn subtrees(mut self) -> FxHashMap<SpecId, Tree> {
+        self.recorded = Some(FxHashMap::default());
+        let by_root = self.definition().is_some_and(|it| it.tree.delay.is_some());
+        let mut trees = self.recorded.unwrap_or_default();
+        let mut rebinding = Rebinding::new(self.db, self.item, self.item, by_root);
+        trees.values_mut().for_each(|tree| *tree = rebinding.apply(tree));
+        trees
+    }
+
+    /// `None` for an item that is not a spec, or is too broken to be one.
+    pub fn definition(&mut self) -> Option<Expanded> {
         // A cycle that is too large is one mistake, and only its first member need find it.
         let first = recursion(self.db, self.item).and_then(|it| it.group.first().copied());
         let is_hopeless = first.is_some_and(|first| {
-            first != self.item && self.known(first).is_some_and(|it| it.too_large)
+            first != self.item && self.skins.expanded(self.db, first).is_some_and(|it| it.too_large)
         });
         self.too_large = is_hopeless;
         let (mut tree, mut start) = self.expand(self.item)?;
         if self.too_large {
             start = Tree::new(Shape::Error, None, tree.origin, self.dialect);
             tree = self.named(self.item, &start, tree.origin);
-            self.mismatches.clear();
         }
-        let mismatches = std::mem::take(&mut self.mismatches);
-        let risky_maps = std::mem::take(&mut self.risky_maps);
-        Some(Definition {
-            tree,
-            start,
-            mismatches,
-            risky_maps,
-            too_large: self.too_large && !is_hopeless,
-        })
-    }
-
-    fn known(&self, def: Item) -> Option<&'db Definition> {
-        if self.with_skins { definition(self.db, def) } else { bare_definition(self.db, def) }
+        Some(Expanded { tree, start, too_large: self.too_large && !is_hopeless })
     }
 
     /// A definition's tree, and what `n @ h` starts from.
@@ -140,11 +147,9 @@ impl<'db> Builder<'db> {
             start = self.spec(body, origin, Place::Root);
             self.open.pop();
         }
-        let finished = match self.dialect {
-            Dialect::Ocaml => ocaml::finish(&start),
-            Dialect::Standalone => {
-                Rebinding::new(self.db, item, item, start.delay.is_some()).apply(&start)
-            }
+        let finished = match self.dialect.drops_root_delays() {
+            true => ocaml::finish(&start),
+            false => Rebinding::new(self.db, item, item, start.delay.is_some()).apply(&start),
         };
         Some((self.named(item, &finished, origin), start))
     }
@@ -167,11 +172,9 @@ impl<'db> Builder<'db> {
 
     /// Standalone, a wrapper takes over the flag of what it wraps.
     fn wrap(&self, inner: &Tree, origin: Origin, shape: impl FnOnce(Tree) -> Shape) -> Tree {
-        match self.dialect {
-            Dialect::Standalone => {
-                Tree::new(shape(inner.with_delay(None)), inner.delay, origin, self.dialect)
-            }
-            Dialect::Ocaml => Tree::new(shape(inner.clone()), None, origin, self.dialect),
+        match self.dialect.sees_through_wrappers() {
+            true => Tree::new(shape(inner.with_delay(None)), inner.delay, origin, self.dialect),
+            false => Tree::new(shape(inner.clone()), None, origin, self.dialect),
         }
     }
 
@@ -222,13 +225,18 @@ impl<'db> Builder<'db> {
             Spec::Url(spec) => return wrapper(self, spec, Shape::Url),
             Spec::Name(id) => return self.name(origin.item.target(self.db, id)?, origin, place),
             Spec::Delay(spec) => {
-                let place = if self.dialect == Dialect::Ocaml { Place::Inside } else { place };
+                let place =
+                    if self.dialect.sees_through_wrappers() { place } else { Place::Inside };
                 return Some(child(self, spec, place).with_delay(Some(origin)));
             }
             Spec::Apply { spec, skin } => {
                 let place = if place == Place::Inside { place } else { Place::RootOperand };
                 let operand = child(self, spec, place);
-                return Some(self.apply(Application { origin, skin }, operand));
+                let skinned = self.skins.apply(self.db, origin, skin, &operand, &mut self.steps);
+                self.too_large |= skinned.is_none();
+                return Some(
+                    skinned.map_or(operand.clone(), |it| self.rebind_skinned_name(&operand, it)),
+                );
             }
         };
         Some(Tree::new(shape, None, origin, self.dialect))
@@ -244,37 +252,21 @@ impl<'db> Builder<'db> {
         let (tree, start) = if recursion(db, self.item).is_some_and(|it| it.group.contains(&def)) {
             self.expand_in_cycle(def)?
         } else {
-            let known = self.known(def)?;
-            (known.tree.clone(), known.start.clone())
+            let known = self.skins.expanded(db, def)?;
+            (known.tree, known.start)
         };
-        let is_opaque = self.dialect == Dialect::Ocaml && def.file(db) != origin.item.file(db);
+        let is_opaque = !self.dialect.skins_cross_files() && def.file(db) != origin.item.file(db);
         Some(match place == Place::RootOperand && !is_opaque {
             true => Rebinding::new(db, def, origin.item, false).apply(&start),
             false => Tree::new(tree.shape.clone(), tree.delay, origin, self.dialect),
         })
     }
 
-    /// After a mismatch the operand stands for the result: it has the right shape at least.
-    fn apply(&mut self, application: Application, operand: Tree) -> Tree {
-        if !self.with_skins {
-            return operand;
-        }
-        match application.run(self.db, &operand, &mut self.steps) {
-            Outcome::Applied { tree, risky_map } => {
-                self.risky_maps.extend(risky_map.map(|it| (application.origin, it)));
-                return self.rebind_skinned_name(&operand, tree);
-            }
-            Outcome::Mismatch(mismatch) => self.mismatches.push((application.origin, mismatch)),
-            Outcome::OutOfSteps => self.too_large = true,
-        }
-        operand
-    }
-
     /// `rec` points at the node as skinned, so in `n @ h` it follows a change to the root's flag.
     fn rebind_skinned_name(&self, operand: &Tree, skinned: Tree) -> Tree {
         let is_changed = operand.delay.is_some() != skinned.delay.is_some();
         match skinned.shape {
-            Shape::Named { def, .. } if is_changed && self.dialect == Dialect::Standalone => {
+            Shape::Named { def, .. } if is_changed && self.dialect.sees_through_wrappers() => {
                 let mut rebinding = Rebinding::new(self.db, def, def, skinned.delay.is_some());
                 skinned.map(|body| rebinding.apply(body))
             }

@@ -6,8 +6,8 @@ use syntax::with_stack;
 
 use super::infer::Inference;
 use super::table::{Arguments, Con, Node, Table, Ty, UNKNOWN};
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{Def, Name, Part};
+use crate::problem::{Code, Problem};
 use crate::recursion::{Chain, recursion};
 use crate::text::grouped;
 use crate::{Db, Item};

@@ -16,11 +16,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::helpers::group;
 use super::table::{Con, MAX_STEPS, Table, Ty, UNKNOWN};
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{
     BinderId, Body, Clause, Def, ExprId, Fixed, Name, Pads, Part, Site, Source, Spec,
 };
 use crate::names::unseen_import;
+use crate::problem::{Code, Problem};
 use crate::text::grouped;
 use crate::{Db, Dialect, Item};
 
@@ -33,7 +33,7 @@ pub struct Inference<'db> {
     /// In a group of helpers, the one being read.
     item: Item,
     body: &'db Body,
-    is_ocaml: bool,
+    dialect: Dialect,
     pub table: Table<'db>,
     /// What the group's top-level `let`s bind.
     pub helpers: FxHashMap<(Item, Name), Ty>,
@@ -79,7 +79,7 @@ impl<'db> Inference<'db> {
             db,
             item,
             body: item.body(db),
-            is_ocaml: item.dialect(db) == Dialect::Ocaml,
+            dialect: item.dialect(db),
             table: Table::new(db, item),
             helpers: FxHashMap::default(),
             variables: FxHashMap::default(),
@@ -107,7 +107,7 @@ impl<'db> Inference<'db> {
 
     fn enter(&mut self, item: Item) {
         (self.item, self.body) = (item, item.body(self.db));
-        self.is_ocaml = item.dialect(self.db) == Dialect::Ocaml;
+        self.dialect = item.dialect(self.db);
     }
 
     fn allow_for_size(&mut self) {
@@ -206,7 +206,7 @@ impl<'db> Inference<'db> {
 
     /// Whether a name that is not found may be the host's, or come from an import that is not read.
     fn excuses_unknown_names(&self) -> bool {
-        self.is_ocaml || unseen_import(self.db, self.item.file(self.db)).is_some()
+        self.dialect.has_host() || unseen_import(self.db, self.item.file(self.db)).is_some()
     }
 
     /// Suggestions cost a pass over the scope, so a definition gets only so many.

@@ -7,7 +7,7 @@ use super::described::{Side, Source, declared};
 use super::table::Con;
 use crate::hir::{Def, Name, Namespace, Pads, Part, Site, Spec};
 use crate::names::{Scope, resolve};
-use crate::{Db, Dialect, File, Item, prelude};
+use crate::{Db, File, Item, prelude};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LabelKind {
@@ -111,7 +111,7 @@ impl<'db> Labels<'db> {
     fn owner(&self, source: Source) -> Option<Con> {
         let (db, other) = (self.db, source.site.item);
         let file = self.item.file(db);
-        let is_below = self.item.dialect(db) == Dialect::Ocaml
+        let is_below = self.item.dialect(db).names_follow_order()
             && file.index(db).position(other) > file.index(db).position(self.item);
         let con = if self.kind == LabelKind::Field { Con::Record } else { Con::Variant };
         (!is_below).then(|| con(source))

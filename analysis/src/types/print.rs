@@ -5,7 +5,7 @@ use syntax::with_stack;
 use super::described::{Side, Source};
 use super::table::{Con, Node, Table, Ty};
 use crate::hir::Part;
-use crate::rep::Printed;
+use crate::printed::Printed;
 use crate::text::{Budget, Rendered, type_variable};
 
 /// How many nodes of a type a message or a list shows.

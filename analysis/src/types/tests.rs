@@ -5,8 +5,9 @@ mod messages;
 mod pads;
 mod valid;
 
-use crate::diagnostics::{Code, Diagnostic};
+use crate::diagnostics::Diagnostic;
 use crate::fixture::Fixture;
+use crate::problem::Code;
 
 /// These specs are about types, so they need not describe a filestore that can exist.
 fn found(text: &str) -> Vec<Diagnostic> {

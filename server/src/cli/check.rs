@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use analysis::diagnostics::{Diagnostic, Severity};
+use analysis::diagnostics::Diagnostic;
+use analysis::problem::Severity;
 use analysis::text::count;
 use analysis::{File, FileRange};
 use serde_json::{Map, Value, json};

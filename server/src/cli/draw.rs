@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use analysis::diagnostics::{Diagnostic, Severity};
+use analysis::diagnostics::Diagnostic;
+use analysis::problem::Severity;
 use analysis::{File, FileRange, TextRange, TextSize};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;

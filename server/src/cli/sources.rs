@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use analysis::diagnostics::{self, Diagnostic, Severity};
+use analysis::diagnostics::{self, Diagnostic};
 use analysis::hir::Namespace;
-use analysis::{Database, File, FileKind, Item, Status, ide, normalize};
+use analysis::names::find_definition;
+use analysis::problem::Severity;
+use analysis::{Database, File, FileKind, Item, Status, normalize};
 use filestore::internal::source;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -87,8 +89,7 @@ impl Sources {
 
     /// The spec with this name in the main file or its imports.
     pub fn spec(&self, name: &str) -> Result<Item, Failure> {
-        ide::find_definition(&self.db, self.main(), Namespace::Spec, name)
-            .map_err(Failure::Unusable)
+        find_definition(&self.db, self.main(), Namespace::Spec, name).map_err(Failure::Unusable)
     }
 
     /// A file's path as the user gave it, or else from the current folder.

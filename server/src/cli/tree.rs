@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use analysis::skinned::definition;
 use analysis::text::{Rendered, grouped};
-use analysis::tree::{definition, render};
+use analysis::tree::render;
 
 use super::sources::Sources;
 use super::{Exit, Outcome, draw};

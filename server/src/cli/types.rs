@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use analysis::FileKind;
 use analysis::hir::Namespace;
-use analysis::ide::find_definition;
+use analysis::names::find_definition;
 use analysis::rep::declarations;
 
 use super::sources::Sources;
@@ -33,7 +32,7 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     };
     let all = items.into_iter().filter_map(|item| declarations(db, item, tree::MAX_NODES));
     let mut all = all.peekable();
-    if all.peek().is_none() && exit == Exit::Fine && sources.main().kind(db) != FileKind::Ocaml {
+    if all.peek().is_none() && exit == Exit::Fine && !sources.main().kind(db).is_hosted() {
         draw::note("note: this file has no spec and no PADS type, so it generates no types");
     }
     for (index, rendered) in all.enumerate() {

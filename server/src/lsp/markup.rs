@@ -1,6 +1,6 @@
 //! Hover sections as Markdown or plain text. Whatever a spec or a disk names stays text.
 
-use analysis::ide::Section;
+use ide::Section;
 use lsp_types::{MarkupContent, MarkupKind};
 
 pub fn content(sections: &[Section], markdown: bool) -> MarkupContent {

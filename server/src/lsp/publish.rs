@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use analysis::FileKind;
 use lsp_types::notification::Notification;
 use lsp_types::{Diagnostic, Url};
 use rustc_hash::FxHashMap;
@@ -33,8 +32,8 @@ pub async fn push_diagnostics(server: Arc<Server>, mut changes: Changes) {
                 break;
             }
             let reading = server.try_read(move |it| {
-                let is_plain_ocaml = file.kind(&it.db) == FileKind::Ocaml
-                    && file.placement(&it.db).blocks.is_empty();
+                let is_plain_ocaml =
+                    file.kind(&it.db).is_hosted() && file.placement(&it.db).blocks.is_empty();
                 (is_plain_ocaml, diagnostics::of_file(it, file))
             });
             let Ok(answer) = reading.await else { continue };

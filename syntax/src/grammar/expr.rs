@@ -1,8 +1,8 @@
 //! The subset of OCaml's expressions that stands in `$…$`.
 
 use super::{chain, close, pattern};
+use crate::SyntaxKind as K;
 use crate::parser::{Parser, is_balanced};
-use crate::{Dialect, SyntaxKind as K};
 
 /// `"$" expr "$"`. In a `.ml` file any OCaml may stand there, so only what is certainly
 /// malformed is an error.
@@ -20,7 +20,7 @@ pub(super) fn quote(p: &mut Parser, what: &str) {
         }
     };
     let mut understood = true;
-    if p.region.dialect() == Dialect::Ocaml && may_be_ocaml(p) {
+    if p.region.is_hosted() && may_be_ocaml(p) {
         understood = p.quietly(inside);
     } else {
         inside(p);
@@ -232,7 +232,7 @@ fn call(p: &mut Parser) {
 /// The label of the first parameter of the function here, for the few in the prelude that have one.
 fn prelude_label(p: &Parser) -> Option<&'static str> {
     match (p.text(), p.nth(1), p.nth_text(2)) {
-        _ if p.region.dialect() == Dialect::Ocaml => None,
+        _ if p.region.is_hosted() => None,
         ("String", K::Dot, "starts_with") => Some("prefix"),
         ("String", K::Dot, "ends_with") => Some("suffix"),
         ("Option", K::Dot, "value") => Some("default"),
@@ -262,7 +262,7 @@ fn selection(p: &mut Parser) {
             continue;
         }
         // A layout's fields may start with a capital.
-        if at_variable(p) || p.at(K::UpperIdent) && p.region.dialect() == Dialect::Standalone {
+        if at_variable(p) || p.at(K::UpperIdent) && !p.region.is_hosted() {
             p.leaf(K::NameRef);
         } else {
             p.expected("a field's name");

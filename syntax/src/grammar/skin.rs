@@ -1,8 +1,9 @@
 //! Skins, and the types that they test.
 
-use super::{chain, close, is_reserved, spec};
+use super::{chain, close, spec};
 use crate::SyntaxKind as K;
 use crate::parser::Parser;
+use crate::reserved::is_reserved;
 
 /// `skin_seq ("+" skin)?`
 pub(super) fn skin(p: &mut Parser) {

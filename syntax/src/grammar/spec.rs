@@ -1,7 +1,8 @@
 //! Specs.
 
-use super::{close, entries, expr, is_reserved, name, skin};
+use super::{close, entries, expr, name, skin};
 use crate::parser::Parser;
+use crate::reserved::is_reserved;
 use crate::{Region, SyntaxKind as K};
 
 /// `path ("where" EXPR)*`

@@ -1,6 +1,9 @@
 //! Tokens of specs, skins, PADS and layouts. A `$…$` is one token here.
 
-use super::*;
+use super::{
+    Lexeme, Token, bracket_or_separator, char_end, comment_end, is_word_byte, line_end, skip_while,
+    space_or_unknown, string_end, tokenize, word_kind,
+};
 use crate::SyntaxKind as K;
 
 /// Lexes `text[start..]`, and says whether it had to guess.

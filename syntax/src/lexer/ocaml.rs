@@ -1,6 +1,9 @@
 //! Tokens of OCaml: the inside of `$…$`, and the host text of a `.ml` file.
 
-use super::*;
+use super::{
+    Lexeme, Token, bracket_or_separator, char_end, comment_end, forest, is_word_byte, skip_while,
+    space_or_unknown, string_end, tokenize, word_kind,
+};
 use crate::SyntaxKind as K;
 
 /// Lexes `text[start..]`.

@@ -1,8 +1,10 @@
 //! Lowers descriptions of file contents: PADS and binary layouts.
 
-use syntax::{literal, with_stack};
+use syntax::ast::{self, AstNode};
+use syntax::{SyntaxKind, literal, with_stack};
 
-use super::*;
+use super::Lower;
+use crate::hir::{BinderId, BinderKind, Facet, Fixed, Namespace, Pads, PadsId, Part, Term, TermId};
 
 impl Lower {
     pub(super) fn pads(&mut self, node: Option<ast::Pads>) -> PadsId {

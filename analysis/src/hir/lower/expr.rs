@@ -1,8 +1,12 @@
 //! Lowers expressions and `let`s.
 
-use syntax::{SyntaxNode, literal, with_stack};
+use syntax::ast::{self, AstNode};
+use syntax::{SyntaxKind, SyntaxNode, TextRange, literal, with_stack};
 
-use super::*;
+use super::{Lower, pattern, text};
+use crate::hir::{
+    Arm, BinderKind, Binding, Def, Expr, ExprId, Facet, Literal, Name, Namespace, Part, Pat, PatId,
+};
 
 impl Lower {
     /// Top-level bindings stay out of the local scope: other definitions reach them by name.

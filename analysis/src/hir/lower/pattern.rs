@@ -1,9 +1,12 @@
 //! Lowers patterns and type annotations.
 
-use syntax::{literal, with_stack};
+use rustc_hash::FxHashMap;
+use syntax::ast::{self, AstNode};
+use syntax::{SyntaxKind, literal, with_stack};
 
 use super::expr::{literal_value, qualified_name};
-use super::*;
+use super::{Lower, text};
+use crate::hir::{Annotation, Binder, BinderId, BinderKind, Facet, Name, Part, Pat, PatId};
 
 /// The variables that one pattern has bound so far.
 type Bound = FxHashMap<Name, BinderId>;

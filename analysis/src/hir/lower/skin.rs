@@ -1,8 +1,9 @@
 //! Lowers skins and the types that they test.
 
-use syntax::with_stack;
+use syntax::{ast, with_stack};
 
-use super::*;
+use super::{Lower, text};
+use crate::hir::{Namespace, Part, Skin, SkinId, Test, TestId};
 
 impl Lower {
     pub(super) fn skin(&mut self, node: Option<ast::Skin>) -> SkinId {

@@ -1,8 +1,12 @@
 //! Lowers specs.
 
-use syntax::{SyntaxNode, with_stack};
+use syntax::ast::{self, AstNode};
+use syntax::{SyntaxKind, SyntaxNode, with_stack};
 
-use super::*;
+use super::Lower;
+use crate::hir::{
+    Binder, BinderKind, Clause, Expr, Facet, Literal, Name, Namespace, Part, Source, Spec, SpecId,
+};
 
 impl Lower {
     pub(super) fn spec(&mut self, node: Option<ast::Spec>) -> SpecId {

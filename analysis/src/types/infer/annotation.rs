@@ -3,10 +3,10 @@
 use syntax::with_stack;
 
 use super::Inference;
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{Annotation, Name, Namespace, Part};
 use crate::layout;
 use crate::names::{Scope, Target};
+use crate::problem::{Code, Problem};
 use crate::text::closest;
 use crate::types::described::Side;
 use crate::types::signature::NAMED;
@@ -38,7 +38,7 @@ impl Inference<'_> {
         let bare = name.strip_prefix("Forest.").or(name.strip_prefix("Pads.")).unwrap_or(name);
         let (ty, takes_argument) = match Con::named(bare) {
             // OCaml Forest has other names for these two, so here they are the host's.
-            Some((Con::Kind | Con::Md, _)) if self.is_ocaml => return UNKNOWN,
+            Some((Con::Kind | Con::Md, _)) if self.dialect.has_own_metadata() => return UNKNOWN,
             Some((con, takes_argument)) => (self.table.apply(con, argument), takes_argument),
             None => match self.declared_type(name) {
                 Some(ty) => (ty, false),
@@ -48,7 +48,7 @@ impl Inference<'_> {
         if takes_argument == argument.is_some() {
             return ty;
         }
-        if !self.is_ocaml {
+        if !self.dialect.has_host() {
             let message = match takes_argument {
                 true => format!("the type `{name}` needs an argument, as in `string {name}`"),
                 false => format!("the type `{name}` takes no argument"),

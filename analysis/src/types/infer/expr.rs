@@ -188,7 +188,7 @@ impl Inference<'_> {
     /// An unknown function says nothing of a value's type, and may pass anything to a function.
     fn unknown_argument(&mut self, argument: ExprId) {
         let ty = self.infer(argument);
-        if !self.is_ocaml || self.table.con(ty) == Some(Con::Arrow) {
+        if !self.dialect.has_host() || self.table.con(ty) == Some(Con::Arrow) {
             self.table.forget(ty);
         }
     }

@@ -5,8 +5,8 @@ mod errors;
 
 use super::{Inference, Role, Want};
 use crate::Item;
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{Name, Part, Pat};
+use crate::problem::{Code, Problem};
 use crate::types::described::Member;
 use crate::types::host;
 use crate::types::labels::{LabelKind, Labels};
@@ -121,8 +121,9 @@ impl Inference<'_> {
         };
         let member = members[position].clone();
         // OCaml Forest has its own type of times, and no metadata below a delay.
-        self.is_doubtful |=
-            self.is_ocaml && con == Con::Md && matches!(&*it.name, "data" | "load_time");
+        self.is_doubtful |= self.dialect.has_own_metadata()
+            && con == Con::Md
+            && matches!(&*it.name, "data" | "load_time");
         self.use_member(it, member.ty);
         if let Some(record) = self.record.as_mut().filter(|_| it.item == self.table.home) {
             let resolved = Resolved { kind: it.kind, owner: it.owner, member, position };
@@ -164,7 +165,7 @@ impl Inference<'_> {
     fn abandon(&mut self, it: &Use) -> bool {
         it.inner.into_iter().for_each(|ty| self.table.forget(ty));
         // In a `.ml` file, other uses may still say what a record is.
-        if !self.is_ocaml || it.kind == LabelKind::Constructor {
+        if !self.dialect.has_host() || it.kind == LabelKind::Constructor {
             self.table.forget(it.owner);
         }
         true
@@ -173,7 +174,8 @@ impl Inference<'_> {
     /// The declared types that have the label, and the built-in one that does.
     fn owners(&mut self, it: &Use) -> (Vec<Con>, Option<Con>) {
         let dot = if it.kind == LabelKind::Field { "." } else { "" };
-        if self.is_ocaml && host::defines(self.db, it.item, &format!("{dot}{}", it.name)) {
+        if self.dialect.has_host() && host::defines(self.db, it.item, &format!("{dot}{}", it.name))
+        {
             return (Vec::new(), None);
         }
         let labels = Labels::of(self.db, it.item, it.kind);
@@ -212,18 +214,19 @@ impl Inference<'_> {
         if it.kind == LabelKind::Constructor && owners.iter().any(is_own) {
             owners.retain(is_own);
         }
-        self.is_doubtful |= self.is_ocaml && owners.len() + usize::from(builtin.is_some()) > 0;
+        self.is_doubtful |=
+            self.dialect.has_host() && owners.len() + usize::from(builtin.is_some()) > 0;
         match owners[..] {
             [] => self.unknown_label(it),
             [only] => self.choose(it, only),
-            [.., last] if self.is_ocaml => self.choose(it, last),
+            [.., last] if self.dialect.names_follow_order() => self.choose(it, last),
             _ => self.ambiguous_label(it, &owners),
         };
     }
 
     fn choose(&mut self, it: &Use, con: Con) -> bool {
         let (db, item) = (self.db, it.item);
-        self.is_doubtful |= self.is_ocaml
+        self.is_doubtful |= self.dialect.has_host()
             && match declaration(con) {
                 Some(declaration) => host::may_hide(db, item, declaration),
                 None => con != Con::Option && host::may_shadow_prelude(db, item, &it.name),

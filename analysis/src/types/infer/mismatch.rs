@@ -1,8 +1,8 @@
 //! What is said when a type is not the one that its place needs.
 
 use super::Inference;
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{Expr, ExprId, Name, Part};
+use crate::problem::{Code, Problem};
 use crate::text::count;
 use crate::types::print::SHORT;
 use crate::types::table::{Clash, Con, Node, Ty};

@@ -33,7 +33,9 @@ impl Inference<'_> {
         }
         if self.body.binders[binder].kind == BinderKind::Generator && facet == Facet::Value {
             // In a guard, OCaml Forest binds the variable again, to what was loaded for it.
-            if self.is_ocaml && self.root.is_some_and(|root| root.role == Role::Guard) {
+            if self.dialect.guards_see_loaded_items()
+                && self.root.is_some_and(|root| root.role == Role::Guard)
+            {
                 return UNKNOWN;
             }
             self.is_doubtful |= self.doubtful_generators.contains(&binder);
@@ -45,7 +47,8 @@ impl Inference<'_> {
         let (db, name) = (self.db, &self.body.refs[id].name);
         match resolve(db, self.item)[id] {
             Target::Item(helper) => {
-                self.is_doubtful |= self.is_ocaml && host::may_hide(db, self.item, helper);
+                self.is_doubtful |=
+                    self.dialect.has_host() && host::may_hide(db, self.item, helper);
                 if let Some(&ty) = self.helpers.get(&(helper, name.clone())) {
                     return ty;
                 }
@@ -60,7 +63,7 @@ impl Inference<'_> {
 
     pub(super) fn qualified(&mut self, id: ExprId, name: &Name) -> Ty {
         let module = name.split('.').next().unwrap_or_default();
-        if self.is_ocaml && host::defines(self.db, self.item, module) {
+        if self.dialect.has_host() && host::defines(self.db, self.item, module) {
             return UNKNOWN;
         }
         self.prelude(name).unwrap_or_else(|| self.unknown_member(id, name))
@@ -68,7 +71,8 @@ impl Inference<'_> {
 
     fn prelude(&mut self, name: &str) -> Option<Ty> {
         let entry = prelude::lookup(name)?;
-        self.is_doubtful |= self.is_ocaml && host::may_shadow_prelude(self.db, self.item, name);
+        self.is_doubtful |=
+            self.dialect.has_host() && host::may_shadow_prelude(self.db, self.item, name);
         Some(self.table.signature(entry.signature, None))
     }
 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use super::{Inference, Role, Want};
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{BinderId, Part, Pat, PatId};
+use crate::problem::{Code, Problem};
 use crate::types::table::{Con, Ty, UNKNOWN};
 
 type Bound = FxHashSet<BinderId>;

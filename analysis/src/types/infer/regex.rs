@@ -1,10 +1,10 @@
 //! Globs, regular expressions and formats that are written out, and so can be checked.
 
 use super::{Inference, Role, Root};
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{Expr, ExprId, Part};
 use crate::pattern::{self, BACK_REFERENCE};
 use crate::printf;
+use crate::problem::{Code, Problem};
 use crate::types::table::{Con, Ty, UNKNOWN};
 
 impl Inference<'_> {
@@ -42,7 +42,7 @@ impl Inference<'_> {
     pub(super) fn sprintf(&mut self, function: ExprId, arguments: &[ExprId]) -> Option<Ty> {
         let Expr::Qualified(name) = &self.body.exprs[function] else { return None };
         let format = *arguments.first().filter(|_| name.ends_with("Printf.sprintf"))?;
-        if !self.is_ocaml {
+        if !self.dialect.has_host() {
             self.validate(format, "format", |it| printf::parse(it).map(drop));
         }
         let string = self.table.simple(Con::String);
@@ -52,7 +52,7 @@ impl Inference<'_> {
                 self.table.apply(Con::Arrow, [argument, result])
             }),
             // In OCaml a format is no string, and may be more than is read here.
-            _ if self.is_ocaml => return Some(UNKNOWN),
+            _ if self.dialect.has_host() => return Some(UNKNOWN),
             _ => UNKNOWN,
         };
         Some(self.table.apply(Con::Arrow, [string, result]))
@@ -60,14 +60,18 @@ impl Inference<'_> {
 
     fn regex(&mut self, id: ExprId) {
         let dialect = self.item.dialect(self.db);
-        let noun = if self.is_ocaml { "`Str` regular expression" } else { "regular expression" };
+        let noun = if self.dialect.has_str_regexes() {
+            "`Str` regular expression"
+        } else {
+            "regular expression"
+        };
         self.validate(id, noun, |it| pattern::regex(it, dialect));
     }
 
     fn validate<T>(&mut self, id: ExprId, noun: &str, read: impl Fn(&[u8]) -> Result<T, String>) {
         let Some(Err(reason)) = self.body.string(id).map(|bytes| read(bytes)) else { return };
         // OCaml runs these, though iforest cannot.
-        if !(self.is_ocaml && reason == BACK_REFERENCE) {
+        if !(self.dialect.has_str_regexes() && reason == BACK_REFERENCE) {
             let message = format!("this is not a valid {noun}: {reason}");
             self.problems.push(Problem::new(Code::BadPattern, self.site(Part::Expr(id)), message));
         }

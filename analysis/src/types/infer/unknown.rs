@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::{Inference, Role};
-use crate::diagnostics::{Code, Problem};
 use crate::hir::{
     BinderId, BinderKind, Body, Clause, Def, ExprId, Facet, Name, Namespace, Pads, Part, RefId,
     Spec,
 };
 use crate::names::{Scope, Target};
 use crate::prelude;
+use crate::problem::{Code, Problem};
 use crate::text::{closest, list};
 use crate::types::table::{Ty, UNKNOWN};
 
@@ -23,7 +23,7 @@ enum Order {
 
 impl Inference<'_> {
     pub(super) fn unknown_variable(&mut self, id: RefId) -> Ty {
-        if self.is_ocaml {
+        if self.dialect.has_host() {
             return UNKNOWN;
         }
         let name = &self.body.refs[id].name;
@@ -146,7 +146,7 @@ impl Inference<'_> {
     }
 
     pub(super) fn unknown_member(&mut self, id: ExprId, name: &str) -> Ty {
-        if self.is_ocaml {
+        if self.dialect.has_host() {
             return UNKNOWN;
         }
         let (module, member) = name.rsplit_once('.').unwrap_or_default();

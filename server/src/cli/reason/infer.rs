@@ -4,7 +4,7 @@ use std::fs::{self, DirEntry};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use analysis::reasoning::infer::{Listing, Node, infer};
+use analysis::solve::infer::{Listing, Node, infer};
 use filestore::internal::source::describe;
 use rayon::prelude::*;
 

@@ -6,16 +6,16 @@ mod folder;
 use std::io::Write;
 use std::path::PathBuf;
 
-use analysis::reasoning::contents::Style;
-use analysis::reasoning::{ModelKind, smallest_model};
+use analysis::solve::contents::Style;
+use analysis::solve::{ModelKind, smallest_model};
 use analysis::text::count;
+use builder::Builder;
 use filestore::internal::{compile_located, printable_path, site_of};
 use filestore::{Error, ErrorKind, Report};
+use folder::Folder;
 
 use crate::cli::sources::Sources;
 use crate::cli::{Exit, Failure, Outcome, UNCHECKED, draw};
-use builder::Builder;
-use folder::Folder;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use analysis::FileKind;
 use analysis::cost::{Costs, definition_cost};
-use analysis::reasoning::load_only;
+use analysis::solve::load_only;
 
 use crate::cli::sources::Sources;
 use crate::cli::{Exit, Failure, Outcome, draw};

@@ -1,9 +1,9 @@
 //! Completion.
 
 use analysis::File;
-use analysis::ide::Section;
-use analysis::ide::completion::{self, Completion, CompletionKind};
-use analysis::ide::navigation::SymbolKind as Kind;
+use ide::Section;
+use ide::completion::{self, Completion, CompletionKind};
+use ide::navigation::SymbolKind as Kind;
 use lsp_types::*;
 
 use crate::lsp::markup;

@@ -1,7 +1,7 @@
 //! Diagnostics, pushed or pulled.
 
-use analysis::File;
-use analysis::diagnostics::{self, Code, Severity};
+use analysis::problem::{Code, Severity};
+use analysis::{File, diagnostics};
 use lsp_types::*;
 
 use crate::lsp::measure;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use analysis::ide::assists::{self, Assist, AssistKind};
-use analysis::ide::rename;
-use analysis::{File, reasoning};
+use analysis::File;
+use ide::assists::{self, Assist, AssistKind};
+use ide::rename;
 use lsp_types::*;
 use syntax::Edit;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
@@ -65,7 +65,7 @@ pub fn code_actions(
 ) -> Option<CodeActionResponse> {
     let range = snapshot.text_range(file, range);
     let mut found = assists::assists(&snapshot.db, file, range);
-    found.extend(reasoning::load_only_assist(&snapshot.db, file, range.start()).map(
+    found.extend(assists::load_only_assist(&snapshot.db, file, range.start()).map(
         |(title, edits)| {
             let edits = edits.into_iter().map(|edit| (file, edit)).collect();
             Assist { title, kind: AssistKind::Rewrite, is_preferred: false, edits, resolves: None }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use analysis::attach::attach_filestore as attachment;
 use analysis::hir::{Namespace, Part};
-use analysis::tree::picture::{Row, picture};
-use analysis::{File, Item, TextRange, ide, rep};
+use analysis::{File, Item, TextRange, rep};
+use ide::attach::attach_filestore as attachment;
+use ide::picture::{Row, picture};
 use lsp_types::{Position, TextDocumentIdentifier, WorkspaceEdit};
 use serde_json::{Value, json};
 use syntax::outline::ItemKind;
@@ -31,7 +31,7 @@ pub struct Params {
 fn chosen_spec(snapshot: &Snapshot, file: File, params: &Params) -> Option<Item> {
     let db = &snapshot.db;
     if let Some(name) = &params.name {
-        return ide::find_definition(db, file, Namespace::Spec, name).ok();
+        return analysis::names::find_definition(db, file, Namespace::Spec, name).ok();
     }
     let offset =
         params.position.map(|position| snapshot.offset(file, position)).unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Inlay hints.
 
-use analysis::ide::{self, HintKind};
 use analysis::{File, TextSize};
+use ide::{self, HintKind};
 use lsp_types::{InlayHint, InlayHintKind, Range};
 
 use crate::lsp::measure;

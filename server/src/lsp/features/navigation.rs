@@ -1,7 +1,7 @@
 //! Definitions, references, highlights and links.
 
 use analysis::File;
-use analysis::ide::navigation::{self, Destination, Highlight, Link};
+use ide::navigation::{self, Destination, Highlight, Link};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;

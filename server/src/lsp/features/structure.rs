@@ -1,7 +1,7 @@
 //! Symbols, folding and selection.
 
-use analysis::ide::navigation::{self, Fold, FoldKind, SymbolKind as Kind};
 use analysis::{File, FileRange};
+use ide::navigation::{self, Fold, FoldKind, SymbolKind as Kind};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;

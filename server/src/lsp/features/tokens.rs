@@ -1,7 +1,7 @@
 //! Semantic tokens.
 
-use analysis::ide::tokens::{Modifier, TokenKind, semantic_tokens};
 use analysis::{File, TextRange, TextSize};
+use ide::tokens::{Modifier, TokenKind, semantic_tokens};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;

@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
-use analysis::diagnostics::{Code, Diagnostic, Problem};
+use analysis::diagnostics::Diagnostic;
 use analysis::hir::{BinderKind, Def, Part, Site, Spec, SpecId};
-use analysis::ide::{Hint, HintKind, Section};
 use analysis::paths::nearby;
+use analysis::problem::{Code, Problem};
 use analysis::skin::Step;
+use analysis::skinned::subtrees;
 use analysis::text::count;
-use analysis::tree::{Origin, subtrees};
+use analysis::tree::Origin;
 use analysis::{File, Item, TextRange};
 use filestore::cost::{Bytes, Files, Measured};
 use filestore::internal::{self, Control, Ending, Stop, printable_path, root_of};
 use filestore::{Cursor, ErrorGroup};
+use ide::{Hint, HintKind, Section};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Finding, Job, Task, unskinned};

@@ -1,7 +1,7 @@
 //! A field or constructor that its type lacks, that no type has, or that several have.
 
 use super::{Inference, Use};
-use crate::diagnostics::{Code, Problem};
+use crate::problem::{Code, Problem};
 use crate::text::{closest, list};
 use crate::types::described::Member;
 use crate::types::labels::{LabelKind, Labels};
@@ -13,7 +13,7 @@ const MAX_CANDIDATES: usize = 2_000;
 
 impl Inference<'_> {
     pub(super) fn missing_label(&mut self, it: &Use, members: &[Member]) {
-        if self.is_ocaml {
+        if self.dialect.has_host() {
             return;
         }
         let (name, noun, site) = (&it.name, it.kind.noun(), self.site(it.label));

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use analysis::Db;
 use analysis::hir::{Def, Part, Site, Spec as Node};
-use analysis::reasoning::contents::{Choices, Contents, Style, candidates, default_contents};
-use analysis::reasoning::{ModelEntry, ModelKind};
+use analysis::solve::contents::{Choices, Contents, Style, candidates, default_contents};
+use analysis::solve::{ModelEntry, ModelKind};
 use analysis::tree::Origin;
 use filestore::internal::{Control, site_of, validate};
 use filestore::{Error, ErrorKind, Report, Spec};

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use analysis::reasoning::contents::Contents;
+use analysis::solve::contents::Contents;
 use filestore::internal::printable_path;
 use filestore::internal::source::describe;
 

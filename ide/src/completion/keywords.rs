@@ -1,0 +1,143 @@
+//! Keywords, and the constructs that they start.
+
+use analysis::Dialect;
+use syntax::Region;
+use syntax::outline::ItemKind;
+
+use super::context::Context;
+use super::{About, Candidate, CompletionKind, Group};
+
+#[derive(Clone, Copy)]
+pub(super) struct Word {
+    /// Also the plain text.
+    label: &'static str,
+    /// Empty for a word that stands alone.
+    snippet: &'static str,
+    meaning: &'static str,
+}
+
+const fn word(label: &'static str, snippet: &'static str, meaning: &'static str) -> Word {
+    Word { label, snippet, meaning }
+}
+
+const IMPORT: Word = word("import", "import \"$0\"", "Brings in another file's definitions.");
+const PTYPE: Word = word("ptype", "ptype ${1:name} = $0", "Describes the text inside a file.");
+const PDATATYPE: Word = word(
+    "pdatatype",
+    "pdatatype ${1:name} =\n  | ${2:First} of ${3:Pint}\n  | ${4:Second} of $0",
+    "Describes text that has one of several forms.",
+);
+const LET: Word = word("let", "let ${1:name} = \\$$0\\$", "Defines a helper for expressions.");
+const SKIN_ITEM: Word = word("skin", "skin ${1:name} = $0", "Defines a skin.");
+const STRUCT: Word =
+    word("struct", "struct ${1:Name} {\n  ${2:field} : $0\n}", "Fields that follow each other.");
+const OPTION: Word = word("option", "", "It may be absent.");
+const WHERE: Word = word("where", "where \\$$0\\$", "A condition on `this`.");
+const FILE: Word = word("file", "", "A file.");
+const LINK: Word = word("link", "", "A symbolic link.");
+
+pub(super) const SPEC: &[Word] = &[
+    FILE,
+    LINK,
+    word("dir", "dir { ${1:name} is $0 }", "A directory with named fields."),
+    word("directory", "directory { ${1:name} is $0 }", "A directory with named fields."),
+    word("pads", "", "A file whose text a PADS type describes."),
+    word("binary", "", "A file whose bytes a layout describes."),
+    word("[]", "[${1:f} :: ${2:file} | ${1:f} <- $0]", "A list, with a node for each name."),
+    word("map", "map [${1:f} :: ${2:file} | ${1:f} <- $0]", "A map from paths to nodes."),
+    word("URL", "", "A node that is fetched, not read from disk."),
+];
+pub(super) const AFTER_SPEC: &[Word] = &[OPTION, WHERE];
+pub(super) const AFTER_CONDITION: &[Word] = &[WHERE];
+pub(super) const IS: &[Word] = &[word("is", "", "Gives the field its spec.")];
+pub(super) const QUOTE: &[Word] = &[word("$$", "\\$$0\\$", "An expression.")];
+pub(super) const SOURCE: &[Word] = &[
+    word("matches GL", "matches GL \"${1:*}\"", "The names that match a glob."),
+    word("matches RE", "matches RE \"$0\"", "The names that match a regular expression."),
+    word("$$", "\\$$0\\$", "The items of a list."),
+];
+pub(super) const PATTERN_KIND: &[Word] =
+    &[word("GL", "GL \"${1:*}\"", "A glob."), word("RE", "RE \"$0\"", "A regular expression.")];
+
+pub(super) const SKIN: &[Word] = &[
+    word("<>", "", "Delays this node."),
+    word("><", "", "Removes this node's delay."),
+    word("~", "", "Flips this node's delay."),
+    word("_", "", "Leaves this node as it is."),
+    word("map", "map($0)", "Goes into every child, if the skin fits them all."),
+];
+pub(super) const AFTER_SKIN: &[Word] = &[word("option", "", "Inside an option.")];
+pub(super) const TEST: &[Word] = &[
+    FILE,
+    LINK,
+    word("typeof", "", "A node with the shape of this spec."),
+    word("p", "", "A node with a `where`."),
+    word("rec", "", "A recursive use of a spec."),
+    word("_", "", "Any node."),
+];
+
+pub(super) const PADS: &[Word] = &[
+    word("Pint", "", "An integer."),
+    word("Pfloat", "", "A floating-point number."),
+    word("Pstring", "Pstring($0)", "Text of this length, or up to this terminator."),
+    word("{}", "{ ${1:name} : $0 }", "A record."),
+    word("[]", "[${1:x} : ${2:Pint} | \\$$0\\$]", "A description with a condition."),
+    word("EOF", "", "The end of the file."),
+];
+pub(super) const AFTER_PADS: &[Word] = &[word(
+    "Plist",
+    "Plist(${1:\"\\\\n\"}, ${2:EOF})",
+    "A list, with a separator and a terminator.",
+)];
+pub(super) const OF: &[Word] = &[word("of", "", "Gives the variant its description.")];
+pub(super) const FIXED: &[Word] = &[
+    word("EOF", "", "The end of the file."),
+    word("$RE \"\"$", "\\$RE \"$0\"\\$", "A regular expression."),
+];
+
+pub(super) const EXPRESSION: &[Word] = &[
+    word("if", "if $1 then $2 else $0", ""),
+    word("match", "match $1 with ${2:_} -> $0", ""),
+    word("fun", "fun ${1:x} -> $0", ""),
+    word("function", "function ${1:_} -> $0", ""),
+    word("let", "let ${1:x} = $2 in $0", ""),
+    word("true", "", ""),
+    word("false", "", ""),
+    word("then", "", ""),
+    word("else", "", ""),
+    word("in", "", ""),
+    word("with", "", ""),
+];
+
+/// At the start of a line, where an item may start or the one `above` may go on.
+pub(super) fn at_item(region: Region, above: Option<ItemKind>) -> Vec<Word> {
+    let starts: &[Word] = match region {
+        Region::ForestFile => &[IMPORT, SKIN_ITEM, LET, PTYPE, PDATATYPE],
+        Region::SkinFile => &[IMPORT],
+        Region::LayoutFile => &[STRUCT],
+        Region::PadsBlock => &[PTYPE, PDATATYPE],
+        Region::ForestBlock | Region::SkinBlock | Region::Host => &[],
+    };
+    let continuations = match above {
+        Some(ItemKind::Spec) => AFTER_SPEC,
+        Some(ItemKind::Skin) => AFTER_SKIN,
+        Some(ItemKind::Pads) => AFTER_PADS,
+        _ => &[],
+    };
+    [starts, continuations].concat()
+}
+
+/// Without those that OCaml Forest rejects, in a `.ml` file.
+pub(super) fn candidates(context: &Context, words: &[Word]) -> Vec<Candidate> {
+    let has_extensions = Dialect::from(context.region).has_extensions();
+    let known =
+        words.iter().filter(|word| has_extensions || !matches!(word.label, "dir" | "binary"));
+    let candidate = |word: &Word| {
+        let is_keyword = word.snippet.is_empty() || word.label.starts_with(char::is_alphabetic);
+        let kind = if is_keyword { CompletionKind::Keyword } else { CompletionKind::Template };
+        let about = About::text(None, Some(word.meaning).filter(|it| !it.is_empty()));
+        let snippet = Some(word.snippet).filter(|it| !it.is_empty()).map(Into::into);
+        Candidate { snippet, ..Candidate::new(word.label, kind, Group::Keyword, about) }
+    };
+    known.map(candidate).collect()
+}

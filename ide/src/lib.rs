@@ -1,0 +1,32 @@
+//! Editor features, in plain Rust terms. **Internal to iforest: no stable API.**
+//!
+//! Like `analysis`, this crate does no I/O and names no LSP type. Its features run outside queries,
+//! so they may look at positions.
+//!
+//! The floors, top first. A module uses only those below it.
+//!
+//! 1. `completion`
+//! 2. `assists`, `hover`, `hints`
+//! 3. `rename`, `tokens`, `picture`, `attach`
+//! 4. `navigation`
+//! 5. `sites`, `edited`
+
+pub mod assists;
+pub mod attach;
+pub mod completion;
+mod edited;
+mod hints;
+mod hover;
+#[cfg(test)]
+mod incremental_tests;
+pub mod navigation;
+pub mod picture;
+pub mod rename;
+mod sites;
+#[cfg(test)]
+mod tests;
+pub mod tokens;
+
+pub use hints::{Hint, HintKind, hints};
+pub use hover::{Hover, Section, hover, workspace_sections};
+pub use sites::{documentation, item_at, node_of, sites_at};
