@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times iforest on a SWAT model against `du` and `cat`, and on ten copies of its subbasins.
 
-    benches/filestore.py MODEL [--binary target/release/iforest] [--runs 21]
+    tests/benches/filestore.py MODEL [--binary target/release/iforest] [--runs 21]
 
 The commands of a comparison take turns, with a warm page cache, and medians are reported.
 """
@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-REPOSITORY = Path(__file__).resolve().parent.parent
+REPOSITORY = Path(__file__).resolve().parents[2]
 SPEC = REPOSITORY / "examples/swat/swat.forest"
 SCALE = 10
 # SWAT names a file after its subbasin (five digits) and its response unit (four).

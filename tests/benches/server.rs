@@ -3,7 +3,7 @@
 //! `cargo bench --bench server`. With `TY` set to the path of Astral's `ty`, it is measured beside
 //! iforest on a Python file of the same length. Memory is read from `/proc`, so that needs Linux.
 
-#[path = "../tests/common/mod.rs"]
+#[path = "../../server/tests/common/mod.rs"]
 mod common;
 
 use std::process::{Command, Stdio};
