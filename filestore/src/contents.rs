@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use analysis::hir::Site;
-use bytes::Bytes;
 
-use crate::eval::{Evaluator, Val};
-use crate::program::Format;
-use crate::{ErrorKind, Position, binary, pads};
+use crate::eval::Val;
+use crate::{ErrorKind, Position};
 
 /// How much a reader keeps. Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +26,7 @@ pub struct Contents {
     pub is_unchecked: bool,
 }
 
-/// An error in a file's contents.
+/// An error or a warning in a file's contents.
 pub struct Flaw {
     pub kind: ErrorKind,
     pub offset: usize,
@@ -36,6 +34,14 @@ pub struct Flaw {
     pub message: String,
     /// `None` for the spec node that reads the file.
     pub site: Option<Site>,
+    pub is_warning: bool,
+}
+
+impl Flaw {
+    /// An error in the file as a whole.
+    pub fn new(kind: ErrorKind, message: String) -> Flaw {
+        Flaw { kind, offset: 0, position: None, message, site: None, is_warning: false }
+    }
 }
 
 /// Where a value lies in its file. The tree has the shape of the value.
@@ -53,11 +59,4 @@ pub struct Span {
     pub failures: usize,
     /// One for each field, element or constructor argument.
     pub parts: Vec<Span>,
-}
-
-pub fn read(evaluator: &Evaluator, format: Format, bytes: &Bytes, detail: Detail) -> Contents {
-    match format {
-        Format::Pads { root, .. } => pads::read(evaluator, root, bytes, detail),
-        Format::Binary(layout) => binary::read(evaluator.program, layout, bytes, detail),
-    }
 }

@@ -1,8 +1,8 @@
 //! Every look at the disk. Nothing here writes, and only regular files are opened.
 
-mod cache;
 mod footprint;
 mod info;
+mod input;
 mod overlay;
 
 use std::fs::{self, File};
@@ -13,17 +13,24 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use crate::ErrorKind;
-use crate::internal::source::describe;
-pub use cache::Cache;
+use crate::error::describe;
 pub use footprint::Footprint;
 pub use info::{Entry, Identity, Info, Stamp, Stat};
-pub use overlay::{Overlay, STAGING_PREFIX, is_staging};
+pub use input::{Input, OnDisk};
+pub use overlay::{Overlay, STAGING_PREFIX, State, is_staging};
 
 /// The largest file whose contents are held in memory.
 const MAX_FILE_BYTES: u64 = 2 << 30;
 
 /// Why an entry cannot be used.
+#[derive(Debug)]
 pub struct Trouble(pub ErrorKind, pub String);
+
+impl From<io::Error> for Trouble {
+    fn from(error: io::Error) -> Trouble {
+        unreadable(error)
+    }
+}
 
 #[derive(Default)]
 pub struct Disk {
@@ -216,10 +223,11 @@ use system::{is_loop, open};
 #[cfg(unix)]
 mod system {
     use std::borrow::Cow;
+    use std::fs::File;
+    use std::io;
     use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::OpenOptionsExt;
-
-    use super::*;
+    use std::path::Path;
 
     pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
         Path::new(std::ffi::OsStr::from_bytes(bytes)).into()
@@ -242,8 +250,9 @@ mod system {
 #[cfg(not(unix))]
 mod system {
     use std::borrow::Cow;
-
-    use super::*;
+    use std::fs::File;
+    use std::io;
+    use std::path::{Path, PathBuf};
 
     pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
         PathBuf::from(String::from_utf8_lossy(bytes).into_owned()).into()

@@ -1,10 +1,11 @@
 //! What can be wrong with a spec, and with a filestore.
 
-use std::fmt;
 use std::path::PathBuf;
+use std::{fmt, io};
 
 use analysis::hir::Site;
 
+use crate::Position;
 use crate::text::printable_path;
 
 /// A way in which a filestore breaks its spec.
@@ -62,21 +63,6 @@ impl ErrorKind {
             ErrorKind::Expression => "expression",
             ErrorKind::Limit => "limit",
         }
-    }
-}
-
-/// A place in a text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
-    /// From 1.
-    pub line: usize,
-    /// From 1, in characters. A byte that is not UTF-8 counts as one.
-    pub column: usize,
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}", self.line, self.column)
     }
 }
 
@@ -138,4 +124,12 @@ pub struct UnknownField {
     /// The first name in it that is wrong.
     pub field: String,
     pub(crate) hint: String,
+}
+
+/// An I/O error as a phrase, without its number.
+pub fn describe(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".into(),
+        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
+    }
 }

@@ -1,6 +1,8 @@
 //! The expression evaluator. It is dynamically typed, keeps its own stack, and stops at a budget.
 
+mod code;
 mod compare;
+mod info;
 mod machine;
 mod matching;
 pub mod prelude;
@@ -15,8 +17,9 @@ use analysis::Dialect;
 use analysis::hir::Site;
 use rustc_hash::FxHashMap;
 
-use crate::ErrorKind;
-use crate::program::{Code, Program};
+use crate::fault::{Fault, Outcome};
+use crate::lock::lock;
+pub use code::{Code, Expressions, Helper, Meaning, Unit, Variable};
 pub use val::{Block, Env, Function, List, Val};
 
 /// How many steps one expression may take.
@@ -30,46 +33,16 @@ const SHORT_STEPS: u64 = 20_000;
 /// How many steps pass between two looks at the cancellation flag.
 const STEPS_PER_POLL: u64 = 1 << 14;
 
-pub type Outcome<T> = Result<T, Fault>;
-
-/// Why an expression has no value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Fault {
-    /// It needs host code, or the run was stopped. This is not an error.
-    Unknown,
-    /// A value is not what is named here.
-    Type(&'static str),
-    Failed(String),
-    /// It used up what is named here.
-    Exhausted(&'static str),
-}
-
-impl Fault {
-    /// The error to report, if it is one.
-    pub fn describe(&self) -> Option<(ErrorKind, String)> {
-        let failed = |why| (ErrorKind::Expression, format!("the expression failed: {why}"));
-        match self {
-            Fault::Unknown => None,
-            Fault::Type(expected) => Some(failed(format!("expected {expected}"))),
-            Fault::Failed(why) => Some(failed(why.clone())),
-            Fault::Exhausted(what) => Some((
-                ErrorKind::Limit,
-                format!("the expression ran out of {what}: check that its recursion ends"),
-            )),
-        }
-    }
-}
-
 /// Evaluates the expressions of one run, on any thread.
 pub struct Evaluator<'p> {
-    pub program: &'p Program,
+    pub expressions: &'p Expressions,
     pub is_stopped: &'p (dyn Fn() -> bool + Sync),
     exhaustions: Mutex<FxHashMap<Site, u32>>,
 }
 
 impl<'p> Evaluator<'p> {
-    pub fn new(program: &'p Program, is_stopped: &'p (dyn Fn() -> bool + Sync)) -> Self {
-        Evaluator { program, is_stopped, exhaustions: Mutex::default() }
+    pub fn new(expressions: &'p Expressions, is_stopped: &'p (dyn Fn() -> bool + Sync)) -> Self {
+        Evaluator { expressions, is_stopped, exhaustions: Mutex::default() }
     }
 
     /// Evaluates `code`, and takes its value apart with `view`.
@@ -80,13 +53,13 @@ impl<'p> Evaluator<'p> {
         view: impl FnOnce(Val) -> Outcome<T>,
     ) -> Outcome<T> {
         let meter = Meter { evaluator: self, site: code.site, steps: 0, polled: 0, memory: 0 };
-        let is_hosted = self.program.dialect == Dialect::Ocaml;
+        let is_hosted = self.expressions.dialect == Dialect::Ocaml;
         machine::run(meter, code, env).and_then(view).map_err(|fault| match fault {
             // The host may give a prelude name another type, or another meaning.
             Fault::Type(_) if is_hosted => Fault::Unknown,
-            Fault::Failed(_) if self.program.may_shadow_prelude => Fault::Unknown,
+            Fault::Failed(_) if self.expressions.may_shadow_prelude => Fault::Unknown,
             Fault::Exhausted(_) => {
-                *crate::lock(&self.exhaustions).entry(code.site).or_default() += 1;
+                *lock(&self.exhaustions).entry(code.site).or_default() += 1;
                 fault
             }
             _ => fault,
@@ -112,7 +85,7 @@ impl Meter<'_> {
     #[cold]
     fn poll(&mut self) -> Outcome<()> {
         self.polled = self.steps;
-        let exhaustions = crate::lock(&self.evaluator.exhaustions).get(&self.site).copied();
+        let exhaustions = lock(&self.evaluator.exhaustions).get(&self.site).copied();
         let limit = if exhaustions >= Some(PATIENCE) { SHORT_STEPS } else { MAX_STEPS };
         match (self.evaluator.is_stopped)() {
             true => Err(Fault::Unknown),

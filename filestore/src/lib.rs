@@ -24,22 +24,47 @@
 //! # }
 //! ```
 
+// The floors, from the top. A module uses only those that come after it.
+//
+// - `internal`: a facade for the binary
+// - `store`, `measure`, `spec`
+// - `load`, `report`: what a cursor can do
+// - `walk`: the one traversal
+// - `compile`: delay trees to a program
+// - `formats`: each format's reader, writer and sample, behind one trait
+// - `value`, `cursor`
+// - `program`: a compiled spec, as data; `cache`, `contents`: what was read
+// - `eval`: expressions
+// - `disk`, `source`
+// - `metadata`, `record`, `pattern`, `fault`, `error`, `position`, `cost`, `control`, `text`, `lock`
+
 #![warn(missing_docs)]
 
-mod binary;
+mod cache;
+mod compile;
 mod contents;
+#[allow(missing_docs)]
+mod control;
 pub mod cost;
 mod cursor;
 mod disk;
 mod error;
 mod eval;
+mod fault;
+mod formats;
 #[doc(hidden)]
 pub mod internal;
+mod load;
+mod lock;
+#[allow(missing_docs)]
+mod measure;
 mod metadata;
-mod pads;
 mod pattern;
+mod position;
 mod program;
+mod record;
 mod report;
+mod source;
 mod spec;
 pub mod store;
 #[cfg(test)]
@@ -48,16 +73,12 @@ mod text;
 mod value;
 mod walk;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-pub use cursor::{Cursor, Loaded};
-pub use error::{Diagnostic, Error, ErrorKind, Location, OpenError, Position, UnknownField};
+pub use cursor::Cursor;
+pub use error::{Diagnostic, Error, ErrorKind, Location, OpenError, UnknownField};
+pub use load::Loaded;
 pub use metadata::{Children, ContentHash, FileInfo, FileKind, Metadata};
+pub use position::Position;
+pub use record::Record;
 pub use report::{ErrorGroup, Report};
 pub use spec::Spec;
-pub use value::{Record, Value};
-
-/// What these locks guard is never left half changed, so poison can be ignored.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use value::Value;

@@ -14,7 +14,8 @@ use regex_syntax::hir::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::eval::{Fault, Outcome};
+use crate::fault::{Fault, Outcome};
+use crate::lock::lock;
 use runs::Runs;
 
 /// Compiles what [`analysis::pattern`] has translated.
@@ -55,11 +56,11 @@ impl<T> Memo<T> {
     const CAPACITY: usize = 256;
 
     pub fn get_or_make(&self, source: &[u8], make: impl FnOnce() -> Outcome<T>) -> Outcome<Arc<T>> {
-        if let Some(known) = crate::lock(&self.0).get(source) {
+        if let Some(known) = lock(&self.0).get(source) {
             return Ok(known.clone());
         }
         let made = Arc::new(make()?);
-        let mut known = crate::lock(&self.0);
+        let mut known = lock(&self.0);
         if known.len() >= Self::CAPACITY {
             known.clear();
         }

@@ -1,44 +1,36 @@
 //! A spec with everything that it uses, cut loose from the database.
 
-mod compile;
-mod contents;
+mod compiler;
+pub mod layout;
+pub mod pads;
 mod units;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use analysis::hir::{BinderId, Binding, Body, ExprId, Name, Site};
-use analysis::layout::Primitive;
+use analysis::Item;
+use analysis::hir::{Name, Site};
 use analysis::tree::Origin;
-use analysis::{Dialect, Item};
-use bytes::Bytes;
 use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
 
 use crate::Location;
-use crate::eval::{Outcome, Val};
+use crate::eval::{Code, Expressions, Variable};
+use crate::fault::Outcome;
 use crate::pattern::{LinePattern, Memo};
-pub use compile::compile;
+pub use compiler::Compiler;
+use layout::{Layout, LayoutType};
+use pads::{PadsNode, PadsType};
 
 /// An index into [`Program::nodes`].
 pub type NodeId = usize;
-/// An index into [`Program::pads`].
-pub type PadsId = usize;
-/// An index into [`Program::layouts`].
-pub type LayoutId = usize;
-
 /// Items and sites serve here as labels only.
 pub struct Program {
     pub name: String,
-    pub dialect: Dialect,
-    /// The host opens a library such as `Core`, whose `List.hd` is not the prelude's.
-    pub may_shadow_prelude: bool,
     pub root: NodeId,
     pub nodes: Vec<Node>,
     pub pads: Vec<PadsNode>,
     pub layouts: Vec<Layout>,
-    pub units: Vec<Unit>,
-    pub helpers: Vec<Helper>,
-    pub regexes: Memo<Regex>,
+    pub expressions: Expressions,
     pub line_patterns: Memo<LinePattern>,
     /// Empty in the editor, where text moves.
     pub locations: FxHashMap<Site, Location>,
@@ -60,7 +52,7 @@ pub enum Kind {
     Unknown,
     File,
     Link,
-    Contents(Format),
+    Contents(Description),
     Option(NodeId),
     List {
         is_keyed: bool,
@@ -86,14 +78,10 @@ pub enum Kind {
     },
 }
 
-#[derive(Clone, Copy)]
-pub enum Format {
-    /// `fingerprint` changes with the text of the type and of all that it uses.
-    Pads {
-        root: PadsId,
-        fingerprint: u128,
-    },
-    Binary(LayoutId),
+/// What a file holds. Each sort has its reader and writer in `formats`.
+pub enum Description {
+    Pads(PadsType),
+    Binary(LayoutType),
 }
 
 pub struct Field {
@@ -103,146 +91,16 @@ pub struct Field {
     pub is_forced: bool,
 }
 
-/// A local name, and which of `x`, `x_md` and `x_att` some expression uses.
-#[derive(Clone, Copy)]
-pub struct Variable {
-    pub binder: BinderId,
-    pub value: bool,
-    pub metadata: bool,
-    pub attributes: bool,
-}
-
 pub enum Clause {
     Guard(Code),
     Generator(Variable, Code),
     Matches { variable: Variable, regex: Outcome<Regex>, skips_hidden: bool, site: Site },
 }
 
-/// An expression.
-#[derive(Clone, Copy)]
-pub struct Code {
-    pub unit: usize,
-    pub expr: ExprId,
-    pub site: Site,
-}
-
-/// A definition that holds expressions.
-pub struct Unit {
-    pub index: usize,
-    pub body: Arc<Body>,
-    /// By expression.
-    meanings: Vec<Meaning>,
-}
-
-pub enum Meaning {
-    /// It has to be evaluated.
-    Open,
-    Constant(Val),
-    /// An index into [`Program::helpers`].
-    Helper(usize),
-}
-
-/// A name that a top-level `let` binds. It is evaluated when it is first used.
-pub struct Helper {
-    pub unit: usize,
-    pub binding: Binding,
-    pub binder: BinderId,
-    pub value: OnceLock<Val>,
-}
-
-pub struct PadsNode {
-    pub kind: Pads,
-    pub site: Site,
-}
-
-pub enum Pads {
-    Unknown,
-    Int,
-    Float,
-    /// Text that must be there. A regex gives what it matched, and the others `()`.
-    Token(Delimiter),
-    /// `Pstring(n)`
-    Width(usize),
-    Until(Delimiter),
-    Name(PadsId),
-    /// A record, with the names of its kept parts, or a tuple.
-    Sequence {
-        names: Option<Arc<[Name]>>,
-        parts: Vec<Part>,
-    },
-    Variants {
-        name: Name,
-        variants: Vec<(Name, PadsId)>,
-    },
-    List {
-        item: PadsId,
-        separator: Delimiter,
-        end: ListEnd,
-    },
-    Checked {
-        variable: Variable,
-        inner: PadsId,
-        condition: Code,
-    },
-}
-
-pub struct Part {
-    pub pads: PadsId,
-    pub is_kept: bool,
-    /// Only if an expression uses it.
-    pub variable: Option<Variable>,
-}
-
-pub enum Delimiter {
-    Text(Bytes),
-    /// `known` is there if the expression is the same for every file.
-    Regex {
-        code: Code,
-        known: Option<OnceLock<PadsRegex>>,
-    },
-    Eof,
-}
-
-#[derive(Clone)]
-pub struct PadsRegex {
-    pub pattern: Arc<LinePattern>,
-    pub default: Bytes,
-}
-
-pub enum ListEnd {
-    Count(usize),
-    At(Delimiter),
-}
-
-pub struct Layout {
-    pub size: u64,
-    /// How many values it holds, itself included.
-    pub weight: u64,
-    pub kind: LayoutKind,
-}
-
-pub enum LayoutKind {
-    Number(Primitive),
-    Struct { names: Arc<[Name]>, fields: Vec<LayoutId> },
-}
-
 impl Program {
     /// A node and what it wraps, down to the first that is no wrapper.
     pub fn chain(&self, id: NodeId) -> impl Iterator<Item = &Node> {
         std::iter::successors(Some(&self.nodes[id]), |node| Some(&self.nodes[node.kind.wrapped()?]))
-    }
-}
-
-impl Unit {
-    pub fn meaning(&self, expr: ExprId) -> &Meaning {
-        &self.meanings[u32::from(expr.into_raw()) as usize]
-    }
-}
-
-impl Variable {
-    /// Whether an expression needs what the name stands for to be loaded.
-    pub fn is_needed(self) -> bool {
-        self.value || self.metadata
     }
 }
 

@@ -9,10 +9,11 @@ use analysis::hir::Namespace;
 use analysis::{Database, Db, File, FileKind, FileRange, Item, Status, ide};
 use rustc_hash::FxHashMap;
 
-use crate::internal::source;
-use crate::program::{Program, compile};
-use crate::walk::Place;
-use crate::{Cursor, Diagnostic, Location, OpenError, Position};
+use crate::compile::compile;
+use crate::cursor::Place;
+use crate::error::describe;
+use crate::program::Program;
+use crate::{Cursor, Diagnostic, Location, OpenError, Position, source};
 
 /// A checked spec, with everything that it uses. It is cheap to clone, and does not look at its
 /// sources again.
@@ -38,8 +39,7 @@ impl Spec {
         let path = file.as_ref();
         let kind = FileKind::from_path(path)
             .ok_or_else(|| unreadable(path, "it is not a .forest or .ml file"))?;
-        let absolute =
-            std::path::absolute(path).map_err(|it| unreadable(path, source::describe(&it)))?;
+        let absolute = std::path::absolute(path).map_err(|it| unreadable(path, describe(&it)))?;
         let mut db = Database::default();
         let file = db.set_file(&absolute, kind, text);
         db.load_imports(source::read_text);
@@ -66,6 +66,7 @@ impl Spec {
             node: self.program.root,
             root: place.path.clone(),
             place,
+            cache: None,
         }
     }
 

@@ -26,15 +26,11 @@
 #![allow(clippy::result_large_err)]
 
 mod baseline;
-mod binary;
 mod commit;
-mod compare;
 pub(crate) mod document;
-mod edit;
 mod entries;
 mod error;
 mod json;
-mod pads;
 mod planner;
 mod renames;
 mod shape;
@@ -45,9 +41,10 @@ mod verify;
 
 use std::path::PathBuf;
 
+pub use crate::disk::State;
+pub use crate::value::PathError;
 use crate::{Cursor, Loaded};
 use baseline::Baseline;
-pub use edit::PathError;
 pub use error::{Refusal, RefusalKind, StoreError};
 
 /// What storing a value would do, and what speaks against it.
@@ -78,20 +75,6 @@ impl Change {
     fn new(path: PathBuf, before: State, after: State) -> Change {
         Change { path, before, after, renamed_from: None }
     }
-}
-
-/// What a path holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum State {
-    /// Nothing.
-    Absent,
-    /// A file with these bytes.
-    File(Vec<u8>),
-    /// A symbolic link with this target.
-    Link(PathBuf),
-    /// A directory. Its entries have changes of their own.
-    Directory,
 }
 
 impl Cursor {

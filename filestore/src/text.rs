@@ -53,31 +53,7 @@ pub fn how_saved(text: &[u8]) -> &'static str {
     }
 }
 
-/// Turns offsets into lines and columns. It is fastest when they come in order.
-pub struct Lines<'t> {
-    text: &'t [u8],
-    offset: usize,
-    position: crate::Position,
-}
-
-impl<'t> Lines<'t> {
-    pub fn new(text: &'t [u8]) -> Lines<'t> {
-        Lines { text, offset: 0, position: crate::Position { line: 1, column: 1 } }
-    }
-
-    pub fn position(&mut self, offset: usize) -> crate::Position {
-        if offset < self.offset {
-            *self = Lines::new(self.text);
-        }
-        let mut passed = &self.text[self.offset..offset];
-        if let Some(last) = memchr::memrchr(b'\n', passed) {
-            self.position.line += memchr::memchr_iter(b'\n', passed).count();
-            self.position.column = 1;
-            passed = &passed[last + 1..];
-        }
-        let widths = passed.utf8_chunks().map(|it| it.valid().chars().count() + it.invalid().len());
-        self.position.column += widths.sum::<usize>();
-        self.offset = offset;
-        self.position
-    }
+/// The bytes of a string that has one character for each.
+pub fn latin1(text: &str) -> Option<Vec<u8>> {
+    text.chars().map(|char| u8::try_from(char).ok()).collect()
 }

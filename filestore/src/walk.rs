@@ -20,23 +20,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use analysis::Item;
 use analysis::hir::{Facet, Name, Site};
 use analysis::text::grouped;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
-use crate::cost::EntryKind;
-use crate::disk::{Disk, Entry, Footprint, Info, Stat, Trouble};
-use crate::eval::{Env, Evaluator, Fault, Val};
-use crate::internal::{Control, Stop};
-use crate::program::{Code, Field, Kind, NodeId, Program, Variable};
-use crate::{Cursor, Error, ErrorKind};
-pub use cursors::{Pending, Plan};
+use crate::cache::Cache;
+use crate::control::{Budget, Control, Stop};
+use crate::cost::{Cost, EntryKind};
+use crate::cursor::{Ground, Pending, Place};
+use crate::disk::{Disk, Entry, Footprint, Overlay, Trouble};
+use crate::eval::{Env, Evaluator, Val, Variable};
+use crate::fault::Fault;
+use crate::program::{Field, Kind, NodeId, Program};
+use crate::{Cursor, Error, ErrorKind, formats};
+pub use cursors::Plan;
 pub use guide::{Guide, guided};
 use md::{Md, Parts};
-use place::Ground;
-pub use place::Place;
 use sink::Sink;
 
 /// Names can double a spec with each line of its source.
@@ -54,7 +54,7 @@ pub enum Mode {
 }
 
 impl Mode {
-    pub fn for_cost<C: crate::cost::Cost>() -> Mode {
+    pub fn for_cost<C: Cost>() -> Mode {
         if C::IS_TIMED { Mode::Time } else { Mode::Stat }
     }
 }
@@ -99,9 +99,10 @@ struct Walk<'w> {
     program: &'w Arc<Program>,
     root: &'w Arc<Path>,
     mode: Mode,
-    budget: &'w crate::internal::control::Budget<'w>,
+    budget: &'w Budget<'w>,
     evaluator: Evaluator<'w>,
     disk: Disk,
+    cache: Option<&'w Cache>,
     is_inexact: AtomicBool,
     allowance: allowance::Allowance,
     repeats: repeats::Repeats,
@@ -117,7 +118,19 @@ pub fn run<S: Sink>(
     control: &Control,
     sink: &mut S,
 ) -> (Out, Ending) {
-    with_walk(cursor, mode, control, |walk| {
+    run_over(None, cursor, mode, plan, control, sink)
+}
+
+/// As [`run`], but sees the changes in `overlay` as if they were on the disk.
+pub fn run_over<S: Sink>(
+    overlay: Option<Arc<Overlay>>,
+    cursor: &Cursor,
+    mode: Mode,
+    plan: Option<&Plan>,
+    control: &Control,
+    sink: &mut S,
+) -> (Out, Ending) {
+    with_walk(cursor, mode, control, overlay, |walk| {
         let force = mode == Mode::Validate || plan.is_some_and(Plan::is_everything);
         let want = Want {
             force,
@@ -137,7 +150,7 @@ pub fn run<S: Sink>(
 
 /// Where `cursor` leads, as far as that is known without reading a file.
 pub fn destination(cursor: &Cursor) -> Arc<Path> {
-    with_walk(cursor, Mode::Stat, &Control::default(), |walk| {
+    with_walk(cursor, Mode::Stat, &Control::default(), None, |walk| {
         walk.destination(cursor.node, &cursor.place).0
     })
 }
@@ -146,6 +159,7 @@ fn with_walk<T>(
     cursor: &Cursor,
     mode: Mode,
     control: &Control,
+    overlay: Option<Arc<Overlay>>,
     work: impl FnOnce(&Walk) -> T,
 ) -> T {
     let budget = &control.start();
@@ -155,8 +169,9 @@ fn with_walk<T>(
         root: &cursor.root,
         mode,
         budget,
-        evaluator: Evaluator::new(&cursor.program, &is_stopped),
-        disk: Disk::new(control.keeps_footprint, control.overlay.clone()),
+        evaluator: Evaluator::new(&cursor.program.expressions, &is_stopped),
+        disk: Disk::new(control.keeps_footprint, overlay),
+        cache: cursor.cache.as_deref(),
         is_inexact: AtomicBool::new(false),
         allowance: allowance::Allowance::default(),
         repeats: repeats::Repeats::default(),
@@ -247,7 +262,7 @@ impl Walk<'_> {
             Kind::Unknown => self.unknown(want, sink),
             Kind::Url(_) => Out::new(Val::Unknown, want),
             Kind::File => self.file(site, None, place, want, sink),
-            Kind::Contents(format) => self.file(site, Some(*format), place, want, sink),
+            Kind::Contents(it) => self.file(site, Some(formats::of(it)), place, want, sink),
             Kind::Link => self.link(site, place, want, sink),
             Kind::Option(inner) => self.option(*inner, place, want, sink),
             Kind::List { is_keyed, item, clauses } => {
@@ -384,7 +399,7 @@ impl Walk<'_> {
         if is_forced {
             place.env = out.bind(variable, place.env.clone());
         } else if is_needed && self.mode == Mode::Load {
-            place.env = Pending::bind(field, place);
+            place.postpone(field);
         }
         out
     }

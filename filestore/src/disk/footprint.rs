@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::{Stamp, Stat};
+use crate::lock::lock;
 
 /// By path and by whether links were followed. A directory's stamp covers its listing.
 type Looks = FxHashMap<(PathBuf, bool), Option<Stamp>>;
@@ -20,11 +21,11 @@ pub struct Footprint(Looks);
 impl Recorder {
     /// The first look counts, so a change in the middle of a run shows as one after it.
     pub fn note(&self, path: &Path, follows: bool, stat: Option<&Stat>) {
-        crate::lock(&self.0).entry((path.to_owned(), follows)).or_insert(stat.map(Stat::stamp));
+        lock(&self.0).entry((path.to_owned(), follows)).or_insert(stat.map(Stat::stamp));
     }
 
     pub fn take(&self) -> Footprint {
-        Footprint(std::mem::take(&mut crate::lock(&self.0)))
+        Footprint(std::mem::take(&mut lock(&self.0)))
     }
 }
 

@@ -6,10 +6,6 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use analysis::hir::Name;
-
-use crate::eval::Val;
-use crate::metadata::seconds;
 use crate::{FileInfo, FileKind};
 
 /// How much of a file decides whether it is text.
@@ -33,11 +29,11 @@ pub struct Stat {
     pub size: u64,
     pub identity: Identity,
     pub modified: SystemTime,
-    accessed: SystemTime,
-    changed: SystemTime,
-    owner: u32,
-    group: u32,
-    permissions: u32,
+    pub accessed: SystemTime,
+    pub changed: SystemTime,
+    pub owner: u32,
+    pub group: u32,
+    pub permissions: u32,
 }
 
 /// What changes when an entry does.
@@ -148,7 +144,7 @@ impl Info {
         Arc::new(Info { path, stat, kind })
     }
 
-    fn kind(&self) -> FileKind {
+    pub fn kind(&self) -> FileKind {
         *self.kind.get_or_init(|| match self.stat.entry {
             Entry::Directory => FileKind::Directory,
             Entry::Link => FileKind::Link,
@@ -158,22 +154,6 @@ impl Info {
                 let length = super::open(&self.path).and_then(|mut file| file.read(&mut sample));
                 length.map_or(FileKind::Unknown, |length| kind_of_contents(&sample[..length]))
             }
-        })
-    }
-
-    pub fn field(&self, name: &str) -> Option<Val> {
-        let stat = &self.stat;
-        Some(match name {
-            "full_path" => Val::Str(super::bytes_of(&self.path)),
-            "owner" => Val::Int(stat.owner.into()),
-            "group" => Val::Int(stat.group.into()),
-            "size" => Val::Int(stat.size as i64),
-            "permissions" => Val::Int(stat.permissions.into()),
-            "kind" => Val::Variant(Name::new_static(self.kind().constructor()), None),
-            "access_time" => Val::Float(seconds(stat.accessed)),
-            "modify_time" => Val::Float(seconds(stat.modified)),
-            "change_time" => Val::Float(seconds(stat.changed)),
-            _ => return None,
         })
     }
 

@@ -11,8 +11,7 @@ use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
 use super::{Entry, Stat, bytes_of, path_of, system};
-use crate::lock;
-use crate::store::State;
+use crate::lock::lock;
 
 /// How the names of staging files start, before the process and an index. No listing shows them.
 pub const STAGING_PREFIX: &str = ".iforest-staged-";
@@ -24,6 +23,20 @@ pub fn is_staging(name: &[u8]) -> bool {
     let numbers = rest.and_then(|rest| rest.split_once('-'));
     numbers
         .is_some_and(|(process, index)| process.parse::<u32>().and(index.parse::<usize>()).is_ok())
+}
+
+/// What a path holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum State {
+    /// Nothing.
+    Absent,
+    /// A file with these bytes.
+    File(Vec<u8>),
+    /// A symbolic link with this target.
+    Link(PathBuf),
+    /// A directory. Its entries have changes of their own.
+    Directory,
 }
 
 /// An entry with its contents or its target. `None` where one is removed.

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use syntax::with_stack;
 
-use super::{Fault, Meter, Outcome, Val};
+use super::{Meter, Val};
+use crate::fault::{Fault, Outcome};
 
 /// `None` when a NaN decides. Constructors are ordered by name, those with no argument first.
 pub fn compare(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<Option<Ordering>> {

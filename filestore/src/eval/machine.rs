@@ -8,16 +8,16 @@ use super::matching::{bare, bind};
 use super::prelude::{Builtin, Effect};
 use super::task::{Request, Task};
 use super::val::Closure;
-use super::{Block, Env, Fault, Function, Meter, Outcome, Val};
-use crate::program::{Code, Meaning, Program, Unit};
+use super::{Block, Code, Env, Expressions, Function, Meaning, Meter, Unit, Val};
+use crate::fault::{Fault, Outcome};
 
 /// How many calls and operations may wait on each other.
 const MAX_FRAMES: usize = 1_000_000;
 
 pub fn run(meter: Meter<'_>, code: Code, env: &Env) -> Outcome<Val> {
-    let program = meter.evaluator.program;
-    let scope = Scope { unit: &program.units[code.unit], env: env.clone() };
-    let mut machine = Machine { program, meter, frames: Vec::new() };
+    let expressions = meter.evaluator.expressions;
+    let scope = Scope { unit: &expressions.units[code.unit], env: env.clone() };
+    let mut machine = Machine { expressions, meter, frames: Vec::new() };
     let mut next = Next::Eval(scope, code.expr);
     loop {
         machine.meter.step(1)?;
@@ -34,7 +34,7 @@ pub fn run(meter: Meter<'_>, code: Code, env: &Env) -> Outcome<Val> {
 }
 
 struct Machine<'p> {
-    program: &'p Program,
+    expressions: &'p Expressions,
     meter: Meter<'p>,
     frames: Vec<Frame<'p>>,
 }
@@ -79,12 +79,12 @@ impl<'p> Scope<'p> {
     }
 
     /// The value of an expression that takes no work.
-    fn atom(&self, program: &Program, id: ExprId) -> Option<Val> {
+    fn atom(&self, expressions: &Expressions, id: ExprId) -> Option<Val> {
         match (self.expr(id), self.unit.meaning(id)) {
             (_, Meaning::Constant(value)) => Some(value.clone()),
-            (_, Meaning::Helper(index)) => program.helpers[*index].value.get().cloned(),
+            (_, Meaning::Helper(index)) => expressions.helpers[*index].value.get().cloned(),
             (Expr::Local(binder, facet), _) => Some(match self.env.get(*binder, *facet) {
-                None | Some(Val::Pending(_)) => Val::Unknown,
+                None | Some(Val::Pending) => Val::Unknown,
                 Some(value) => value.clone(),
             }),
             (Expr::Field(record, name), _) => match self.expr(*record) {
@@ -126,13 +126,13 @@ fn no_match() -> Fault {
 
 impl<'p> Machine<'p> {
     fn eval(&mut self, scope: Scope<'p>, id: ExprId) -> Outcome<Next<'p>> {
-        if let Some(value) = scope.atom(self.program, id) {
+        if let Some(value) = scope.atom(self.expressions, id) {
             return Ok(Next::Return(value));
         }
         if let Meaning::Helper(index) = *scope.unit.meaning(id) {
-            let helper = &self.program.helpers[index];
+            let helper = &self.expressions.helpers[index];
             self.frames.push(Frame::Define(index));
-            let scope = Scope { unit: &self.program.units[helper.unit], env: Env::default() };
+            let scope = Scope { unit: &self.expressions.units[helper.unit], env: Env::default() };
             return Ok(Next::Eval(scope, helper.binding.value));
         }
         let expr = scope.expr(id);
@@ -172,7 +172,7 @@ impl<'p> Machine<'p> {
             _ => return Ok(Next::Return(Val::Unknown)),
         };
         for &operand in parts.iter().chain(function).skip(done.len()) {
-            let Some(value) = scope.atom(self.program, operand) else {
+            let Some(value) = scope.atom(self.expressions, operand) else {
                 self.frames.push(Frame::Operand(scope.clone(), expr, done));
                 return Ok(Next::Eval(scope, operand));
             };
@@ -211,8 +211,8 @@ impl<'p> Machine<'p> {
                 Ok(self.bindings(scope, &bindings[1..], body))
             }
             Frame::Define(index) => {
-                let helper = &self.program.helpers[index];
-                let body = &self.program.units[helper.unit].body;
+                let helper = &self.expressions.helpers[index];
+                let body = &self.expressions.units[helper.unit].body;
                 let env = bind(body, helper.binding.pattern, &value, &Env::default())?;
                 let env = env.ok_or_else(no_match)?;
                 let value = env.get(helper.binder, Facet::Value).ok_or(Fault::Unknown)?;
@@ -274,7 +274,8 @@ impl<'p> Machine<'p> {
     }
 
     fn enter(&mut self, closure: &Closure, mut arguments: Vec<Val>) -> Outcome<Next<'p>> {
-        let mut scope = Scope { unit: &self.program.units[closure.unit], env: closure.env.clone() };
+        let mut scope =
+            Scope { unit: &self.expressions.units[closure.unit], env: closure.env.clone() };
         if let Some(group) = closure.group {
             scope = scope.with_group(group);
         }

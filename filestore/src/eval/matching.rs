@@ -3,7 +3,8 @@
 use analysis::hir::{Body, Facet, Literal, Name, Pat, PatId};
 use syntax::with_stack;
 
-use super::{Env, Fault, Outcome, Val};
+use super::{Env, Val};
+use crate::fault::{Fault, Outcome};
 
 /// A constructor's name without its module.
 pub fn bare(name: &str) -> &str {

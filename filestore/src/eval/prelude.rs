@@ -15,7 +15,8 @@ use analysis::prelude::Entry;
 
 pub use super::matching::bare;
 use super::task::{Task, UNPAIRED};
-use super::{Block, Fault, Function, Meter, Outcome, Val};
+use super::{Block, Function, Meter, Val};
+use crate::fault::{Fault, Outcome};
 
 #[derive(Clone, Copy)]
 pub struct Builtin {

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::mem::take;
 
-use super::{Meter, Outcome, Val};
+use super::{Meter, Val};
+use crate::fault::Outcome;
 
 pub struct Task {
     pub function: Val,

@@ -3,7 +3,7 @@ use std::path::Path;
 use analysis::{Database, prelude};
 
 use super::*;
-use crate::program::compile;
+use crate::compile::compile;
 use crate::tests::item;
 
 /// Evaluates each expression as a path of one spec, with no type check before. Each line of
@@ -18,7 +18,7 @@ fn evaluate(helpers: &str, expressions: &[&str]) -> Vec<Outcome<Val>> {
     let item = item(&mut db, Path::new("/a.forest"), &source, "main");
     assert_eq!(analysis::hir::lowered(&db, item).errors, []);
     let (program, _) = compile(&db, item).unwrap();
-    let evaluator = Evaluator::new(&program, &|| false);
+    let evaluator = Evaluator::new(&program.expressions, &|| false);
     let codes = program.nodes.iter().flat_map(|node| node.kind.codes());
     codes.map(|code| evaluator.run(code, &Env::default(), Ok)).collect()
 }

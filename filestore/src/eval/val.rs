@@ -8,9 +8,8 @@ use regex_automata::meta::Regex;
 use syntax::with_stack;
 
 use super::prelude::Builtin;
-use super::{Fault, Outcome};
 use crate::disk::Info;
-use crate::walk::Pending;
+use crate::fault::{Fault, Outcome};
 
 #[derive(Clone, Default)]
 pub enum Val {
@@ -35,8 +34,8 @@ pub enum Val {
     Info(Arc<Info>),
     Regex(Arc<Regex>),
     Function(Arc<Function>),
-    /// A field that a cursor will load first if it needs it. No expression sees one.
-    Pending(Arc<Pending>),
+    /// Stands for a field that a cursor will load first if it needs it. No expression sees one.
+    Pending,
 }
 
 #[derive(Clone)]
@@ -164,7 +163,7 @@ impl Val {
             Val::Record(names, values) => {
                 names.iter().rposition(|own| own == name).map(|index| values[index].clone())
             }
-            Val::Info(info) => info.field(name),
+            Val::Info(info) => super::info::field(info, name),
             _ => None,
         };
         found.ok_or(Fault::Type("a record with that field"))

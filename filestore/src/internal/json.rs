@@ -8,9 +8,8 @@ use serde_json::json;
 use syntax::with_stack;
 
 use crate::metadata::seconds;
+pub use crate::store::document::VERSION;
 use crate::{Children, Error, FileInfo, Loaded, Metadata, Value};
-
-pub const VERSION: u32 = 1;
 
 /// Larger integers do not survive a tool that holds numbers as floats.
 const MAX_PLAIN_INT: u128 = 1 << 53;

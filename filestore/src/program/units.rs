@@ -1,14 +1,17 @@
 //! Settles what the names in expressions mean.
 
-use analysis::hir::{Def, Expr, Facet, Literal, Namespace, Part, Pat, PatId};
+use std::sync::OnceLock;
+
+use analysis::hir::{
+    BinderId, Body, Def, Expr, ExprId, Facet, Literal, Name, Namespace, Part, Pat, PatId,
+};
 use analysis::names::{self, Scope, Target};
-use analysis::{Db, prelude};
+use analysis::{Db, Dialect, Item, prelude};
 use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 
-use super::compile::Compiler;
-use super::*;
-use crate::eval::prelude as builtins;
+use super::Compiler;
+use crate::eval::{Code, Helper, Meaning, Unit, Val, Variable, prelude as builtins};
 
 /// Libraries that put other functions under the prelude's names.
 const REPLACEMENTS: [&str; 7] =
@@ -29,13 +32,18 @@ impl Compiler<'_> {
 
     fn unit(&mut self, item: Item) -> usize {
         *self.units.entry(item).or_insert_with(|| {
-            let (index, body) = (self.program.units.len(), analysis::hir::body(self.db, item));
+            let (index, body) =
+                (self.program.expressions.units.len(), analysis::hir::body(self.db, item));
             let used = body.exprs.values().filter_map(|expr| match *expr {
                 Expr::Local(binder, facet) => Some((binder, facet)),
                 _ => None,
             });
             self.unit_sources.push((item, used.collect()));
-            self.program.units.push(Unit { index, body: body.clone(), meanings: Vec::new() });
+            self.program.expressions.units.push(Unit {
+                index,
+                body: body.clone(),
+                meanings: Vec::new(),
+            });
             index
         })
     }
@@ -46,11 +54,12 @@ impl Compiler<'_> {
         while let Some(&(item, _)) = self.unit_sources.get(next) {
             let body = item.body(self.db);
             let meanings = body.exprs.values().map(|expr| self.meaning(item, body, expr)).collect();
-            self.program.units[next].meanings = meanings;
+            self.program.expressions.units[next].meanings = meanings;
             next += 1;
         }
         let files: FxHashSet<_> = self.units.keys().map(|item| item.file(self.db)).collect();
-        self.program.may_shadow_prelude = self.program.dialect == Dialect::Ocaml
+        self.program.expressions.may_shadow_prelude = self.program.expressions.dialect
+            == Dialect::Ocaml
             && files.into_iter().any(|file| may_shadow_prelude(self.db, file));
     }
 
@@ -87,13 +96,13 @@ impl Compiler<'_> {
             bindings.iter().find_map(|it| Some((it, binder_in(body, it.pattern, name)?)))?;
         let unit = self.unit(owner);
         Some(*self.helpers.entry((owner, binder)).or_insert_with(|| {
-            self.program.helpers.push(Helper {
+            self.program.expressions.helpers.push(Helper {
                 unit,
                 binding: binding.clone(),
                 binder,
                 value: OnceLock::new(),
             });
-            self.program.helpers.len() - 1
+            self.program.expressions.helpers.len() - 1
         }))
     }
 }

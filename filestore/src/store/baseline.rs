@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::error::Step;
+use crate::value::Step;
 use crate::{Children, ContentHash, Cursor, ErrorKind, FileKind, Metadata};
 
 /// The errors that leave an entry with its default value.

@@ -3,12 +3,14 @@
 use std::path::{PathBuf, is_separator};
 
 use super::baseline::{Baseline, FAULTS};
-use super::compare::describe;
-use super::error::Step;
 use super::{Manifest, json, planner};
 use crate::disk::path_of;
-use crate::internal::json::VERSION;
+use crate::value::Step;
+use crate::value::compare::describe;
 use crate::{ContentHash, Cursor, FileKind, Value};
+
+/// Of the JSON that `load` prints.
+pub const VERSION: u32 = 1;
 
 /// Plans to store a document through `cursor`, whose root need not be the one that was loaded. The
 /// error says why the text is no such document.

@@ -5,16 +5,16 @@ use std::{fs, io};
 
 use bytes::Bytes;
 
-use super::error::Misfit;
 use super::planner::{Planned, Planner};
 use super::stale::{NOT_LOADED, REMOVED, check_fresh};
 use super::verify::conflict;
-use super::{Change, Refusal, RefusalKind, State, binary, pads};
-use crate::contents::{self, Detail};
+use super::{Change, Refusal, RefusalKind, State};
+use crate::contents::Detail;
 use crate::disk::{Disk, Entry, bytes_of, is_staging, path_of};
-use crate::internal::source::describe;
-use crate::program::Format;
+use crate::error::describe;
+use crate::formats::{Context, Format};
 use crate::text::printable_path;
+use crate::value::Misfit;
 use crate::{ContentHash, Value};
 
 fn blocked(path: &Path, why: impl Into<String>) -> Refusal {
@@ -44,30 +44,39 @@ pub fn state_of(path: &Path) -> Result<State, Refusal> {
     }
 }
 
+/// How one file is read and written. A `file` has no format.
+#[derive(Clone, Copy)]
+pub struct Codec<'c> {
+    pub format: Option<&'c dyn Format>,
+    pub context: Context<'c>,
+}
+
+impl Codec<'_> {
+    pub fn parse(self, bytes: &Bytes) -> Value {
+        match self.format {
+            Some(it) => Value::of(&it.parse(self.context, bytes, Detail::Value).value),
+            None => Value::String(bytes.to_vec()),
+        }
+    }
+
+    fn render(self, base: Option<&Bytes>, value: &mut Value) -> Result<Vec<u8>, Misfit> {
+        match self.format {
+            Some(it) => Ok(it.write(self.context, base, value)?.bytes),
+            None => Ok(value.as_bytes().unwrap_or_default().to_vec()),
+        }
+    }
+}
+
 impl Planner<'_> {
     fn resolve(&self, path: &Path, follows: bool) -> Result<PathBuf, Refusal> {
         self.overlay.resolve(path, follows).map_err(|error| unreadable(path, &error))
     }
 
-    pub(super) fn parse(&self, format: Option<Format>, bytes: &Bytes) -> Value {
-        match format {
-            Some(it) => {
-                Value::of(&contents::read(self.guide.evaluator(), it, bytes, Detail::Value).value)
-            }
-            None => Value::String(bytes.to_vec()),
-        }
-    }
-
-    pub(super) fn file(
-        &mut self,
-        format: Option<Format>,
-        path: &Path,
-        value: &mut Value,
-    ) -> Planned {
+    pub(super) fn file(&mut self, codec: Codec, path: &Path, value: &mut Value) -> Planned {
         self.renames.keep(path);
         let loaded = self.baseline.files.get(path);
         let was_faulty = loaded.is_none() && self.baseline.faulty.contains(path);
-        if was_faulty && *value == self.parse(format, &Bytes::new()) {
+        if was_faulty && *value == codec.parse(&Bytes::new()) {
             return Ok(());
         }
         let trail = self.trail.clone();
@@ -80,44 +89,25 @@ impl Planner<'_> {
             _ => return Err(blocked(path, "expected a file, but a directory is in the way")),
         };
         if let Some(bytes) = &now {
-            let is_held = |value: &Value| *value == self.parse(format, bytes);
-            let mut is_done = is_held(value);
-            if !is_done && let Some(Format::Pads { .. }) = format {
-                pads::match_encoding(bytes, value).map_err(misfit)?;
-                is_done = !bytes.is_ascii() && is_held(value);
+            let held = codec.parse(bytes);
+            // Writing may change the value into the one that is there, as it does for Latin-1.
+            if *value != held && loaded != Some(&ContentHash::of(bytes)) {
+                let _ = codec.render(Some(bytes), value);
             }
-            if is_done {
+            if *value == held {
                 self.is_retry |= loaded.is_some_and(|then| *then != ContentHash::of(bytes));
                 return Ok(());
             }
         }
         check_fresh(path, loaded, now.as_deref())
             .map_err(|stale| self.redirector(path, &real).map_or(stale, |by| conflict(path, by)))?;
-        let former = if now.is_none() { self.former_file(format, value)? } else { None };
+        let former = if now.is_none() { self.former_file(codec, value)? } else { None };
         let (renamed_from, former) = former.unzip();
         // Another node may have changed this file already. Loading back shows whether they agree.
         let base = self.overlay.file(&real).or(now).or(former);
-        let bytes = self.render(format, base.as_ref(), value).map_err(misfit)?;
+        let bytes = codec.render(base.as_ref(), value).map_err(misfit)?;
         self.written.push((path.to_owned(), real.clone(), trail));
         self.stage(path, Change { renamed_from, ..Change::new(real, before, State::File(bytes)) })
-    }
-
-    fn render(
-        &self,
-        format: Option<Format>,
-        base: Option<&Bytes>,
-        value: &Value,
-    ) -> Result<Vec<u8>, Misfit> {
-        match format {
-            None => Ok(value.as_bytes().unwrap_or_default().to_vec()),
-            Some(it @ Format::Pads { root, .. }) => {
-                pads::write(self.guide.evaluator(), it, root, base, value)
-            }
-            Some(Format::Binary(layout)) => {
-                let base = base.cloned().unwrap_or_default();
-                binary::write(self.program, layout, &base, [&self.parse(format, &base), value])
-            }
-        }
     }
 
     pub(super) fn link(&mut self, path: &Path, target: &[u8]) -> Planned {

@@ -3,8 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::internal::source::describe;
+use crate::error::describe;
 use crate::text::printable_path;
+use crate::value::Misfit;
 use crate::{Location, Position};
 
 /// A reason not to store a value. Nothing has been written.
@@ -97,45 +98,10 @@ impl Refusal {
     }
 }
 
-/// What is wrong with a part of a value. Its path grows as it is passed outwards.
-#[derive(Debug)]
-pub(super) struct Misfit {
-    /// Innermost first.
-    steps: Vec<String>,
-    pub message: String,
-}
-
 impl Misfit {
-    pub fn new(message: impl Into<String>) -> Misfit {
-        Misfit { steps: Vec::new(), message: message.into() }
-    }
-
-    pub fn under(mut self, step: Step) -> Misfit {
-        self.steps.push(step.to_string());
-        self
-    }
-
     /// `outer` is the path of the value that was looked at.
-    pub fn refusal(self, kind: RefusalKind, path: &Path, outer: &str) -> Refusal {
-        let inner: String = self.steps.into_iter().rev().collect();
-        Refusal::new(kind, path, self.message).at(format!("{outer}{inner}"))
-    }
-}
-
-/// From a value to a part of it. It prints as in `jq`.
-#[derive(Clone, Copy)]
-pub(super) enum Step<'a> {
-    Field(&'a str),
-    Index(usize),
-    Key(&'a Path),
-}
-
-impl std::fmt::Display for Step<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Step::Field(name) => write!(f, ".{name}"),
-            Step::Index(index) => write!(f, "[{index}]"),
-            Step::Key(path) => write!(f, "[\"{}\"]", printable_path(path)),
-        }
+    pub(super) fn refusal(self, kind: RefusalKind, path: &Path, outer: &str) -> Refusal {
+        let at = format!("{outer}{}", self.path());
+        Refusal::new(kind, path, self.message).at(at)
     }
 }

@@ -10,7 +10,8 @@ use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use crate::disk::path_of;
-use crate::text::{Lines, printable, quoted};
+use crate::position::Lines;
+use crate::text::{latin1, printable, quoted};
 use crate::{Record, Value};
 
 /// More than `load` can print.
@@ -31,11 +32,6 @@ pub fn parse(text: &[u8]) -> Result<Value, String> {
         Some(_) => parser.expected("the end of the input"),
     });
     value.map_err(|why| format!("{}: {why}", Lines::new(text).position(parser.at)))
-}
-
-/// The bytes of a string that has one character for each.
-pub fn latin1(text: &str) -> Option<Vec<u8>> {
-    text.chars().map(|char| u8::try_from(char).ok()).collect()
 }
 
 /// The path that a key of a map stands for.

@@ -14,15 +14,17 @@ use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use super::baseline::Baseline;
-use super::compare::parts;
-use super::error::Step;
+use super::entries::Codec;
 use super::renames::Renames;
 use super::{Change, Manifest, Refusal, RefusalKind, shape, verify};
+use crate::cursor::Place;
 use crate::disk::Overlay;
 use crate::program::{Clause, Field, Kind, NodeId, Program};
 use crate::text::printable_path;
-use crate::walk::{self, Guide, Place, Plan};
-use crate::{Cursor, Record, Value};
+use crate::value::Step;
+use crate::value::compare::parts;
+use crate::walk::{self, Guide, Plan};
+use crate::{Cursor, Record, Value, formats};
 
 pub type Planned = Result<(), Refusal>;
 
@@ -144,11 +146,13 @@ impl Planner<'_> {
     }
 
     fn visit(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
-        let path = &place.path;
+        let (path, context) = (&place.path, self.guide.context(place));
         match (&self.program.nodes[id].kind, value) {
             (_, Value::Unknown) => {}
-            (Kind::File, value) => self.file(None, path, value)?,
-            (Kind::Contents(format), value) => self.file(Some(*format), path, value)?,
+            (Kind::File, value) => self.file(Codec { format: None, context }, path, value)?,
+            (Kind::Contents(it), value) => {
+                self.file(Codec { format: Some(formats::of(it)), context }, path, value)?
+            }
             (Kind::Link, Value::String(target)) => self.link(path, target)?,
             (Kind::Option(_), Value::Option(None)) => self.remove(path)?,
             (Kind::Option(inner), Value::Option(Some(value))) => {

@@ -7,13 +7,12 @@ use bytes::Bytes;
 use rustc_hash::FxHashSet;
 
 use super::baseline::Baseline;
-use super::compare::likeness;
-use super::entries::state_of;
+use super::entries::{Codec, state_of};
 use super::planner::Planner;
 use super::stale::CHANGED;
 use super::{Refusal, RefusalKind, State};
 use crate::disk::Overlay;
-use crate::program::Format;
+use crate::value::compare::likeness;
 use crate::{ContentHash, Value};
 
 /// How many files are read in all, beside the one at each new file's place in the value.
@@ -49,7 +48,7 @@ impl Planner<'_> {
     /// The file left behind that is most like `value`, if more than half of the two is the same.
     pub(super) fn former_file(
         &mut self,
-        format: Option<Format>,
+        codec: Codec,
         value: &Value,
     ) -> Result<Option<Former>, Refusal> {
         self.renames.has_new_file = true;
@@ -70,7 +69,7 @@ impl Planner<'_> {
                     false => continue,
                 }
             }
-            let shared = likeness(&self.parse(format, &bytes), value);
+            let shared = likeness(&codec.parse(&bytes), value);
             if shared > most {
                 (best, most) = (Some((path.clone(), (real, bytes))), shared);
             }

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::baseline::Baseline;
-use super::compare::{is_parallel, parts, same, would_load_as};
 use super::planner::{Draft, Staged};
 use super::stale::strays;
 use super::{Refusal, RefusalKind};
+use crate::control::Control;
 use crate::disk::Overlay;
-use crate::internal::Control;
+use crate::value::compare::{is_parallel, parts, same, would_load_as};
 use crate::{Children, Cursor, Error, ErrorKind, Metadata, Value};
 
 struct Checker<'c> {
@@ -23,8 +23,7 @@ struct Checker<'c> {
 
 pub fn load_back(cursor: &Cursor, wanted: &Value, then: &Baseline, draft: &Draft) -> Vec<Refusal> {
     let Draft { overlay, staged, forced, .. } = draft;
-    let load =
-        |overlay| cursor.load_with(forced.as_ref(), &Control { overlay, ..Control::default() });
+    let load = |overlay| cursor.load_over(overlay, forced.as_ref(), &Control::default());
     let (after, before) = (load(Some(overlay.clone())), LazyCell::new(|| load(None)));
     let mut checker = Checker { overlay, staged, refusals: Vec::new() };
     checker.compare(wanted, &after.value, &after.metadata, &cursor.path(), "");

@@ -8,7 +8,10 @@ use analysis::skin::describe_path;
 use expect_test::expect;
 
 use super::*;
-use crate::internal::{self, Cache, Control, Stop, measure};
+use crate::cache::Cache;
+use crate::control::{Control, Stop};
+use crate::internal;
+use crate::measure::measure;
 
 const SOURCE: &str = r#"ptype name = Pstring("\n")
 ptype names = name Plist("", EOF)
@@ -80,10 +83,10 @@ fn costs_are_broken_down_by_field_and_by_node() {
 fn what_was_read_serves_another_skin_but_not_another_type_or_file() {
     let (store, mut db) = (store(), Database::default());
     let cache = Arc::new(Cache::new(1 << 20));
-    let control = Control { cache: Some(cache.clone()), ..Control::default() };
+    let control = Control::default();
     let mut run = |source: &str, name| {
-        let files =
-            measure::<Files>(&compile(&mut db, &store, source, name), &control).total.value.0;
+        let cursor = internal::cached(&compile(&mut db, &store, source, name), &cache);
+        let files = measure::<Files>(&cursor, &control).total.value.0;
         (files, cache.hits())
     };
     assert_eq!(run(SOURCE, "d"), (3, 0));
@@ -97,8 +100,8 @@ fn what_was_read_serves_another_skin_but_not_another_type_or_file() {
 fn a_full_cache_forgets() {
     let (store, mut db) = (store(), Database::default());
     let cache = Arc::new(Cache::new(100));
-    let control = Control { cache: Some(cache.clone()), ..Control::default() };
-    let cursor = compile(&mut db, &store, SOURCE, "d");
+    let control = Control::default();
+    let cursor = internal::cached(&compile(&mut db, &store, SOURCE, "d"), &cache);
     assert_eq!([(); 2].map(|()| measure::<Files>(&cursor, &control).total.value.0), [3, 3]);
     assert_eq!(cache.hits(), 0);
 }

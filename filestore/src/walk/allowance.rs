@@ -3,9 +3,12 @@
 use std::hash::BuildHasher;
 use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::lock::lock;
 
 /// How many items a run may visit with no data at all. Unit tests reach a lower limit sooner.
 const FREE_ITEMS: u64 = if cfg!(test) { 10_000 } else { 1_000_000 };
@@ -24,7 +27,7 @@ pub struct Allowance {
 impl Allowance {
     /// Allows an item for each byte of a file or name of a listing, once for each path and size.
     pub fn grant(&self, source: &Path, items: u64) {
-        if crate::lock(&self.sources).insert(FxBuildHasher.hash_one((source, items))) {
+        if lock(&self.sources).insert(FxBuildHasher.hash_one((source, items))) {
             self.granted.fetch_add(items, Relaxed);
         }
     }

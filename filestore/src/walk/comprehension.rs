@@ -1,14 +1,23 @@
 //! Generators and guards.
 
 use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
 
-use analysis::hir::Expr;
+use analysis::hir::{Expr, Facet, Site};
 use bytes::Bytes;
 use regex_automata::meta::Regex;
+use syntax::with_stack;
 
-use super::*;
-use crate::disk::{bytes_of, path_of};
-use crate::program::Clause;
+use super::md::{Md, Parts};
+use super::sink::Sink;
+use super::{Out, Walk, Want, allowance, parallel};
+use crate::cursor::{Ground, Place};
+use crate::disk::{Info, bytes_of, path_of};
+use crate::eval::{Code, Val, Variable};
+use crate::fault::Fault;
+use crate::program::{Clause, NodeId};
+use crate::{Error, ErrorKind};
 
 struct Comprehension<'c> {
     walk: &'c Walk<'c>,
@@ -139,7 +148,7 @@ impl Comprehension<'_> {
 
     /// Whether a guard mentions the attributes of an entry that does not exist.
     fn looks_at_absent(&self, guard: Code, place: &Place) -> bool {
-        let body = &self.walk.program.units[guard.unit].body;
+        let body = &self.walk.program.expressions.units[guard.unit].body;
         body.descendants(guard.expr).any(|expr| {
             let Expr::Local(binder, Facet::Attributes) = body.exprs[expr] else { return false };
             self.walk.disk.is_absent(&self.named_by(place, place.env.get(binder, Facet::Value)))

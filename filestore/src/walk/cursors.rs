@@ -1,26 +1,21 @@
 //! Delayed nodes, and the fields that they need when they are forced.
 
+use std::sync::Arc;
+
+use analysis::Item;
 use analysis::dependencies::mentions;
-use analysis::hir::BinderId;
+use analysis::hir::{BinderId, Facet, Name};
 use analysis::text::{closest, list};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::*;
-use crate::UnknownField;
-
-/// A field that only delayed nodes need, and that was not loaded in full.
-pub struct Pending {
-    variable: Variable,
-    node: NodeId,
-    place: Place,
-}
-
-impl Pending {
-    pub(super) fn bind(field: &Field, place: &Place) -> Env {
-        let pending = Pending { variable: field.variable, node: field.node, place: place.clone() };
-        place.env.with(field.variable.binder, Facet::Value, Val::Pending(Arc::new(pending)))
-    }
-}
+use super::md::{Md, Parts};
+use super::sink::Sink;
+use super::{Mode, Out, Walk, Want};
+use crate::cursor::{Pending, Place};
+use crate::eval::{Code, Env};
+use crate::lock::lock;
+use crate::program::{Field, Kind, NodeId};
+use crate::{Cursor, UnknownField};
 
 /// The cursors that a load goes through: those on the way to some fields, and all below them.
 #[derive(Default)]
@@ -116,6 +111,7 @@ impl Walk<'_> {
                 node: id,
                 place: place.clone(),
                 root: self.root.clone(),
+                cache: None,
             };
             out.md = Some(Box::new(Md { parts: Parts::Cursor(cursor, out.md), ..Md::default() }));
         }
@@ -130,7 +126,7 @@ impl Walk<'_> {
         in_full: bool,
         sink: &mut S,
     ) -> Place {
-        match place.env.iter().any(|binding| matches!(binding.value, Val::Pending(_))) {
+        match place.pending().next().is_some() {
             true => self.with_fields_for(&self.codes_in(id, in_full), place, sink),
             false => place.clone(),
         }
@@ -159,18 +155,16 @@ impl Walk<'_> {
         sink: &mut S,
     ) -> Place {
         let needs = |codes: &[Code]| -> Vec<BinderId> {
-            let all = codes
-                .iter()
-                .flat_map(|code| mentions(&self.program.units[code.unit].body, code.expr));
+            let all = codes.iter().flat_map(|code| {
+                mentions(&self.program.expressions.units[code.unit].body, code.expr)
+            });
             all.map(|mention| mention.binder).collect()
         };
-        let (mut wanted, mut known) = (FxHashSet::from_iter(needs(codes)), FxHashSet::default());
+        let mut wanted = FxHashSet::from_iter(needs(codes));
         let mut missing = Vec::new();
         // Innermost first, so a field comes before the ones that it needs.
-        for binding in place.env.iter().filter(|binding| known.insert(binding.binder)) {
-            if let Val::Pending(pending) = &binding.value
-                && wanted.contains(&binding.binder)
-            {
+        for pending in place.pending() {
+            if wanted.contains(&pending.variable.binder) {
                 wanted.extend(needs(&self.codes_in(pending.node, true)));
                 missing.push(pending);
             }
@@ -190,13 +184,13 @@ impl Walk<'_> {
     /// An environment of just this field. A run loads it once for all the cursors that it forces.
     fn dependency<S: Sink>(&self, pending: &Arc<Pending>, env: &Env, sink: &mut S) -> Env {
         let address = Arc::as_ptr(pending).addr();
-        if let Some((_, loaded)) = crate::lock(&self.dependencies).get(&address) {
+        if let Some((_, loaded)) = lock(&self.dependencies).get(&address) {
             return loaded.clone();
         }
         let want = Want::default().for_variable(pending.variable, true);
         let out = self.node(pending.node, &pending.place.with_env(env.clone()), want, sink);
         let loaded = out.bind(pending.variable, Env::default());
-        crate::lock(&self.dependencies).insert(address, (pending.clone(), loaded.clone()));
+        lock(&self.dependencies).insert(address, (pending.clone(), loaded.clone()));
         loaded
     }
 }

@@ -1,37 +1,34 @@
 //! The loader's steps one at a time, for storing, which follows a value instead of the disk.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::*;
-use crate::Value;
+use super::{Mode, Walk, Want, with_walk};
+use crate::control::Control;
+use crate::cursor::Place;
 use crate::disk::Overlay;
-use crate::program::Clause;
+use crate::formats::Context;
+use crate::program::{Clause, Field, Kind, NodeId};
+use crate::{Cursor, Value};
 
 #[derive(Clone, Copy)]
 pub struct Guide<'g>(&'g Walk<'g>);
 
 /// Everything that the guide loads comes from `overlay`, as it is at that moment.
 pub fn guided<T>(cursor: &Cursor, overlay: &Arc<Overlay>, work: impl FnOnce(Guide) -> T) -> T {
-    let control = Control { overlay: Some(overlay.clone()), ..Control::default() };
-    with_walk(cursor, Mode::Load, &control, |walk| work(Guide(walk)))
-}
-
-impl Place {
-    pub fn is_nowhere(&self) -> bool {
-        self.ground == Ground::Nowhere
-    }
-
-    /// The body of a recursive definition around this place.
-    pub fn body_of(&self, def: Item) -> Option<NodeId> {
-        Some(self.levels(def).next()?.body)
-    }
+    with_walk(cursor, Mode::Load, &Control::default(), Some(overlay.clone()), |walk| {
+        work(Guide(walk))
+    })
 }
 
 impl<'g> Guide<'g> {
-    pub fn evaluator(self) -> &'g Evaluator<'g> {
-        &self.0.evaluator
+    pub fn context<'p>(self, place: &'p Place) -> Context<'p>
+    where
+        'g: 'p,
+    {
+        self.0.context(place)
     }
 
     /// `place`, with the delayed fields loaded that a node needs.

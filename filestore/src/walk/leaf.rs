@@ -1,11 +1,21 @@
 //! Files and links.
 
+use std::sync::Arc;
+use std::time::Instant;
+
+use analysis::hir::Site;
 use bytes::Bytes;
 
-use super::*;
-use crate::contents::{self, Contents, Detail};
-use crate::program::Format;
-use crate::{ContentHash, binary, cost, pads};
+use super::md::{Md, Parts};
+use super::sink::Sink;
+use super::{Mode, Out, Walk, Want};
+use crate::contents::{Contents, Detail, Flaw};
+use crate::cost::{self, EntryKind};
+use crate::cursor::{Ground, Place};
+use crate::disk::{Entry, Info, Input, OnDisk, Stat, Trouble};
+use crate::eval::Val;
+use crate::formats::{Context, Format};
+use crate::{ContentHash, Error};
 
 impl Walk<'_> {
     /// Checks that `place` holds the right sort of entry, and notes it or the error in `out`.
@@ -64,7 +74,7 @@ impl Walk<'_> {
     pub(super) fn file<S: Sink>(
         &self,
         site: Site,
-        format: Option<Format>,
+        format: Option<&dyn Format>,
         place: &Place,
         want: Want,
         sink: &mut S,
@@ -80,7 +90,15 @@ impl Walk<'_> {
         let mut out = Out::new(Val::Unit, want);
         let stat = self.look(site, place, Entry::File, &mut out, sink);
         let read = stat.zip(detail).and_then(|(stat, detail)| {
-            let contents = self.contents(format, place, &stat, detail, out.md.as_deref_mut());
+            let contents = match format.filter(|_| detail == Detail::Errors && self.cache.is_none())
+            {
+                Some(format) => {
+                    let input = OnDisk { disk: &self.disk, path: &place.path, stat: &stat };
+                    let mut report = |flaw| self.report_flaw(site, place, &flaw, &mut out, sink);
+                    format.check(self.context(place), &input, &mut report).map(Arc::new)
+                }
+                None => self.contents(format, place, &stat, detail, out.md.as_deref_mut()),
+            };
             contents
                 .map_err(|trouble| self.report_trouble(site, place, trouble, &mut out, sink))
                 .ok()
@@ -93,15 +111,12 @@ impl Walk<'_> {
         }
         if let Some(detail) = detail.filter(|_| want.value) {
             let contents =
-                read.unwrap_or_else(|| Arc::new(self.parse(format, Bytes::new(), detail)));
+                read.unwrap_or_else(|| Arc::new(self.parse(format, place, Bytes::new(), detail)));
             out.value = contents.value.clone();
-            if let (Some(md), true, Some(Format::Pads { .. })) = (&mut out.md, want.pads_md, format)
+            if let Some(md) = out.md.as_mut().filter(|_| want.pads_md)
+                && let Some(data) = format.and_then(|it| it.metadata(&contents))
             {
-                let data = contents
-                    .span
-                    .as_ref()
-                    .map(|span| pads::metadata(&contents.value, span, &contents.flaws));
-                md.parts = Parts::Pads(data.unwrap_or(Val::Unknown));
+                md.parts = Parts::Pads(data);
             }
         }
         stat.iter().for_each(|stat| self.count(EntryKind::File, place, stat, started, sink));
@@ -116,63 +131,80 @@ impl Walk<'_> {
         out: &mut Out,
         sink: &mut S,
     ) {
-        for flaw in &contents.flaws {
-            let error =
-                self.error(flaw.site.unwrap_or(site), &place.path, flaw.kind, flaw.message.clone());
-            self.report(Error { position: flaw.position, ..error }, out, sink);
-        }
+        contents.flaws.iter().for_each(|flaw| self.report_flaw(site, place, flaw, out, sink));
         if contents.is_unchecked && matches!(self.mode, Mode::Validate | Mode::Load) {
             self.note_unknown(sink);
         }
     }
 
+    fn report_flaw<S: Sink>(
+        &self,
+        site: Site,
+        place: &Place,
+        flaw: &Flaw,
+        out: &mut Out,
+        sink: &mut S,
+    ) {
+        if !flaw.is_warning {
+            let error =
+                self.error(flaw.site.unwrap_or(site), &place.path, flaw.kind, flaw.message.clone());
+            self.report(Error { position: flaw.position, ..error }, out, sink);
+        }
+    }
+
+    pub(super) fn context<'c>(&'c self, place: &'c Place) -> Context<'c> {
+        Context { program: self.program, evaluator: &self.evaluator, env: &place.env }
+    }
+
     fn contents(
         &self,
-        format: Option<Format>,
+        format: Option<&dyn Format>,
         place: &Place,
         stat: &Stat,
         detail: Detail,
         md: Option<&mut Md>,
     ) -> Result<Arc<Contents>, Trouble> {
         let fingerprint = match format {
-            Some(Format::Pads { fingerprint, .. }) => Some(fingerprint),
-            Some(Format::Binary(layout)) if detail == Detail::Errors => {
-                self.disk.probe(&place.path)?;
-                return Ok(Arc::new(binary::check(self.program, layout, stat.size)));
-            }
-            Some(Format::Binary(_)) => None,
+            Some(format) => format.fingerprint(),
             None if detail == Detail::Errors => {
                 return self.disk.probe(&place.path).map(|()| Arc::default());
             }
             None => Some(0),
         };
-        let cache = self
-            .budget
-            .control
-            .cache
-            .as_ref()
-            .filter(|_| matches!(self.mode, Mode::Stat | Mode::Validate));
+        let cache = self.cache.filter(|_| matches!(self.mode, Mode::Stat | Mode::Validate));
         let cache = cache
             .zip(fingerprint)
             .map(|(cache, fingerprint)| (cache, (place.path.clone(), fingerprint)));
         if let Some(known) = cache.as_ref().and_then(|(cache, key)| cache.get(key, stat, detail)) {
             return Ok(known);
         }
-        let bytes = self.disk.read(&place.path, stat)?;
-        if let Some(md) = md {
-            md.info = Some(Info::new(place.path.clone(), *stat, Some(&bytes)));
-            md.hash = Some(ContentHash::of(&bytes));
-        }
-        let contents = Arc::new(self.parse(format, bytes, detail));
+        let input = OnDisk { disk: &self.disk, path: &place.path, stat };
+        let contents = Arc::new(match (format, md) {
+            (Some(format), None) => format.read(self.context(place), &input, detail)?,
+            (_, md) => {
+                let bytes = input.all()?;
+                if let Some(md) = md {
+                    md.info = Some(Info::new(place.path.clone(), *stat, Some(&bytes)));
+                    md.hash = Some(ContentHash::of(&bytes));
+                }
+                self.parse(format, place, bytes, detail)
+            }
+        });
         if let Some((cache, key)) = cache.filter(|_| self.budget.stop().is_none()) {
             cache.put(key, stat, detail, &contents);
         }
         Ok(contents)
     }
 
-    fn parse(&self, format: Option<Format>, bytes: Bytes, detail: Detail) -> Contents {
+    fn parse(
+        &self,
+        format: Option<&dyn Format>,
+        place: &Place,
+        bytes: Bytes,
+        detail: Detail,
+    ) -> Contents {
         match format {
-            Some(format) => contents::read(&self.evaluator, format, &bytes, detail),
+            Some(format) => format.parse(self.context(place), &bytes, detail),
             None => Contents { value: Val::Str(bytes), ..Contents::default() },
         }
     }

@@ -1,13 +1,15 @@
 //! Metadata as a traversal builds it, and its two views: an expression's, which sees through
 //! cursors, and the caller's, which stops at them.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use super::*;
-use crate::disk::path_of;
-use crate::eval::Block;
-use crate::{Children, ContentHash, Metadata, Record, Value};
+use analysis::hir::Name;
+use syntax::with_stack;
+
+use crate::disk::{Info, path_of};
+use crate::eval::{Block, Val};
+use crate::{Children, ContentHash, Cursor, Error, Metadata, Record, Value};
 
 static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
     ["num_errors", "error_msg", "info", "load_time", "data"].map(Name::new_static).into()

@@ -6,6 +6,7 @@ use analysis::Item;
 use rustc_hash::FxHashSet;
 
 use crate::disk::Identity;
+use crate::lock::lock;
 
 /// How often one run may recurse into an entry that it has been through already. Unit tests
 /// reach a lower limit sooner.
@@ -17,7 +18,7 @@ pub struct Repeats(Mutex<(FxHashSet<(Item, Identity)>, u64)>);
 impl Repeats {
     /// Notes a visit. If it is a repeat, returns how many there have been.
     pub fn note(&self, def: Item, identity: Identity) -> Option<u64> {
-        let (seen, count) = &mut *crate::lock(&self.0);
+        let (seen, count) = &mut *lock(&self.0);
         (!seen.insert((def, identity))).then(|| {
             *count += 1;
             *count

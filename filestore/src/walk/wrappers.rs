@@ -1,7 +1,20 @@
 //! Paths, conditions and recursion.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use analysis::Item;
+use analysis::hir::{Facet, Site};
+use analysis::text::grouped;
+
 use super::repeats::MAX_REPEATS;
-use super::*;
+use super::sink::Sink;
+use super::{Mode, Out, Walk, Want};
+use crate::ErrorKind;
+use crate::cursor::{Ground, Place};
+use crate::disk::{Entry, Info, Stat, Trouble};
+use crate::eval::{Code, Val, Variable};
+use crate::program::{Kind, NodeId};
 
 impl Walk<'_> {
     pub(super) fn path<S: Sink>(

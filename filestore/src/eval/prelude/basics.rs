@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::*;
+use super::{Definition, fail, last_or, list, number, string, task, value};
 use crate::eval::compare::{compare, equal, total};
-use crate::eval::task::ALONE;
+use crate::eval::task::{ALONE, Task};
+use crate::eval::{Meter, Val};
+use crate::fault::Outcome;
 use crate::text::printable;
 
 pub fn define(name: &str) -> Option<Definition> {

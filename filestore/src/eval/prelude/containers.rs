@@ -1,7 +1,9 @@
 //! `Option` and `PathMap`.
 
-use super::*;
-use crate::eval::task::{ALONE, UNPAIRED};
+use super::{Definition, exists, for_all, found, kept, last_or, pairwise, task, value};
+use crate::eval::task::{ALONE, Task, UNPAIRED};
+use crate::eval::{Block, Meter, Val};
+use crate::fault::Outcome;
 
 pub fn of_option(name: &str) -> Option<Definition> {
     Some(match name {

@@ -1,9 +1,13 @@
 //! `List`.
 
-use super::*;
-use crate::eval::List;
+use super::{
+    Definition, bounded, exists, fail, for_all, found, indices, is_false, kept, last_or, pairwise,
+    task, value,
+};
 use crate::eval::compare::equal;
-use crate::eval::task::{ALONE, Arguments, Finish, SECOND, UNPAIRED};
+use crate::eval::task::{ALONE, Arguments, Finish, SECOND, Task, UNPAIRED};
+use crate::eval::{List, Meter, Val};
+use crate::fault::Outcome;
 
 const EMPTY: &str = "the list is empty";
 

@@ -1,6 +1,8 @@
 //! Arithmetic, and numbers as text. An `int` has 64 bits and wraps around.
 
-use super::*;
+use super::{Definition, basics, fail, value};
+use crate::eval::Val;
+use crate::fault::Outcome;
 use crate::text::quoted;
 
 pub fn define(name: &str) -> Option<Definition> {

@@ -3,7 +3,8 @@
 use bytes::Bytes;
 use memchr::memrchr;
 
-use super::*;
+use super::{Definition, found, value};
+use crate::eval::Val;
 
 pub fn of_filename(name: &str) -> Option<Definition> {
     Some(match name {

@@ -3,7 +3,9 @@
 use analysis::Dialect;
 use analysis::printf::{self, Conversion, Piece};
 
-use super::*;
+use super::{Builtin, Effect};
+use crate::eval::{Meter, Val};
+use crate::fault::{Fault, Outcome};
 
 /// Takes the format, and waits for as many arguments as it names.
 pub fn start(meter: &mut Meter, a: &[Val]) -> Outcome<Val> {
@@ -13,7 +15,7 @@ pub fn start(meter: &mut Meter, a: &[Val]) -> Outcome<Val> {
 }
 
 fn pieces<'f>(meter: &mut Meter, format: &'f Val) -> Outcome<Vec<Piece<'f>>> {
-    printf::parse(meter.text(format)?).map_err(|why| match meter.evaluator.program.dialect {
+    printf::parse(meter.text(format)?).map_err(|why| match meter.evaluator.expressions.dialect {
         Dialect::Ocaml => Fault::Unknown,
         Dialect::Standalone => Fault::Failed(why),
     })

@@ -4,7 +4,9 @@ use regex_automata::meta::Regex;
 use regex_automata::util::captures::Captures;
 use regex_automata::{Anchored, Input};
 
-use super::*;
+use super::{Definition, bounded, fail, found, value};
+use crate::eval::{Meter, Val};
+use crate::fault::Outcome;
 
 /// What compiling a pattern costs, in steps.
 const COMPILATION: usize = 2_000;
@@ -33,7 +35,7 @@ pub fn of_str(name: &str) -> Option<Definition> {
 }
 
 fn compile(meter: &mut Meter, pattern: &[u8], flags: &str) -> Outcome<Val> {
-    let regexes = &meter.evaluator.program.regexes;
+    let regexes = &meter.evaluator.expressions.regexes;
     let regex = regexes.get_or_make(&[flags.as_bytes(), b":", pattern].concat(), || {
         meter.step(COMPILATION + pattern.len())?;
         crate::pattern::compile(

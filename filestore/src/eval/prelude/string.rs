@@ -3,8 +3,10 @@
 use bytes::Bytes;
 use memchr::{memchr, memrchr};
 
-use super::*;
-use crate::eval::task::{ALONE, SECOND};
+use super::{Definition, basics, bounded, exists, for_all, found, indices, task, value};
+use crate::eval::task::{ALONE, SECOND, Task};
+use crate::eval::{Meter, Val};
+use crate::fault::Outcome;
 
 const ABSENT: &str = "the character does not occur";
 

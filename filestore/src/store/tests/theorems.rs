@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::internal::{self, json};
-use crate::store::compare::parts;
 use crate::tests::seeded;
+use crate::value::compare::parts;
 
 const TYPES: &str = r#"pdatatype row = N of { $RE " *"$; n : Pint; ";"; xs : Pfloat Plist(",", "\n") } | S of "'" * Pstring("\n")
 ptype rows = row Plist("", EOF)

@@ -104,13 +104,12 @@ async fn run(
     let control = Control {
         max_entries: Some(MAX_ENTRIES),
         max_time: Some(MAX_TIME),
-        cache: Some(cache.clone()),
         keeps_footprint: true,
         ..Control::default()
     };
     let mut work = spawn_blocking({
         let (cursor, control, made_from) =
-            (spec.cursor(&job.root), control.clone(), made_from.clone());
+            (internal::cached(&spec.cursor(&job.root), cache), control.clone(), made_from.clone());
         move || perform(task, &cursor, &control, made_from)
     });
     loop {

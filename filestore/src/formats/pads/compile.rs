@@ -1,20 +1,21 @@
-//! Compiles descriptions of file contents: PADS types and binary layouts.
+//! Compiles PADS types.
 
 use std::hash::Hash;
+use std::sync::OnceLock;
 
-use analysis::hir::{self, BinderKind, Def, Expr, Fixed};
-use analysis::{layout, recursion};
+use analysis::hir::{self, BinderId, BinderKind, Def, Expr, Fixed, Site};
+use analysis::{Item, recursion};
 use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
-use super::compile::Compiler;
-use super::*;
+use crate::program::Compiler;
+use crate::program::pads::{Delimiter, ListEnd, Pads, PadsId, PadsNode, PadsType, Part};
 
 impl Compiler<'_> {
-    pub fn pads_format(&mut self, item: Item) -> Format {
+    pub fn pads_file(&mut self, item: Item) -> PadsType {
         let fingerprint =
             *self.fingerprints.entry(item).or_insert_with(|| fingerprint(self.db, item));
-        Format::Pads { root: self.pads_type(item), fingerprint }
+        PadsType { root: self.pads_type(item), fingerprint }
     }
 
     fn pads_type(&mut self, item: Item) -> PadsId {
@@ -135,41 +136,6 @@ impl Compiler<'_> {
                 }
             }
         })
-    }
-
-    /// `None` for a layout with no size.
-    pub fn layout(&mut self, layout: layout::Layout) -> Option<LayoutId> {
-        let size = layout.size(self.db).ok()?;
-        match layout {
-            layout::Layout::Sort(_) => None,
-            layout::Layout::Primitive(it) => {
-                Some(self.add_layout(Layout { size, weight: 1, kind: LayoutKind::Number(it) }))
-            }
-            layout::Layout::Struct(item) => {
-                if !self.layouts.contains_key(&item) {
-                    let id = with_stack(|| self.structure(item, size));
-                    self.layouts.insert(item, id);
-                }
-                self.layouts[&item]
-            }
-        }
-    }
-
-    fn structure(&mut self, item: Item, size: u64) -> Option<LayoutId> {
-        let checked = &layout::check(self.db, item).fields;
-        let fields: Vec<_> =
-            checked.iter().map(|field| self.layout(field.layout?)).collect::<Option<_>>()?;
-        let weight = fields
-            .iter()
-            .map(|&field| self.program.layouts[field].weight)
-            .fold(1, u64::saturating_add);
-        let names = checked.iter().map(|field| field.name.clone()).collect();
-        Some(self.add_layout(Layout { size, weight, kind: LayoutKind::Struct { names, fields } }))
-    }
-
-    fn add_layout(&mut self, layout: Layout) -> LayoutId {
-        self.program.layouts.push(layout);
-        self.program.layouts.len() - 1
     }
 }
 

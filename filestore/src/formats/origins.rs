@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 use similar::algorithms::{Capture, myers};
 
-use super::*;
-use crate::store::compare::likeness;
+use crate::Value;
+use crate::value::compare::{likeness, parts};
 
 /// After this, items are paired by their likeness alone.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -14,7 +14,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// Whether a list of the same length was rearranged rather than changed in place. An item is known
 /// by its strings. Arithmetic can make numbers equal their neighbours', so those count only if most
 /// of the changed items moved, and not all changed by the same amounts.
-pub(super) fn has_moves(old: &[Value], new: &[Value]) -> bool {
+pub fn has_moves(old: &[Value], new: &[Value]) -> bool {
     let changed = || (0..old.len()).filter(|&at| old[at] != new[at]);
     if old.len() != new.len() || changed().nth(1).is_none() {
         return false;
@@ -56,7 +56,7 @@ fn unique_matches(
 }
 
 /// For each new item, the old one that it is a copy or a change of.
-pub(super) fn origins(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
+pub fn origins(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
     let (mut edits, deadline) = (Capture::new(), Some(Instant::now() + PATIENCE));
     let Ok(()) = myers::diff_deadline(&mut edits, old, 0..old.len(), new, 0..new.len(), deadline);
     let kept = edits.into_ops().into_iter().filter(|it| it.tag() == similar::DiffTag::Equal);
@@ -110,7 +110,7 @@ fn descendants(value: &Value) -> impl Iterator<Item = &Value> {
     })
 }
 
-pub(super) fn scalars(value: &Value) -> impl Iterator<Item = &Value> {
+pub fn scalars(value: &Value) -> impl Iterator<Item = &Value> {
     descendants(value).filter(|it| number(it).is_some() || it.as_bytes().is_some())
 }
 

@@ -3,7 +3,7 @@
 use analysis::text::{count, list};
 use syntax::with_stack;
 
-use super::error::{Misfit, Step};
+use super::{Misfit, Step};
 use crate::Value;
 use crate::text::{printable, quoted};
 

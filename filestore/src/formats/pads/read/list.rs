@@ -1,9 +1,12 @@
 //! `Plist`. A list keeps the items that it has, and ends with an error at one that reads nothing.
 
+use analysis::hir::Site;
 use analysis::text::count;
 
-use super::*;
-use crate::program::{Delimiter, ListEnd};
+use super::{Progress, Reader};
+use crate::contents::Detail;
+use crate::eval::Val;
+use crate::program::pads::{Delimiter, ListEnd, PadsId};
 
 impl<'a> Reader<'a> {
     pub(super) fn list(

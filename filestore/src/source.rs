@@ -1,10 +1,12 @@
 //! The one place where sources are read from disk.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::Path;
 
 use analysis::{MAX_FILE_BYTES, Status};
 use syntax::encoding::{Encoding, decode};
+
+use crate::error::describe;
 
 /// A source's text and encoding, or the status that says why there is none.
 pub fn read(path: &Path) -> Result<(String, Encoding), Status> {
@@ -25,12 +27,4 @@ pub fn read(path: &Path) -> Result<(String, Encoding), Status> {
 /// For [`analysis::Database::load_imports`].
 pub fn read_text(path: &Path) -> Result<String, Status> {
     read(path).map(|(text, _)| text)
-}
-
-/// An I/O error as a phrase, without its number.
-pub fn describe(error: &io::Error) -> String {
-    match error.kind() {
-        ErrorKind::NotFound => "there is no such file".into(),
-        _ => error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
-    }
 }

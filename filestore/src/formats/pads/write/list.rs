@@ -1,9 +1,16 @@
 //! A list that gains, loses or moves items. Those that stay keep their text.
 
-use super::origins::{origins, scalars};
-use super::*;
-use crate::program::ListEnd;
-use crate::store::error::Step;
+use analysis::text::count;
+use syntax::with_stack;
+
+use super::{Writer, Written};
+use crate::Value;
+use crate::contents::Span;
+use crate::formats::number;
+use crate::formats::origins::{origins, scalars};
+use crate::program::pads::{ListEnd, Pads, PadsId};
+use crate::value::compare::parts;
+use crate::value::{Misfit, Step};
 
 pub(super) fn check_length(end: &ListEnd, length: usize) -> Written {
     match end {

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Stamp, Stat};
 use crate::contents::{Contents, Detail};
+use crate::disk::{Stamp, Stat};
+use crate::lock::lock;
 
 /// A file younger than this could change again and keep its timestamp.
 const SETTLING_TIME: Duration = Duration::from_millis(50);
@@ -46,11 +47,11 @@ impl Cache {
 
     /// How many reads it has saved.
     pub fn hits(&self) -> u64 {
-        crate::lock(&self.state).hits
+        lock(&self.state).hits
     }
 
     pub(crate) fn get(&self, key: &Key, stat: &Stat, detail: Detail) -> Option<Arc<Contents>> {
-        let mut state = crate::lock(&self.state);
+        let mut state = lock(&self.state);
         if let Some(cached) = state.old.remove(key) {
             self.keep(&mut state, key.clone(), cached);
         }
@@ -68,7 +69,7 @@ impl Cache {
         let is_settled = !stat.modified.elapsed().is_ok_and(|age| age < SETTLING_TIME);
         if is_settled && bytes <= self.capacity / 2 {
             let cached = Cached { stamp: stat.stamp(), detail, bytes, contents: contents.clone() };
-            self.keep(&mut crate::lock(&self.state), key, cached);
+            self.keep(&mut lock(&self.state), key, cached);
         }
     }
 

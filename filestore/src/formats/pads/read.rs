@@ -4,9 +4,6 @@
 //! it only tries a variant, it gives up at the first error instead.
 
 mod list;
-mod metadata;
-#[cfg(test)]
-mod tests;
 mod token;
 
 use std::sync::Arc;
@@ -17,16 +14,20 @@ use analysis::text::grouped;
 use bytes::Bytes;
 use syntax::with_stack;
 
+use super::metadata::metadata;
 use crate::ErrorKind;
 use crate::contents::{Contents, Detail, Flaw, Span};
-use crate::eval::{Block, Env, Evaluator, Fault, Val};
-use crate::program::{Code, Pads, PadsId, PadsNode, Part, Variable};
-use crate::text::{Lines, how_saved, quoted};
-pub use metadata::metadata;
+use crate::eval::{Block, Code, Env, Evaluator, Val, Variable};
+use crate::fault::Fault;
+use crate::formats::Context;
+use crate::position::Lines;
+use crate::program::Program;
+use crate::program::pads::{Pads, PadsId, PadsNode, Part};
+use crate::text::{how_saved, quoted};
 pub use token::constant_regex;
 
 const MAX_DEPTH: usize = 5_000;
-const MAX_FLAWS: usize = 1_000;
+pub const MAX_FLAWS: usize = 1_000;
 /// Variants can try the same text exponentially often, so work and values are bounded by this
 /// allowance and so much for each byte.
 const ALLOWANCE: usize = 1_000_000;
@@ -44,6 +45,7 @@ enum Halt {
 type Progress<T = ()> = Result<T, Halt>;
 
 struct Reader<'a> {
+    program: &'a Program,
     evaluator: &'a Evaluator<'a>,
     nodes: &'a [PadsNode],
     bytes: &'a Bytes,
@@ -84,10 +86,11 @@ struct Count {
     failures: usize,
 }
 
-pub fn read(evaluator: &Evaluator, root: PadsId, bytes: &Bytes, detail: Detail) -> Contents {
+pub fn read(cx: Context, root: PadsId, bytes: &Bytes, detail: Detail) -> Contents {
     let mut reader = Reader {
-        evaluator,
-        nodes: &evaluator.program.pads,
+        program: cx.program,
+        evaluator: cx.evaluator,
+        nodes: &cx.program.pads,
         bytes,
         at: 0,
         line: bytes.len()..bytes.len(),
@@ -186,7 +189,7 @@ impl<'a> Reader<'a> {
     }
 
     fn is_hosted(&self) -> bool {
-        self.evaluator.program.dialect == Dialect::Ocaml
+        self.program.expressions.dialect == Dialect::Ocaml
     }
 
     fn mark(&self) -> Mark {
@@ -417,6 +420,6 @@ impl<'a> Reader<'a> {
             }
             _ => return,
         };
-        self.flaws.push(Flaw { kind, offset, position: None, message, site: Some(site) });
+        self.flaws.push(Flaw { offset, site: Some(site), ..Flaw::new(kind, message) });
     }
 }

@@ -5,12 +5,12 @@ use analysis::tree::Origin;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
-use super::{Control, Ending};
+use crate::control::Control;
 use crate::cost::{Cost, Entry, Measured};
 use crate::program::{Kind, NodeId, Program};
 use crate::report::Reporter;
 use crate::walk::sink::Sink;
-use crate::walk::{self, Mode};
+use crate::walk::{self, Ending, Mode};
 use crate::{Cursor, Error, Report};
 
 /// Parts are summed in no fixed order, so the cost should commute.

@@ -1,72 +1,24 @@
 //! Delay trees to nodes.
 
-use analysis::dependencies::Forcing;
-use analysis::hir::{self, Facet, Part, Source, Spec};
+use analysis::hir::{self, ExprId, Part, Site, Source, Spec};
 use analysis::tree::{self, Shape, Tree};
-use analysis::{Db, pattern};
-use rustc_hash::FxHashSet;
+use analysis::{Db, Item, pattern};
 use syntax::with_stack;
 
-use super::*;
-use crate::eval::Fault;
-
-pub(super) struct Compiler<'db> {
-    pub db: &'db Db,
-    pub program: Program,
-    /// Every place that an error may point at.
-    pub sites: Vec<Site>,
-    forcing: Forcing<'db>,
-    nodes: FxHashMap<u128, NodeId>,
-    pub pads: FxHashMap<Item, PadsId>,
-    pub fingerprints: FxHashMap<Item, u128>,
-    pub layouts: FxHashMap<Item, Option<LayoutId>>,
-    pub units: FxHashMap<Item, usize>,
-    /// By unit: its item, and the local names that it uses.
-    pub unit_sources: Vec<(Item, FxHashSet<(BinderId, Facet)>)>,
-    pub helpers: FxHashMap<(Item, BinderId), usize>,
-}
+use crate::fault::Fault;
+use crate::formats;
+use crate::program::{Clause, Compiler, Field, Kind, Node, NodeId, Program};
 
 /// The program for a spec, and the sites in it. `None` if `item` is no spec.
 pub fn compile(db: &Db, item: Item) -> Option<(Program, Vec<Site>)> {
     let tree = &tree::definition(db, item)?.tree;
-    let program = Program {
-        name: item.name(db).into(),
-        dialect: item.dialect(db),
-        may_shadow_prelude: false,
-        root: 0,
-        nodes: Vec::new(),
-        pads: Vec::new(),
-        layouts: Vec::new(),
-        units: Vec::new(),
-        helpers: Vec::new(),
-        regexes: Memo::default(),
-        line_patterns: Memo::default(),
-        locations: FxHashMap::default(),
-    };
-    let mut compiler = Compiler {
-        db,
-        program,
-        sites: Vec::new(),
-        forcing: Forcing::new(db),
-        nodes: FxHashMap::default(),
-        pads: FxHashMap::default(),
-        fingerprints: FxHashMap::default(),
-        layouts: FxHashMap::default(),
-        units: FxHashMap::default(),
-        unit_sources: Vec::new(),
-        helpers: FxHashMap::default(),
-    };
+    let mut compiler = Compiler::new(db, item);
     compiler.program.root = compiler.node(tree);
     compiler.resolve_units();
     Some((compiler.program, compiler.sites))
 }
 
 impl Compiler<'_> {
-    pub fn site(&mut self, item: Item, part: Part) -> Site {
-        self.sites.push(item.site(part));
-        item.site(part)
-    }
-
     fn node(&mut self, tree: &Tree) -> NodeId {
         if let Some(&known) = self.nodes.get(&tree.identity) {
             return known;
@@ -103,11 +55,6 @@ impl Compiler<'_> {
         Some(match (&tree.shape, tree.origin.get(self.db)) {
             (Shape::File, _) => Kind::File,
             (Shape::Link, _) => Kind::Link,
-            (Shape::Pads(described), _) => Kind::Contents(self.pads_format(described.item?)),
-            (Shape::Binary(described), _) => {
-                let layout = analysis::layout::resolve(self.db, described)?;
-                Kind::Contents(Format::Binary(self.layout(layout)?))
-            }
             (Shape::Option(inner), _) => Kind::Option(self.node(inner)),
             (Shape::Url(inner), _) => Kind::Url(self.node(inner)),
             (Shape::Rec { def, .. }, _) => Kind::Rec(*def),
@@ -141,7 +88,7 @@ impl Compiler<'_> {
                 let names = fields.iter().map(|field| field.name.clone()).collect();
                 Kind::Dir { names, fields: fields.iter().zip(&needs.forced).map(field).collect() }
             }
-            _ => return None,
+            _ => Kind::Contents(formats::compile(self, tree)?),
         })
     }
 

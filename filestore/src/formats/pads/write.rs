@@ -3,7 +3,6 @@
 mod fresh;
 mod list;
 mod number;
-mod origins;
 
 use std::ops::Range;
 
@@ -12,19 +11,19 @@ use bytes::Bytes;
 use memchr::memmem;
 use syntax::with_stack;
 
-use super::compare::{self, is_parallel, parts};
-use super::error::Misfit;
-use super::json::latin1;
+use super::read;
 use crate::Value;
-use crate::contents::{self, Contents, Detail, Span};
-use crate::eval::Evaluator;
-use crate::program::{Delimiter, Format, Pads, PadsId};
-use crate::text::quoted;
+use crate::contents::{Contents, Detail, Span};
+use crate::formats::{Context, origins};
+use crate::program::pads::{Delimiter, Pads, PadsId};
+use crate::text::{latin1, quoted};
+use crate::value::Misfit;
+use crate::value::compare::{self, is_parallel, parts};
 
 type Written = Result<(), Misfit>;
 
 struct Writer<'w> {
-    evaluator: &'w Evaluator<'w>,
+    cx: Context<'w>,
     source: &'w [u8],
     /// What of `source` is still to be copied.
     rest: Range<usize>,
@@ -38,13 +37,12 @@ struct Writer<'w> {
 
 /// A text that loads as `new`, and that is as close as may be to the `old` one, if there is one.
 pub fn write(
-    evaluator: &Evaluator,
-    format: Format,
+    cx: Context,
     root: PadsId,
     old: Option<&Bytes>,
     new: &Value,
 ) -> Result<Vec<u8>, Misfit> {
-    let read = |bytes: &Bytes, detail| contents::read(evaluator, format, bytes, detail);
+    let read = |bytes: &Bytes, detail| read::read(cx, root, bytes, detail);
     let before = old.map(|bytes| read(bytes, Detail::Spans)).unwrap_or_default();
     let (source, value) = (old.map_or(&[][..], |it| it), Value::of(&before.value));
     let mut strings = Vec::new();
@@ -57,7 +55,7 @@ pub fn write(
         let (rest, out, strings) = (0..source.len(), Vec::new(), &strings[..]);
         let has_crlf = memmem::find(source, b"\r\n").is_some();
         let mut writer =
-            Writer { evaluator, source, rest, out, strings, keeps_columns, has_crlf, depth: 0 };
+            Writer { cx, source, rest, out, strings, keeps_columns, has_crlf, depth: 0 };
         match &before.span {
             Some(span) => writer.patch(span, &value, new)?,
             None => writer.fresh(root, Some(new))?,
@@ -73,6 +71,22 @@ pub fn write(
         Ok((bytes, after)) if after.flaws.len() <= before.flaws.len() => Ok(bytes.into()),
         _ => Ok(attempt(false)?.0.into()),
     }
+}
+
+/// The shortest text of a type, with zeros for numbers and the first of each choice.
+pub fn plainest(cx: Context, root: PadsId) -> Result<Vec<u8>, Misfit> {
+    let (source, strings, out) = Default::default();
+    let mut writer = Writer {
+        cx,
+        source,
+        rest: 0..0,
+        out,
+        strings,
+        keeps_columns: false,
+        has_crlf: false,
+        depth: 0,
+    };
+    writer.fresh(root, None).map(|()| writer.out)
 }
 
 /// If `file` is in Latin-1, puts the UTF-8 strings of `value` into Latin-1 too. No string that was
@@ -109,7 +123,7 @@ fn find_strings(value: &Value, span: &Span, strings: &mut Vec<Range<usize>>) {
 
 impl<'w> Writer<'w> {
     fn kind(&self, id: PadsId) -> &'w Pads {
-        &self.evaluator.program.pads[id].kind
+        &self.cx.program.pads[id].kind
     }
 
     fn copy_to(&mut self, end: usize) {

@@ -217,7 +217,7 @@ fn hopeless_types_end_in_an_error() {
     store.write("f", "x\n".repeat(5_000));
     let cursor = store
         .cursor("ptype t = (Pint * Pstring(\"\\n\")) Plist(\"\", EOF)\nmain = \"f\" :: pads t");
-    assert_eq!(cursor.validate().error_count(), super::MAX_FLAWS + 1);
+    assert_eq!(cursor.validate().error_count(), super::read::MAX_FLAWS + 1);
 }
 
 /// Each value's span holds its text, inside its parent's and after its neighbour's.

@@ -3,13 +3,20 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use analysis::hir::Site;
 use analysis::text::count;
+use bytes::Bytes;
 use memchr::{memchr, memmem};
 
-use super::*;
-use crate::eval::Outcome;
+use super::{Count, Halt, Mark, Progress, Reader};
+use crate::contents::Detail;
+use crate::eval::{Code, Env, Val};
+use crate::fault::Outcome;
+use crate::formats::Context;
 use crate::pattern::LinePattern;
-use crate::program::{Delimiter, PadsRegex, Program};
+use crate::program::Program;
+use crate::program::pads::{Delimiter, PadsId, PadsRegex};
+use crate::text::quoted;
 
 impl<'a> Reader<'a> {
     fn rest(&self) -> &'a [u8] {
@@ -191,8 +198,7 @@ impl<'a> Reader<'a> {
         if let Some(regex) = known.as_ref().and_then(OnceLock::get) {
             return Ok(Cow::Borrowed(regex));
         }
-        let regex =
-            self.evaluator.run(code, &self.env, |value| compile(self.evaluator.program, &value));
+        let regex = self.evaluator.run(code, &self.env, |value| compile(self.program, &value));
         let regex = regex.map_err(|fault| self.abandon(&fault, code.site))?;
         Ok(match known {
             Some(known) => Cow::Borrowed(known.get_or_init(|| regex)),
@@ -202,14 +208,10 @@ impl<'a> Reader<'a> {
 }
 
 /// The regular expression of a delimiter, if it is the same for every file.
-pub fn constant_regex<'d>(
-    evaluator: &Evaluator,
-    delimiter: &'d Delimiter,
-) -> Option<&'d PadsRegex> {
+pub fn constant_regex<'d>(cx: Context, delimiter: &'d Delimiter) -> Option<&'d PadsRegex> {
     let Delimiter::Regex { code, known: Some(known) } = delimiter else { return None };
     known.get().or_else(|| {
-        let regex =
-            evaluator.run(*code, &Env::default(), |it| compile(evaluator.program, &it)).ok()?;
+        let regex = cx.evaluator.run(*code, &Env::default(), |it| compile(cx.program, &it)).ok()?;
         Some(known.get_or_init(|| regex))
     })
 }
@@ -223,8 +225,9 @@ fn compile(program: &Program, value: &Val) -> Outcome<PadsRegex> {
         }
         _ => return value.mismatch("a regular expression made with `RE` or `REd`"),
     };
-    let pattern =
-        program.line_patterns.get_or_make(source, || LinePattern::new(source, program.dialect))?;
+    let pattern = program
+        .line_patterns
+        .get_or_make(source, || LinePattern::new(source, program.expressions.dialect))?;
     Ok(PadsRegex { pattern, default })
 }
 

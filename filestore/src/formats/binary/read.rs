@@ -7,7 +7,8 @@ use syntax::with_stack;
 use crate::ErrorKind;
 use crate::contents::{Contents, Detail, Flaw, Span};
 use crate::eval::Val;
-use crate::program::{LayoutId, LayoutKind, Program};
+use crate::program::Program;
+use crate::program::layout::{LayoutId, LayoutKind};
 
 /// Layouts can double with each line of their source.
 const MAX_VALUES: u64 = 4_000_000;
@@ -26,15 +27,14 @@ pub fn read(program: &Program, layout: LayoutId, bytes: &[u8], detail: Detail) -
 /// Every pattern of bits is a number, so a file of the right size is valid.
 pub fn check(program: &Program, layout: LayoutId, size: u64) -> Contents {
     let layout = &program.layouts[layout];
-    let flaw = |kind, message| Flaw { kind, offset: 0, position: None, message, site: None };
     let flaw = match layout.size {
-        _ if layout.weight > MAX_VALUES => Some(flaw(
+        _ if layout.weight > MAX_VALUES => Some(Flaw::new(
             ErrorKind::Limit,
             format!("the layout has more than {}", count(MAX_VALUES, "field", "fields")),
         )),
         expected if expected != size => {
             let [expected, found] = [expected, size].map(|size| count(size, "byte", "bytes"));
-            Some(flaw(
+            Some(Flaw::new(
                 ErrorKind::Contents,
                 format!("expected {expected}, the size of the layout, found {found}"),
             ))

@@ -1,12 +1,11 @@
 //! Watching, bounding and stopping a run.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::Cache;
-
-/// The default sets no bound and keeps nothing.
+/// The default sets no bound.
 #[derive(Clone, Default)]
 pub struct Control {
     /// Set it to stop the run soon.
@@ -17,11 +16,8 @@ pub struct Control {
     pub max_entries: Option<u64>,
     /// For each run.
     pub max_time: Option<Duration>,
-    pub cache: Option<Arc<Cache>>,
-    /// Whether to fill [`Ending::footprint`](super::Ending::footprint).
+    /// Whether to fill the footprint of the run's `Ending`.
     pub keeps_footprint: bool,
-    /// Changes that the run sees as if they were on the disk.
-    pub overlay: Option<Arc<crate::disk::Overlay>>,
 }
 
 /// Why a run ended early.

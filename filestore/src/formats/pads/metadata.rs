@@ -1,8 +1,12 @@
 //! `'a pads_md`, for expressions that ask for it.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use super::*;
+use analysis::hir::Name;
+use syntax::with_stack;
+
+use crate::contents::{Flaw, Span};
+use crate::eval::{Block, Val};
 
 static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
     ["pads_num_errors", "pads_error_msg", "pads_data", "pads_extra"].map(Name::new_static).into()

@@ -3,10 +3,11 @@
 use analysis::layout::{Number, Primitive};
 use syntax::with_stack;
 
-use super::compare::parts;
-use super::error::Misfit;
 use crate::Value;
-use crate::program::{LayoutId, LayoutKind, Program};
+use crate::program::Program;
+use crate::program::layout::{LayoutId, LayoutKind};
+use crate::value::Misfit;
+use crate::value::compare::parts;
 
 /// `bytes`, which hold `old`, with the numbers that differ in `new`. A short file is filled up.
 pub fn write(

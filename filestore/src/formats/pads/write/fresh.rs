@@ -1,10 +1,15 @@
 //! Text for a value that has none yet.
 
 use analysis::Dialect;
+use syntax::with_stack;
 
-use super::*;
-use crate::program::ListEnd;
-use crate::store::error::Step;
+use super::{Writer, Written, list};
+use crate::Value;
+use crate::formats::number;
+use crate::formats::pads::read::constant_regex;
+use crate::program::pads::{Delimiter, ListEnd, Pads, PadsId};
+use crate::value::compare::parts;
+use crate::value::{Misfit, Step};
 
 /// A type with no value to follow may name itself without end, or double at each level.
 const MAX_DEFAULT_DEPTH: usize = 200;
@@ -96,7 +101,7 @@ impl Writer<'_> {
 
     /// OCaml PADS reads a separator after the last item, and the last line of a file has an end.
     pub(super) fn ends_with_separator(&self, separator: &[u8], end: &ListEnd) -> bool {
-        self.evaluator.program.dialect == Dialect::Ocaml
+        self.cx.program.expressions.dialect == Dialect::Ocaml
             || separator.ends_with(b"\n") && matches!(end, ListEnd::At(Delimiter::Eof))
     }
 
@@ -105,7 +110,7 @@ impl Writer<'_> {
         if let Delimiter::Text(text) = delimiter {
             return text.to_vec();
         }
-        let Some(regex) = crate::pads::constant_regex(self.evaluator, delimiter) else {
+        let Some(regex) = constant_regex(self.cx, delimiter) else {
             return Vec::new();
         };
         let is_match = |text: &Vec<u8>| regex.pattern.prefix(text) == Some(text.len());

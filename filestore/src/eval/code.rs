@@ -1,0 +1,74 @@
+//! Expressions with their names resolved, cut loose from the database.
+
+use std::sync::{Arc, OnceLock};
+
+use analysis::Dialect;
+use analysis::hir::{BinderId, Binding, Body, ExprId, Site};
+use regex_automata::meta::Regex;
+
+use super::Val;
+use crate::pattern::Memo;
+
+/// All the expressions of one spec.
+pub struct Expressions {
+    pub dialect: Dialect,
+    /// The host opens a library such as `Core`, whose `List.hd` is not the prelude's.
+    pub may_shadow_prelude: bool,
+    pub units: Vec<Unit>,
+    pub helpers: Vec<Helper>,
+    pub regexes: Memo<Regex>,
+}
+
+/// An expression.
+#[derive(Clone, Copy)]
+pub struct Code {
+    pub unit: usize,
+    pub expr: ExprId,
+    pub site: Site,
+}
+
+/// A definition that holds expressions.
+pub struct Unit {
+    pub index: usize,
+    pub body: Arc<Body>,
+    /// By expression.
+    pub meanings: Vec<Meaning>,
+}
+
+pub enum Meaning {
+    /// It has to be evaluated.
+    Open,
+    Constant(Val),
+    /// An index into [`Expressions::helpers`].
+    Helper(usize),
+}
+
+/// A name that a top-level `let` binds. It is evaluated when it is first used.
+pub struct Helper {
+    pub unit: usize,
+    pub binding: Binding,
+    pub binder: BinderId,
+    pub value: OnceLock<Val>,
+}
+
+/// A local name, and which of `x`, `x_md` and `x_att` some expression uses.
+#[derive(Clone, Copy)]
+pub struct Variable {
+    pub binder: BinderId,
+    pub value: bool,
+    pub metadata: bool,
+    pub attributes: bool,
+}
+
+impl Unit {
+    pub fn meaning(&self, expr: ExprId) -> &Meaning {
+        &self.meanings[u32::from(expr.into_raw()) as usize]
+    }
+}
+
+impl Variable {
+    /// Whether an expression needs what the name stands for to be loaded.
+    pub fn is_needed(self) -> bool {
+        self.value || self.metadata
+    }
+}

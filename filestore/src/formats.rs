@@ -1,0 +1,105 @@
+//! File formats. Each has a folder here, a [`Description`], and a line in [`compile`] and [`of`].
+
+mod binary;
+pub mod number;
+pub mod origins;
+mod pads;
+
+use analysis::tree::{Shape, Tree};
+use bytes::Bytes;
+
+use crate::contents::{Contents, Detail, Flaw};
+use crate::disk::{Input, Trouble};
+use crate::eval::{Env, Evaluator, Val};
+use crate::program::{Compiler, Description, Program};
+use crate::value::shape::Shaped;
+use crate::value::{Misfit, Value};
+
+/// Reads, writes back and makes samples of the files that one description stands for.
+pub trait Format: Sync {
+    /// Takes as little of `input` as `detail` allows. What is wrong with the bytes is a flaw of the
+    /// contents; the error is for bytes that cannot be had.
+    fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble>;
+
+    /// Gives a value from JSON or from Rust the exact type that [`Self::read`] gives.
+    fn conform(&self, program: &Program, value: &Value) -> Shaped;
+
+    /// Bytes that read as `new`, and that differ from the `old` ones only where the value does. It
+    /// may change `new` to the nearest value that the file can hold.
+    fn write(&self, cx: Context, old: Option<&Bytes>, new: &mut Value) -> Result<Written, Misfit>;
+
+    /// Bytes for a file that `scaffold` makes.
+    #[allow(dead_code)]
+    fn sample(&self, cx: Context) -> Result<Vec<u8>, Misfit>;
+
+    /// Reads only for the flaws. A format that streams hands each over as it finds it.
+    fn check(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+    ) -> Result<Contents, Trouble> {
+        let mut contents = self.read(cx, input, Detail::Errors)?;
+        contents.flaws.drain(..).for_each(report);
+        Ok(contents)
+    }
+
+    /// Differs between descriptions that read the same bytes differently. Without one, nothing is
+    /// cached.
+    fn fingerprint(&self) -> Option<u128> {
+        None
+    }
+
+    /// What an expression sees as the `data` of the file's metadata, from [`Detail::Spans`].
+    fn metadata(&self, _: &Contents) -> Option<Val> {
+        None
+    }
+
+    /// [`Self::read`], for bytes in memory.
+    fn parse(&self, cx: Context, bytes: &Bytes, detail: Detail) -> Contents {
+        self.read(cx, bytes, detail).unwrap_or_else(|Trouble(kind, message)| Contents {
+            value: Val::Unknown,
+            flaws: vec![Flaw::new(kind, message)],
+            ..Contents::default()
+        })
+    }
+}
+
+/// What a format may look at beside the file.
+#[derive(Clone, Copy)]
+pub struct Context<'c> {
+    pub program: &'c Program,
+    pub evaluator: &'c Evaluator<'c>,
+    /// The names in scope where the spec names the file.
+    #[allow(dead_code)]
+    pub env: &'c Env,
+}
+
+pub struct Written {
+    pub bytes: Vec<u8>,
+    /// What the user should know, such as that a number was rounded.
+    #[allow(dead_code)]
+    pub notes: Vec<Misfit>,
+}
+
+impl From<Vec<u8>> for Written {
+    fn from(bytes: Vec<u8>) -> Written {
+        Written { bytes, notes: Vec::new() }
+    }
+}
+
+/// `None` if `tree` is no file with a format, or if its source has an error.
+pub fn compile(compiler: &mut Compiler, tree: &Tree) -> Option<Description> {
+    Some(match &tree.shape {
+        Shape::Pads(it) => Description::Pads(compiler.pads_file(it.item?)),
+        Shape::Binary(it) => Description::Binary(compiler.binary_file(it)?),
+        _ => return None,
+    })
+}
+
+pub fn of(description: &Description) -> &dyn Format {
+    match description {
+        Description::Pads(it) => it,
+        Description::Binary(it) => it,
+    }
+}

@@ -1,0 +1,47 @@
+//! Text that has a PADS type.
+
+mod compile;
+mod metadata;
+mod read;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod write;
+
+use bytes::Bytes;
+
+use super::{Context, Format, Written};
+use crate::contents::{Contents, Detail};
+use crate::disk::{Input, Trouble};
+use crate::eval::Val;
+use crate::program::Program;
+use crate::program::pads::PadsType;
+use crate::value::shape::Shaped;
+use crate::value::{Misfit, Value};
+
+impl Format for PadsType {
+    fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
+        Ok(read::read(cx, self.root, &input.all()?, detail))
+    }
+
+    fn conform(&self, program: &Program, value: &Value) -> Shaped {
+        shape::conform(program, self.root, value)
+    }
+
+    fn write(&self, cx: Context, old: Option<&Bytes>, new: &mut Value) -> Result<Written, Misfit> {
+        old.iter().try_for_each(|old| write::match_encoding(old, new))?;
+        write::write(cx, self.root, old, new).map(Written::from)
+    }
+
+    fn sample(&self, cx: Context) -> Result<Vec<u8>, Misfit> {
+        write::plainest(cx, self.root)
+    }
+
+    fn fingerprint(&self) -> Option<u128> {
+        Some(self.fingerprint)
+    }
+
+    fn metadata(&self, Contents { value, span, flaws, .. }: &Contents) -> Option<Val> {
+        Some(span.as_ref().map_or(Val::Unknown, |span| metadata::metadata(value, span, flaws)))
+    }
+}
