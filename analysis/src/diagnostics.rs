@@ -14,9 +14,11 @@ mod stuck_list;
 mod unguarded_recursion;
 mod unknown_name;
 mod unsatisfiable;
+mod unused;
 mod useless_delay;
 
 use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
+pub use unused::unused;
 
 use crate::hir::{Site, lowered};
 use crate::names::resolve;

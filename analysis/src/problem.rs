@@ -59,6 +59,8 @@ codes! {
     Unsatisfiable "unsatisfiable" Warning,
     Filestore "filestore" Warning,
     NeverPresent "never-present" Hint,
+    UnusedImport "unused-import" Hint,
+    UnusedHelper "unused-helper" Hint,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

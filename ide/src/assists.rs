@@ -23,7 +23,7 @@ mod tests;
 mod trial;
 
 pub use add_import::{Borrowed, import_edit};
-use analysis::diagnostics::{Diagnostic, diagnostics};
+use analysis::diagnostics::{Diagnostic, diagnostics, unused};
 use analysis::problem::Code;
 use analysis::{Database, File, TextRange, TextSize};
 use cursor::Cursor;
@@ -60,7 +60,8 @@ pub fn assists(db: &Database, file: File, range: TextRange) -> Vec<Assist> {
     let range = TextRange::new(clamp(range.start()), clamp(range.end()));
 
     let mut all = Vec::new();
-    let here = diagnostics(db, file).into_iter().filter(|it| it.range.intersect(range).is_some());
+    let here = diagnostics(db, file).into_iter().chain(unused(db, file));
+    let here = here.filter(|it| it.range.intersect(range).is_some());
     for (index, diagnostic) in here.enumerate() {
         let mut fixes = carried_fixes(file, &diagnostic);
         if index < MAX_WORKED_FIXES {

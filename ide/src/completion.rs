@@ -2,12 +2,15 @@
 //! cheaply, and only the best are described.
 
 mod context;
+mod continuations;
 mod definitions;
 mod expressions;
 mod keywords;
 mod skins;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod typing_tests;
 
 use std::cell::OnceCell;
 
@@ -105,7 +108,7 @@ fn gather(context: &Context) -> Vec<Candidate> {
         ],
         Expected::InModule(module) => vec![expressions::prelude(module)],
         Expected::RecordField(record) => vec![expressions::fields(context, *record)],
-        Expected::Pattern => vec![expressions::constructors(context)],
+        Expected::Pattern => vec![expressions::patterns(context)],
         Expected::Annotation => vec![expressions::type_names(context)],
     };
     parts.into_iter().flatten().collect()

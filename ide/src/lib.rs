@@ -6,22 +6,26 @@
 //! The floors, top first. A module uses only those below it.
 //!
 //! 1. `completion`
-//! 2. `assists`, `hover`, `hints`
-//! 3. `rename`, `tokens`, `picture`, `attach`
+//! 2. `assists`, `hover`, `hints`, `signature`
+//! 3. `rename`, `tokens`, `picture`, `attach`, `moves`
 //! 4. `navigation`
-//! 5. `sites`, `edited`
+//! 5. `sites`, `edited`, `formatting`, `explain`
 
 pub mod assists;
 pub mod attach;
 pub mod completion;
 mod edited;
+pub mod explain;
+pub mod formatting;
 mod hints;
 mod hover;
 #[cfg(test)]
 mod incremental_tests;
+pub mod moves;
 pub mod navigation;
 pub mod picture;
 pub mod rename;
+pub mod signature;
 mod sites;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,6 @@
-//! Definitions, references, symbols, folding, selection and links.
+//! Definitions, references, calls, symbols, folding, selection and links.
 
+mod calls;
 mod meetings;
 mod members;
 mod mentions;
@@ -8,11 +9,13 @@ mod ranges;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod type_definition;
 mod workspace;
 
 use analysis::hir::{Part, Skin};
 use analysis::skin::SkinRef;
 use analysis::{Database, File, FileRange, TextRange, TextSize};
+pub use calls::{Call, Callable, callables_at, find_callable, incoming_calls, outgoing_calls};
 pub(super) use meetings::fields_of;
 pub use meetings::{Meeting, meetings};
 pub(super) use mentions::{Mention, Role, mention_at, mentions};
@@ -25,6 +28,7 @@ pub(super) use symbol::Symbol;
 pub use symbol::SymbolKind;
 use syntax::outline::ItemKind;
 use syntax::{SyntaxNode, SyntaxToken};
+pub use type_definition::type_definition;
 pub(super) use workspace::Workspace;
 
 use crate::sites::{Parses, sites_at};

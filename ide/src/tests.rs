@@ -4,7 +4,7 @@ use analysis::fixture::Fixture;
 use analysis::{Database, File, FileRange, TextRange, TextSize};
 
 use crate::navigation::{self, DocumentSymbol};
-use crate::{completion, hints, hover, rename, tokens};
+use crate::{completion, formatting, hints, hover, rename, signature, tokens};
 
 /// Runs `draw` once for each `‸` in `text`.
 pub(super) fn at_each_cursor(
@@ -77,6 +77,11 @@ fn ask_about_file(db: &Database, file: File) {
     navigation::folding_ranges(db, file).iter().for_each(|it| inside(it.range));
     navigation::links(db, file).iter().for_each(|it| inside(it.range));
     hints(db, file, whole).iter().for_each(|it| inside(TextRange::empty(it.offset)));
+    formatting::format_lines(db, file, TextRange::empty(whole.end()))
+        .iter()
+        .for_each(|it| inside(it.range));
+    let hints = analysis::diagnostics::unused(db, file);
+    hints.iter().flat_map(|it| &it.fixes).flat_map(|it| &it.edits).for_each(|it| inside(it.range));
     let all = tokens::semantic_tokens(db, file, whole);
     all.iter().for_each(|it| inside(it.range));
     assert!(all.is_sorted_by(|a, b| a.range.end() <= b.range.start()));
@@ -89,7 +94,11 @@ fn ask_at(db: &Database, file: File, offset: TextSize) {
         assert!(range.contains_inclusive(offset), "{range:?} at {offset:?} in {:?}", file.text(db));
     };
     hover(db, file, offset).iter().for_each(|it| at_cursor(it.range));
-    if let Some(found) = navigation::definition(db, file, offset) {
+    for it in signature::signatures(db, file, offset) {
+        assert!(it.label.get(it.parameters[it.active].range.clone()).is_some());
+    }
+    let types = navigation::type_definition(db, file, offset);
+    for found in navigation::definition(db, file, offset).into_iter().chain(types) {
         at_cursor(found.origin);
         for target in found.targets {
             assert!(target.whole.contains_range(target.name.range));
@@ -97,6 +106,14 @@ fn ask_at(db: &Database, file: File, offset: TextSize) {
         }
     }
     navigation::references(db, file, offset, true).iter().for_each(|&at| assert_inside(db, at));
+    for it in navigation::callables_at(db, file, offset) {
+        for call in navigation::incoming_calls(db, &it) {
+            let caller = call.other.place.name;
+            call.ranges.iter().for_each(|&range| assert_inside(db, FileRange { range, ..caller }));
+        }
+        let callees = navigation::outgoing_calls(db, &it);
+        callees.iter().for_each(|call| assert_inside(db, call.other.place.name));
+    }
     navigation::highlights(db, file, offset).iter().for_each(|it| inside(it.range));
     let selections = navigation::selection_ranges(db, file, offset);
     selections.iter().copied().for_each(at_cursor);

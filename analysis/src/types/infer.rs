@@ -61,6 +61,8 @@ pub struct Inference<'db> {
 pub struct Record {
     pub types: FxHashMap<Part, Ty>,
     pub labels: Vec<(Part, Resolved)>,
+    /// A field that is still being typed, and so says nothing of its record.
+    pub unfinished: Option<Part>,
 }
 
 /// A whole expression in a spec or a PADS type.
@@ -75,6 +77,10 @@ struct Root {
 
 impl<'db> Inference<'db> {
     pub fn run(db: &'db Db, item: Item, is_recorded: bool) -> Inference<'db> {
+        Inference::run_with(db, item, is_recorded.then(Record::default))
+    }
+
+    pub fn run_with(db: &'db Db, item: Item, record: Option<Record>) -> Inference<'db> {
         let mut this = Inference {
             db,
             item,
@@ -92,7 +98,7 @@ impl<'db> Inference<'db> {
             mistakes: 0,
             problems: Vec::new(),
             explanations: 0,
-            record: is_recorded.then(Record::default),
+            record,
         };
         match this.body.def {
             Def::Helpers { .. } => this.helper_group(),

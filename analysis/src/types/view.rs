@@ -2,7 +2,9 @@
 
 use std::cell::RefCell;
 
-use super::described::{self, Side};
+use rustc_hash::FxHashSet;
+
+use super::described::{self, Side, Source};
 use super::helpers;
 use super::infer::{Inference, Record, Resolved};
 use super::labels::{LabelKind, Labels};
@@ -51,7 +53,16 @@ pub struct Types<'db> {
 impl<'db> Types<'db> {
     /// Infers the item anew, so keep the result for as long as it is needed.
     pub fn of(db: &'db Db, item: Item) -> Types<'db> {
-        let mut inference = Inference::run(db, item, true);
+        Types::from(Inference::run(db, item, true))
+    }
+
+    /// As if the field access `access` had no name after its dot yet.
+    pub fn without_field(db: &'db Db, item: Item, access: ExprId) -> Types<'db> {
+        let record = Record { unfinished: Some(Part::Label(access)), ..Record::default() };
+        Types::from(Inference::run_with(db, item, Some(record)))
+    }
+
+    fn from(mut inference: Inference<'db>) -> Types<'db> {
         let record = inference.record.take().unwrap_or_default();
         Types { inference: RefCell::new(inference), record }
     }
@@ -71,6 +82,13 @@ impl<'db> Types<'db> {
     pub fn helper(&self, helper: Item, name: &str) -> Option<Type<'_, 'db>> {
         let db = self.inference.borrow().table.db;
         let ty = helpers::scheme(db, helper, name)?.instantiate(&mut self.table());
+        self.known(ty)
+    }
+
+    /// The representation of the spec or PADS type that this item defines.
+    pub fn definition(&self) -> Option<Type<'_, 'db>> {
+        let home = self.table().home;
+        let ty = self.table().definition(home, Side::Rep);
         self.known(ty)
     }
 
@@ -122,7 +140,43 @@ pub struct Type<'t, 'db> {
 impl Type<'_, '_> {
     /// Short, and on one line.
     pub fn line(self) -> String {
-        self.types.table().printer(SHORT).line(self.ty)
+        self.line_of(SHORT)
+    }
+
+    pub fn line_of(self, max_nodes: usize) -> String {
+        self.types.table().printer(max_nodes).line(self.ty)
+    }
+
+    /// Empty unless it is a variant. In the order of their text.
+    pub fn constructors(self) -> Vec<Member> {
+        let (table, kind) = (&mut *self.types.table(), LabelKind::Constructor);
+        if table.con(self.ty).and_then(LabelKind::of) != Some(kind) {
+            return Vec::new();
+        }
+        table.members(self.ty).iter().map(|it| member(table, kind, self.ty, it)).collect()
+    }
+
+    /// What declares each named type, record and variant in it, a function's result first: a
+    /// [`Part::Name`], or the part that spells out a record without a name.
+    pub fn declarations(self) -> Vec<Site> {
+        let table = &mut *self.types.table();
+        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![self.ty]);
+        while let Some(ty) = pending.pop() {
+            let Node::Apply(con, parts) = table.node(ty) else { continue };
+            match con {
+                _ if !seen.insert(table.find(ty)) => {}
+                Con::Alias(item, _) => found.push(item.site(Part::Name)),
+                Con::Record(Source { site, .. }) | Con::Variant(Source { site, .. }) => {
+                    let whole = table.definition(site.item, Side::Rep);
+                    let is_whole = matches!(table.node(whole),
+                        Node::Apply(Con::Record(it) | Con::Variant(it), _) if it.site == site);
+                    found.push(if is_whole { site.item.site(Part::Name) } else { site });
+                }
+                Con::Arrow => pending.extend(parts),
+                _ => pending.extend(parts.into_iter().rev()),
+            }
+        }
+        found
     }
 
     /// `lead` and the type; then, if the type is just a name, a line that says what it stands for.

@@ -7,9 +7,9 @@ use analysis::hir::Namespace;
 use analysis::names::Scope;
 use analysis::{Database, File, FileKind, Item, TextRange, TextSize};
 use syntax::ast::{self, AstNode};
-use syntax::outline::{ItemKind, outline};
-use syntax::{Region, SyntaxKind as K, SyntaxNode, SyntaxToken, parse_item};
+use syntax::{Region, SyntaxKind as K, SyntaxNode, SyntaxToken};
 
+use super::continuations::{Filled, Gap, previous};
 use super::keywords::{self, Word};
 use crate::navigation::significant_tokens;
 
@@ -69,32 +69,34 @@ impl<'db> Context<'db> {
         let word_start = word_start.max(around.start());
         let typed = &text[TextRange::new(word_start, offset)];
 
-        let (head, tail) =
-            (TextRange::new(around.start(), word_start), TextRange::new(offset, around.end()));
-        let filled = [&text[head], &"z".repeat(typed.len()), FILLER, &text[tail]].concat();
-        let at = head.len();
-        let spans = outline(&filled, file_kind(region)).items;
-        let index = spans.iter().position(|span| span.range.contains(at))?;
-        let span = &spans[index];
-        let root = parse_item(&filled[span.range], span.kind, region).root();
-        let token = root.token_at_offset(at - span.range.start()).right_biased()?;
-        let start = around.start() + span.range.start();
+        let word_end = TextSize::of(&**text) - TextSize::of(after.trim_start_matches(is_word));
+        let gap = Gap {
+            before: &text[TextRange::new(around.start(), word_start)],
+            after: &text[TextRange::new(word_end.min(around.end()), around.end())],
+            region,
+        };
+        let filler = "z".repeat(TextRange::new(word_start, word_end).len().into()) + FILLER;
+        let Filled { token, kind, start } = gap.filled(&filler)?;
+        let start = around.start() + start;
+        // What has just been closed wants no word glued to it.
+        let is_closer = |it: SyntaxToken| matches!(it.kind(), K::String | K::QuoteClose);
+        if typed.is_empty() && token.prev_token().is_some_and(is_closer) {
+            return None;
+        }
 
-        let is_indented = filled[..at.into()].ends_with([' ', '\t']);
-        let above = index.checked_sub(1).filter(|_| is_indented).map(|above| spans[above].kind);
-        let expected = expected(&token, start, region, above)?;
-        let rest = after.len() - after.trim_start_matches(is_word).len();
+        let is_started = !typed.is_empty() || gap.before.ends_with([' ', '\t']);
+        let expected = expected(&token, start, &gap, is_started)?;
         let range = match expected {
             Expected::Import { is_quoted: true } => {
                 path_range(text, token.text_range().start() + start, offset)?
             }
             _ if typed.starts_with(|c: char| c.is_ascii_digit()) => return None,
             _ if typed.is_empty() => TextRange::empty(offset),
-            _ => TextRange::new(word_start, offset + TextSize::new(rest as u32)),
+            _ => TextRange::new(word_start, word_end),
         };
         let typed = &text[TextRange::new(range.start(), offset)];
         let mut real = file.items_in(db, TextRange::empty(start)).iter().copied();
-        let item = real.find(|item| item.start(db) == start && item.kind(db) == span.kind);
+        let item = real.find(|item| item.start(db) == start && item.kind(db) == kind);
         Some(Context { db, file, offset, region, item, token, start, range, typed, expected })
     }
 
@@ -134,15 +136,6 @@ fn surroundings(db: &Database, file: File, offset: TextSize) -> Option<(Region, 
     Some((region, inside.fold(TextRange::empty(offset), |all, item| all.cover(*item))))
 }
 
-/// The kind of file that is cut into items as this region is.
-fn file_kind(region: Region) -> FileKind {
-    match region {
-        Region::SkinFile | Region::SkinBlock => FileKind::Skin,
-        Region::LayoutFile => FileKind::Layout,
-        _ => FileKind::Forest,
-    }
-}
-
 /// The inside of the string that opens at `quote`, if it starts on the cursor's line.
 fn path_range(text: &str, quote: TextSize, offset: TextSize) -> Option<TextRange> {
     let typed = text.get(quote.into()..offset.into())?.strip_prefix('"')?;
@@ -152,13 +145,8 @@ fn path_range(text: &str, quote: TextSize, offset: TextSize) -> Option<TextRange
     (!typed.contains(['\n', '\r'])).then_some(range)
 }
 
-/// `above` is the kind of the item before, if the cursor's line is indented.
-fn expected(
-    token: &SyntaxToken,
-    start: TextSize,
-    region: Region,
-    above: Option<ItemKind>,
-) -> Option<Expected> {
+/// With `is_started`, the cursor's line is indented or has a letter.
+fn expected(token: &SyntaxToken, start: TextSize, gap: &Gap, is_started: bool) -> Option<Expected> {
     let parent = token.parent()?;
     let holder = parent.parent();
     match (token.kind(), parent.kind()) {
@@ -174,21 +162,21 @@ fn expected(
             let in_arm = holder.kind() == K::NamePat
                 && holder.ancestors().find(|it| ast::Pat::cast(it.clone()).is_none())?.kind()
                     == K::Arm;
-            match is_alone {
-                true => Some(Expected::Words(keywords::at_item(region, above))),
-                false => in_arm.then_some(Expected::Pattern),
+            if in_arm {
+                return Some(Expected::Pattern);
             }
+            let starts = if is_alone { keywords::at_item(gap.region) } else { &[] };
+            let continuations = if is_started { gap.continuations() } else { Vec::new() };
+            Some(Expected::Words([starts, &continuations].concat()))
         }
-        (K::Ident, _) => out_of_place(token),
+        (K::Ident, _) => out_of_place(token, gap),
         _ => None,
     }
 }
 
 /// The parser reads on without an `is` or `of`, so it takes the made-up name for what follows that.
 fn after_member_name(token: &SyntaxToken) -> Option<&'static [Word]> {
-    let mut before = std::iter::successors(token.prev_token(), SyntaxToken::prev_token);
-    let name =
-        before.find(|it| !it.kind().is_trivia())?.parent().filter(|it| it.kind() == K::Name)?;
+    let name = previous(token)?.parent().filter(|it| it.kind() == K::Name)?;
     match name.parent()?.kind() {
         K::Field => Some(keywords::IS),
         K::Variant => Some(keywords::OF),
@@ -198,6 +186,8 @@ fn after_member_name(token: &SyntaxToken) -> Option<&'static [Word]> {
 
 fn at_use(holder: &SyntaxNode, start: TextSize) -> Option<Expected> {
     Some(match holder.kind() {
+        // The parser reads on without a `::`, but no spec can stand there.
+        K::NameSpec if lacks_colons(&holder.parent()?) => return None,
         K::NameSpec => Expected::Spec,
         K::PadsSpec => Expected::Name(Namespace::Pads),
         K::BinarySpec => Expected::Name(Namespace::Layout),
@@ -227,7 +217,7 @@ fn at_use(holder: &SyntaxNode, start: TextSize) -> Option<Expected> {
 }
 
 /// No name can stand here, so the tokens before the cursor decide.
-fn out_of_place(token: &SyntaxToken) -> Option<Expected> {
+fn out_of_place(token: &SyntaxToken, gap: &Gap) -> Option<Expected> {
     let mut before = significant_tokens(&token.parent_ancestors().last()?);
     before.retain(|it| it.text_range().end() <= token.text_range().start());
     let last = before.pop()?;
@@ -246,28 +236,11 @@ fn out_of_place(token: &SyntaxToken) -> Option<Expected> {
         ("<-", K::Generator) => keywords::SOURCE,
         ("where", K::WhereSpec) | ("|", K::CheckedPads) | ("=", K::Binding) => keywords::QUOTE,
         ("(" | ",", K::StringPads | K::ListPads) => keywords::FIXED,
-        _ => return after_operand(&last).map(Expected::Words),
+        _ => &gap.continuations(),
     };
     Some(Expected::Words(words.to_vec()))
 }
 
-/// The words that may follow the spec, skin, type or description that `last` ends.
-fn after_operand(last: &SyntaxToken) -> Option<Vec<Word>> {
-    let is_final = match last.kind() {
-        K::Keyword => !matches!(last.text(), "directory" | "Pstring" | "Plist"),
-        K::Ident | K::UpperIdent | K::Greater | K::Tilde | K::Underscore | K::QuoteClose => true,
-        kind => kind.is_closer() || matches!(kind, K::String | K::Char | K::Int),
-    };
-    let end = last.text_range().end();
-    let ended = last.parent_ancestors().take_while(|it| is_final && it.text_range().end() == end);
-    let words = ended.filter_map(|node| match node.kind() {
-        K::PathSpec | K::Generator | K::Guard => Some(&[][..]),
-        K::WhereSpec => Some(keywords::AFTER_CONDITION),
-        _ if ast::Spec::cast(node.clone()).is_some() => Some(keywords::AFTER_SPEC),
-        _ if ast::Pads::cast(node.clone()).is_some() => Some(keywords::AFTER_PADS),
-        _ if node.parent().is_some_and(|it| it.kind() == K::ApplySpec) => None,
-        _ if ast::Skin::cast(node.clone()).is_some() => Some(keywords::AFTER_SKIN),
-        _ => ast::Type::cast(node).map(|_| keywords::AFTER_SKIN),
-    });
-    words.map(<[Word]>::to_vec).next()
+fn lacks_colons(node: &SyntaxNode) -> bool {
+    node.kind() == K::PathSpec && ast::token(node, K::ColonColon).is_none()
 }

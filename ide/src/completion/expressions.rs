@@ -10,9 +10,10 @@ use syntax::{SyntaxKind as K, SyntaxNode};
 use super::context::{Context, FILLER};
 use super::{About, Candidate, CompletionKind, FIELD, Group, HELPER, MAX_COMPLETIONS};
 use crate::navigation::{Symbol, SymbolKind};
-use crate::sites::{Parses, item_at};
+use crate::sites::{Parses, item_at, sites_at};
 
 const VARIABLE: CompletionKind = CompletionKind::Symbol(SymbolKind::Variable);
+const CONSTRUCTOR: CompletionKind = CompletionKind::Symbol(SymbolKind::Constructor);
 const BUILT_IN_TYPES: [&str; 12] = [
     "int",
     "float",
@@ -149,16 +150,17 @@ fn fields_in(db: &Db, file: File, record: TextRange) -> Option<Vec<Candidate>> {
         _ => None,
     })?;
     // In code that is not understood the words are there, but nothing reads a field of them.
-    let is_read = |it: &Expr| matches!(it, Expr::Field(of, _) if *of == expr);
-    item.body(db).exprs.values().any(is_read).then_some(())?;
-    Some(members(db, Types::of(db, item).fields(expr), FIELD, Group::Fitting))
+    let mut exprs = item.body(db).exprs.iter();
+    let (access, _) = exprs.find(|(_, it)| matches!(it, Expr::Field(of, _) if *of == expr))?;
+    Some(members(db, Types::without_field(db, item, access).fields(expr), FIELD, Group::Fitting))
 }
 
-/// In a `.ml` file, `$f (r.)$` is host code that is not understood; with a name after the dot it is.
+/// The sources with the made-up name at the cursor, for where the types need one: in a `.ml` file
+/// `$f (r.)$` is host code that is not understood, and a pattern that is missing has no type.
 fn filled_copy(context: &Context) -> (Database, File) {
     let db = context.db;
     let mut text = context.file.text(db).to_string();
-    text.insert_str(context.offset.into(), FILLER);
+    text.replace_range(std::ops::Range::<usize>::from(context.range), FILLER);
     let mut copy = Database::default();
     let file = copy.set_file(context.file.path(db), context.file.kind(db), &text);
     copy.load_imports(|path| {
@@ -170,7 +172,44 @@ fn filled_copy(context: &Context) -> (Database, File) {
 
 pub(super) fn constructors(context: &Context) -> Vec<Candidate> {
     let all = context.item.map(|item| types::constructors(context.db, item)).unwrap_or_default();
-    members(context.db, all, CompletionKind::Symbol(SymbolKind::Constructor), Group::Library)
+    members(context.db, all, CONSTRUCTOR, Group::Library)
+}
+
+/// The constructors of the type that is matched, and of those the ones that no arm covers first.
+pub(super) fn patterns(context: &Context) -> Vec<Candidate> {
+    let mut all = matched_constructors(context).unwrap_or_default();
+    let covered = covered_constructors(context).unwrap_or_default();
+    all.sort_by_key(|it| covered.contains(&*it.label));
+    let own: FxHashSet<_> = all.iter().map(|it| it.label.clone()).collect();
+    all.extend(constructors(context).into_iter().filter(|it| !own.contains(&it.label)));
+    all
+}
+
+fn matched_constructors(context: &Context) -> Option<Vec<Candidate>> {
+    let (db, file) = filled_copy(context);
+    let mut sites = sites_at(&db, file, context.range.start()).into_iter();
+    let (site, _) = sites.find(|(site, _)| matches!(site.part, Part::Pat(_)))?;
+    let all = Types::of(&db, site.item).part(site.part)?.constructors();
+    Some(members(&db, all, CONSTRUCTOR, Group::Fitting))
+}
+
+/// Those that another arm takes whatever they hold. `None` inside a larger pattern.
+fn covered_constructors(context: &Context) -> Option<FxHashSet<String>> {
+    let is_own = |it: &SyntaxNode| matches!(it.kind(), K::Name | K::NamePat | K::OrPat);
+    let arm = context.token.parent_ancestors().find(|it| !is_own(it)).and_then(ast::Arm::cast)?;
+    let arms = arm.syntax().parent()?.children().filter_map(ast::Arm::cast);
+    let patterns = arms.filter(|it| it.guard().is_none()).filter_map(|it| it.pattern());
+    let choices = patterns.flat_map(|pattern| match pattern {
+        ast::Pat::Or(it) => it.choices().collect(),
+        _ => vec![pattern],
+    });
+    let covered = |pattern: ast::Pat| {
+        let ast::Pat::Constructor(it) = pattern else { return None };
+        let takes_all =
+            matches!(it.argument(), None | Some(ast::Pat::Wildcard(_) | ast::Pat::Name(_)));
+        takes_all.then_some(it.name()?.syntax().to_string())
+    };
+    Some(choices.filter_map(covered).collect())
 }
 
 fn members(db: &Db, all: Vec<Member>, kind: CompletionKind, group: Group) -> Vec<Candidate> {

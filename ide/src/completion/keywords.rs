@@ -1,8 +1,7 @@
 //! Keywords, and the constructs that they start.
 
 use analysis::Dialect;
-use syntax::Region;
-use syntax::outline::ItemKind;
+use syntax::{Region, SyntaxKind as K};
 
 use super::context::Context;
 use super::{About, Candidate, CompletionKind, Group};
@@ -10,7 +9,7 @@ use super::{About, Candidate, CompletionKind, Group};
 #[derive(Clone, Copy)]
 pub(super) struct Word {
     /// Also the plain text.
-    label: &'static str,
+    pub label: &'static str,
     /// Empty for a word that stands alone.
     snippet: &'static str,
     meaning: &'static str,
@@ -33,6 +32,8 @@ const STRUCT: Word =
     word("struct", "struct ${1:Name} {\n  ${2:field} : $0\n}", "Fields that follow each other.");
 const OPTION: Word = word("option", "", "It may be absent.");
 const WHERE: Word = word("where", "where \\$$0\\$", "A condition on `this`.");
+const PLIST: Word =
+    word("Plist", "Plist(${1:\"\\\\n\"}, ${2:EOF})", "A list, with a separator and a terminator.");
 const FILE: Word = word("file", "", "A file.");
 const LINK: Word = word("link", "", "A symbolic link.");
 
@@ -47,8 +48,14 @@ pub(super) const SPEC: &[Word] = &[
     word("map", "map [${1:f} :: ${2:file} | ${1:f} <- $0]", "A map from paths to nodes."),
     word("URL", "", "A node that is fetched, not read from disk."),
 ];
-pub(super) const AFTER_SPEC: &[Word] = &[OPTION, WHERE];
-pub(super) const AFTER_CONDITION: &[Word] = &[WHERE];
+/// The words that follow an operand, each with the node that it makes. Equal labels stand together.
+pub(super) const CONTINUATIONS: &[(Word, K)] = &[
+    (OPTION, K::OptionSpec),
+    (word("option", "", "Inside an option."), K::OptionSkin),
+    (word("option", "", "An option of this type."), K::OptionType),
+    (WHERE, K::WhereSpec),
+    (PLIST, K::ListPads),
+];
 pub(super) const IS: &[Word] = &[word("is", "", "Gives the field its spec.")];
 pub(super) const QUOTE: &[Word] = &[word("$$", "\\$$0\\$", "An expression.")];
 pub(super) const SOURCE: &[Word] = &[
@@ -66,7 +73,6 @@ pub(super) const SKIN: &[Word] = &[
     word("_", "", "Leaves this node as it is."),
     word("map", "map($0)", "Goes into every child, if the skin fits them all."),
 ];
-pub(super) const AFTER_SKIN: &[Word] = &[word("option", "", "Inside an option.")];
 pub(super) const TEST: &[Word] = &[
     FILE,
     LINK,
@@ -84,11 +90,6 @@ pub(super) const PADS: &[Word] = &[
     word("[]", "[${1:x} : ${2:Pint} | \\$$0\\$]", "A description with a condition."),
     word("EOF", "", "The end of the file."),
 ];
-pub(super) const AFTER_PADS: &[Word] = &[word(
-    "Plist",
-    "Plist(${1:\"\\\\n\"}, ${2:EOF})",
-    "A list, with a separator and a terminator.",
-)];
 pub(super) const OF: &[Word] = &[word("of", "", "Gives the variant its description.")];
 pub(super) const FIXED: &[Word] = &[
     word("EOF", "", "The end of the file."),
@@ -109,22 +110,15 @@ pub(super) const EXPRESSION: &[Word] = &[
     word("with", "", ""),
 ];
 
-/// At the start of a line, where an item may start or the one `above` may go on.
-pub(super) fn at_item(region: Region, above: Option<ItemKind>) -> Vec<Word> {
-    let starts: &[Word] = match region {
+/// The words that start an item.
+pub(super) fn at_item(region: Region) -> &'static [Word] {
+    match region {
         Region::ForestFile => &[IMPORT, SKIN_ITEM, LET, PTYPE, PDATATYPE],
         Region::SkinFile => &[IMPORT],
         Region::LayoutFile => &[STRUCT],
         Region::PadsBlock => &[PTYPE, PDATATYPE],
         Region::ForestBlock | Region::SkinBlock | Region::Host => &[],
-    };
-    let continuations = match above {
-        Some(ItemKind::Spec) => AFTER_SPEC,
-        Some(ItemKind::Skin) => AFTER_SKIN,
-        Some(ItemKind::Pads) => AFTER_PADS,
-        _ => &[],
-    };
-    [starts, continuations].concat()
+    }
 }
 
 /// Without those that OCaml Forest rejects, in a `.ml` file.

@@ -37,7 +37,8 @@ pub struct Resolved {
 
 impl Inference<'_> {
     pub(super) fn field(&mut self, (label, whole): (Part, Part), name: &Name, owner: Ty) -> Ty {
-        if name.is_empty() {
+        let unfinished = self.record.as_ref().and_then(|record| record.unfinished);
+        if name.is_empty() || unfinished == Some(label) && self.item == self.table.home {
             return UNKNOWN;
         }
         let (item, name, inner) = (self.item, name.clone(), self.table.fresh());
