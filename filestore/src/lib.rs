@@ -35,7 +35,7 @@
 // - `value`, `cursor`
 // - `program`: a compiled spec, as data; `cache`, `contents`: what was read
 // - `eval`: expressions
-// - `disk`, `source`
+// - `disk`, `source`, `decode`
 // - `metadata`, `record`, `pattern`, `fault`, `error`, `position`, `cost`, `control`, `text`, `lock`
 
 #![warn(missing_docs)]
@@ -47,6 +47,8 @@ mod contents;
 mod control;
 pub mod cost;
 mod cursor;
+#[allow(dead_code, unused_imports)]
+mod decode;
 mod disk;
 mod error;
 mod eval;
