@@ -4,6 +4,7 @@ mod check;
 mod cost;
 mod data;
 mod draw;
+mod explain;
 mod fmt;
 mod reason;
 mod sources;
@@ -39,6 +40,8 @@ enum Command {
     },
     /// Report errors and warnings in files and folders
     Check(check::Args),
+    /// Say what a diagnostic's code means, with an example
+    Explain(explain::Args),
     /// Print a spec's delay tree
     Tree(tree::Args),
     /// Print the representation and metadata types that specs generate
@@ -116,6 +119,7 @@ fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
         Command::Lsp { stdio: _ } => crate::lsp::serve(),
         Command::Check(args) => check::run(&args, out),
+        Command::Explain(args) => explain::run(&args, out),
         Command::Tree(args) => tree::run(&args, out),
         Command::Types(args) => types::run(&args, out),
         Command::Cost(args) => cost::run(&args, out),

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use syntax::outline::ItemKind;
 
 use super::mentions::{mention_at, mentions};
-use super::outline::detail;
 use super::symbol::{Symbol, SymbolKind};
 use super::workspace::Workspace;
 use super::{Destination, destination};
@@ -17,8 +16,6 @@ use crate::sites::Parses;
 pub struct Callable {
     pub name: String,
     pub kind: SymbolKind,
-    /// The start of its body, on one line.
-    pub detail: String,
     pub place: Destination,
     symbol: Symbol,
 }
@@ -45,12 +42,13 @@ pub fn find_callable(
     db: &Db,
     file: File,
     name: &str,
-    noun: &str,
+    noun: Option<&str>,
     near: TextSize,
 ) -> Option<Callable> {
     let is_it = |item: &Item| {
         item.header(db).names.iter().any(|it| it == name)
-            && SymbolKind::of_item(db, *item).is_some_and(|kind| kind.noun() == noun)
+            && SymbolKind::of_item(db, *item)
+                .is_some_and(|kind| noun.is_none_or(|it| it == kind.noun()))
     };
     let symbols = file.items(db).iter().copied().filter(is_it);
     let symbols = symbols.map(|item| Symbol::Global(item, name.into()));
@@ -105,7 +103,6 @@ fn callable(parses: &Parses, symbol: Symbol) -> Callable {
     Callable {
         name: symbol.name(parses.db).to_string(),
         kind: symbol.kind(parses.db),
-        detail: parses.declaration(symbol.site()).as_ref().map(detail).unwrap_or_default(),
         place: destination(parses, &symbol),
         symbol,
     }
@@ -188,9 +185,9 @@ struct Head { n : U8 }
     fn a_definition_is_found_again_after_an_edit() {
         let mut fixture = Fixture::new("skin a = <>\na = file @ a");
         let file = fixture.set("main.forest", "b = link\nskin a = <>\na = file @ a");
-        let find = |name, noun| find_callable(&fixture.db, file, name, noun, 12.into());
-        assert_eq!(find("a", "spec").unwrap().detail, "file @ a");
-        assert_eq!(find("a", "skin").unwrap().detail, "<>");
+        let find = |name, noun| find_callable(&fixture.db, file, name, Some(noun), 12.into());
+        assert_eq!(find("a", "spec").unwrap().place.name.range.start(), 21.into());
+        assert_eq!(find("a", "skin").unwrap().place.name.range.start(), 14.into());
         assert_eq!(find("gone", "spec"), None);
     }
 }

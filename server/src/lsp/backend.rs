@@ -11,7 +11,8 @@ use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::{self, Abilities};
 use super::features::{
-    completion, diagnostics, edits, extensions, hints, hover, navigation, structure, tokens,
+    calls, completion, diagnostics, edits, explain, extensions, hints, hover, moves, navigation,
+    signature, structure, tokens,
 };
 use super::server::{Cause, Server};
 use super::snapshot::Snapshot;
@@ -29,6 +30,7 @@ pub fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("iforest/delayTree", Backend::delay_tree)
         .custom_method("iforest/types", Backend::types)
         .custom_method("iforest/attachFilestore", Backend::attach_filestore)
+        .custom_method("iforest/explain", Backend::explain)
         .finish()
 }
 
@@ -63,6 +65,10 @@ impl Backend {
 
     async fn types(&self, params: extensions::Params) -> Result<Option<Value>> {
         self.ask(params.text_document.clone(), extensions::types, params).await
+    }
+
+    async fn explain(&self, params: explain::Params) -> Result<Option<Value>> {
+        Ok(explain::page(&params))
     }
 
     async fn attach_filestore(&self, params: extensions::Params) -> Result<Option<WorkspaceEdit>> {
@@ -187,6 +193,38 @@ impl LanguageServer for Backend {
         self.ask_workspace(at.text_document, navigation::definition, at.position).await
     }
 
+    async fn goto_type_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        let at = params.text_document_position_params;
+        self.ask_workspace(at.text_document, navigation::type_definition, at.position).await
+    }
+
+    async fn prepare_call_hierarchy(
+        &self,
+        params: CallHierarchyPrepareParams,
+    ) -> Result<Option<Vec<CallHierarchyItem>>> {
+        let at = params.text_document_position_params;
+        self.ask(at.text_document, calls::prepare, at.position).await
+    }
+
+    async fn incoming_calls(
+        &self,
+        params: CallHierarchyIncomingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
+        let document = TextDocumentIdentifier::new(params.item.uri.clone());
+        self.ask_workspace(document, calls::incoming, params.item).await
+    }
+
+    async fn outgoing_calls(
+        &self,
+        params: CallHierarchyOutgoingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
+        let document = TextDocumentIdentifier::new(params.item.uri.clone());
+        self.ask_workspace(document, calls::outgoing, params.item).await
+    }
+
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
         let at = params.text_document_position;
         self.ask_workspace(at.text_document, navigation::references, (at.position, params.context))
@@ -254,6 +292,18 @@ impl LanguageServer for Backend {
         self.ask(params.text_document, edits::format, ()).await
     }
 
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        self.ask(params.text_document, edits::format_range, params.range).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let at = params.text_document_position_params;
+        self.ask(at.text_document, signature::help, at.position).await
+    }
+
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let at = params.text_document_position;
         self.ask(at.text_document, completion::complete, at.position).await
@@ -275,12 +325,25 @@ impl LanguageServer for Backend {
             .transpose()
     }
 
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        self.server.scans.ask();
+        self.server.scans.finished().await;
+        self.server.read(move |snapshot| moves::will_rename(snapshot, &params.files)).await
+    }
+
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.ask(params.text_document, edits::code_actions, (params.range, params.context.only))
-            .await
+        let explanations = explain::actions(self.server.workspace().client, &params.context);
+        let asked = (params.range, params.context.only);
+        let actions = self.ask(params.text_document, edits::code_actions, asked).await?;
+        Ok(actions.map(|actions| [actions, explanations].concat()))
     }
 
     async fn execute_command(&self, mut params: ExecuteCommandParams) -> Result<Option<Value>> {
+        if params.command == explain::COMMAND {
+            let message = explain::message(&params.arguments)?;
+            self.server.client.show_message(MessageType::INFO, &message).await;
+            return Ok(Some(message.into()));
+        }
         let edit = params.arguments.pop().filter(|_| params.command == edits::APPLY_EDIT);
         let edit = edit.and_then(|edit| serde_json::from_value(edit).ok());
         let edit =

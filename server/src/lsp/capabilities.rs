@@ -3,7 +3,7 @@
 use lsp_types::*;
 use serde_json::Value;
 
-use super::features::{completion, edits, tokens};
+use super::features::{completion, edits, explain, moves, signature, tokens};
 use crate::lines::Unit;
 
 /// The client's capabilities that change what is sent to it.
@@ -14,8 +14,11 @@ pub struct Abilities {
     pub related_information: bool,
     pub markdown_hover: bool,
     pub markdown_completion: bool,
+    pub markdown_signatures: bool,
+    pub parameter_offsets: bool,
     pub snippets: bool,
     pub definition_links: bool,
+    pub type_definition_links: bool,
     pub nested_symbols: bool,
     /// It knows the kinds of symbol that came after the protocol's first version.
     pub newer_symbol_kinds: bool,
@@ -30,6 +33,8 @@ pub struct Abilities {
     pub refreshes_tokens: bool,
     pub watches_files: bool,
     pub wants_did_analyze: bool,
+    /// It runs [`explain::COMMAND`] itself.
+    pub shows_explanations: bool,
 }
 
 impl Abilities {
@@ -62,8 +67,16 @@ impl Abilities {
                 "/textDocument/completion/completionItem/documentationFormat",
                 "markdown",
             ),
+            markdown_signatures: lists(
+                "/textDocument/signatureHelp/signatureInformation/documentationFormat",
+                "markdown",
+            ),
+            parameter_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             definition_links: has("/textDocument/definition/linkSupport"),
+            type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             newer_symbol_kinds: given("/textDocument/documentSymbol/symbolKind/valueSet").is_some(),
             folds_whole_lines: has("/textDocument/foldingRange/lineFoldingOnly"),
@@ -79,6 +92,7 @@ impl Abilities {
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             wants_did_analyze: has("/experimental/iforestDidAnalyze"),
+            shows_explanations: has("/experimental/iforestExplain"),
         }
     }
 }
@@ -106,8 +120,16 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         code_action_kinds: Some(edits::ACTION_KINDS.into()),
         ..CodeActionOptions::default()
     };
+    let commands = [
+        (edits::APPLY_EDIT, client.action_literals),
+        (explain::COMMAND, client.shows_explanations),
+    ];
     let commands = ExecuteCommandOptions {
-        commands: vec![edits::APPLY_EDIT.into()],
+        commands: commands
+            .iter()
+            .filter(|(_, is_spared)| !is_spared)
+            .map(|it| it.0.into())
+            .collect(),
         ..ExecuteCommandOptions::default()
     };
     ServerCapabilities {
@@ -121,11 +143,13 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
             .then_some(DiagnosticServerCapabilities::Options(diagnostics)),
         workspace: Some(WorkspaceServerCapabilities {
             workspace_folders: Some(folders),
-            file_operations: None,
+            file_operations: Some(moves::options()),
         }),
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
         definition_provider: Some(OneOf::Left(true)),
+        type_definition_provider: Some(true.into()),
+        call_hierarchy_provider: Some(true.into()),
         references_provider: Some(OneOf::Left(true)),
         document_highlight_provider: Some(OneOf::Left(true)),
         document_symbol_provider: Some(OneOf::Left(true)),
@@ -138,6 +162,8 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         }),
         semantic_tokens_provider: Some(tokens::options().into()),
         document_formatting_provider: Some(OneOf::Left(true)),
+        document_range_formatting_provider: Some(OneOf::Left(true)),
+        signature_help_provider: Some(signature::options()),
         completion_provider: Some(completion::options()),
         rename_provider: Some(if client.prepares_rename {
             OneOf::Right(rename)
@@ -149,7 +175,7 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         } else {
             true.into()
         }),
-        execute_command_provider: (!client.action_literals).then_some(commands),
+        execute_command_provider: (!commands.commands.is_empty()).then_some(commands),
         ..ServerCapabilities::default()
     }
 }

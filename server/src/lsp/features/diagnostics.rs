@@ -9,6 +9,7 @@ use crate::lsp::snapshot::Snapshot;
 
 pub fn of_file(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
     let mut found = diagnostics::diagnostics(&snapshot.db, file);
+    found.extend(diagnostics::unused(&snapshot.db, file));
     found.extend(measure::warnings(snapshot, file));
     found.iter().map(|diagnostic| convert(snapshot, file, diagnostic)).collect()
 }
@@ -46,7 +47,8 @@ pub fn convert(
         source: Some("iforest".into()),
         message: diagnostic.summary() + &help,
         related_information: has_related.then(|| related.collect()),
-        tags: (diagnostic.code == Code::DeadBranch).then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: matches!(diagnostic.code, Code::DeadBranch | Code::UnusedImport | Code::UnusedHelper)
+            .then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Diagnostic::default()
     }
 }

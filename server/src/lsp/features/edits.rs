@@ -29,6 +29,11 @@ pub fn format(snapshot: &Snapshot, file: File, (): ()) -> Option<Vec<TextEdit>> 
     Some(edits.iter().map(|edit| snapshot.text_edit(file, edit)).collect())
 }
 
+pub fn format_range(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec<TextEdit>> {
+    let edits = ide::formatting::format_lines(&snapshot.db, file, snapshot.text_range(file, range));
+    Some(edits.iter().map(|edit| snapshot.text_edit(file, edit)).collect())
+}
+
 fn refusal(reason: String) -> Error {
     const REQUEST_FAILED: i64 = -32803;
     Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
@@ -107,7 +112,7 @@ fn action(snapshot: &Snapshot, file: File, assist: Assist) -> CodeActionOrComman
 }
 
 /// With versions where the client takes them, so that it refuses an edit that has gone stale.
-fn workspace_edit(snapshot: &Snapshot, edits: &[(File, Edit)]) -> WorkspaceEdit {
+pub fn workspace_edit(snapshot: &Snapshot, edits: &[(File, Edit)]) -> WorkspaceEdit {
     let mut edits: Vec<&(File, Edit)> = edits.iter().collect();
     edits.sort_by_key(|(file, _)| file.path(&snapshot.db));
     let by_file = edits.chunk_by(|a, b| a.0 == b.0).filter_map(|edits| {

@@ -1,7 +1,7 @@
 //! Definitions, references, highlights and links.
 
 use analysis::File;
-use ide::navigation::{self, Destination, Highlight, Link};
+use ide::navigation::{self, Definitions, Destination, Highlight, Link};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;
@@ -9,11 +9,27 @@ use crate::lsp::uri;
 
 pub fn definition(snapshot: &Snapshot, file: File, at: Position) -> Option<GotoDefinitionResponse> {
     let found = navigation::definition(&snapshot.db, file, snapshot.offset(file, at))?;
+    Some(targets(snapshot, file, &found, snapshot.client.definition_links))
+}
+
+pub fn type_definition(
+    snapshot: &Snapshot,
+    file: File,
+    at: Position,
+) -> Option<GotoDefinitionResponse> {
+    let found = navigation::type_definition(&snapshot.db, file, snapshot.offset(file, at))?;
+    Some(targets(snapshot, file, &found, snapshot.client.type_definition_links))
+}
+
+fn targets(
+    snapshot: &Snapshot,
+    file: File,
+    found: &Definitions,
+    as_links: bool,
+) -> GotoDefinitionResponse {
     let targets = found.targets.iter();
-    if !snapshot.client.definition_links {
-        return Some(
-            targets.filter_map(|it| snapshot.location(it.name)).collect::<Vec<_>>().into(),
-        );
+    if !as_links {
+        return targets.filter_map(|it| snapshot.location(it.name)).collect::<Vec<_>>().into();
     }
     let link = |&Destination { name, whole }| {
         Some(LocationLink {
@@ -23,7 +39,7 @@ pub fn definition(snapshot: &Snapshot, file: File, at: Position) -> Option<GotoD
             target_selection_range: snapshot.range(name.file, name.range),
         })
     };
-    Some(targets.filter_map(link).collect::<Vec<_>>().into())
+    targets.filter_map(link).collect::<Vec<_>>().into()
 }
 
 pub fn references(

@@ -9,7 +9,7 @@ use crate::lsp::snapshot::Snapshot;
 /// Symbols and selections nest no deeper, since JSON readers have limits of their own.
 const MAX_DEPTH: usize = 40;
 
-fn kind(snapshot: &Snapshot, kind: Kind) -> SymbolKind {
+pub fn kind(snapshot: &Snapshot, kind: Kind) -> SymbolKind {
     let is_newer = snapshot.client.newer_symbol_kinds;
     match kind {
         Kind::Spec => SymbolKind::CLASS,
