@@ -96,10 +96,17 @@ nodes! {
     Name {}
     NameRef {}
     Qualifier {}
-    Field { name: Name, spec: Spec }
-    Matches {}
+    Parameters { names[]: Name }
+    Arguments { values[]: Expr }
+    Else { message: Expr }
+    Matches { pattern: Expr }
+    Settings { settings[]: Setting }
+    Setting { list: SettingList }
+    SettingList {}
+    DataField { name: Name, data: Data }
+    Rest {}
     PadsEntry { name: Name, pads: Pads }
-    Variant { name: Name, pads: Pads }
+    Variant { name: Name, pads: Pads, data: Data }
     StructField { name: Name, term: Term }
     Binding { name: Name, patterns[]: Pat, annotation: Annotation, value: Expr }
     Arm { pattern: Pat, guard: ArmGuard, value: Expr }
@@ -110,30 +117,53 @@ nodes! {
 families! {
     Definition {
         Import(Import) {}
-        Spec(SpecDef) { name: Name, spec: Spec }
+        Spec(SpecDef) { name: Name, parameters: Parameters, spec: Spec }
         Skin(SkinDef) { name: Name, skin: Skin }
         Let(LetDef) { bindings[]: Binding }
         OpaqueLet(OpaqueLet) {}
-        Ptype(PtypeDef) { name: Name, pads: Pads }
-        Pdatatype(PdatatypeDef) { name: Name, variants[]: Variant }
+        Ptype(PtypeDef) { name: Name, parameters: Parameters, pads: Pads }
+        Pdatatype(PdatatypeDef) { name: Name, parameters: Parameters, variants[]: Variant }
+        Type(TypeDef) { name: Name, parameters: Parameters, data: Data, variants[]: Variant }
         Alias(AliasDef) { name: Name, term: Term }
-        Struct(StructDef) { name: Name, fields[]: StructField }
+        Struct(StructDef) { name: Name, fields[]: StructField, rest: Rest }
     }
     Spec {
-        Where(WhereSpec) { spec: Spec, condition: Expr }
+        Where(WhereSpec) { spec: Spec, condition: Expr, otherwise: Else }
         Path(PathSpec) { path: Expr, spec: Spec }
         Option(OptionSpec) { spec: Spec }
         Apply(ApplySpec) { spec: Spec, skin: Skin }
         File(FileSpec) {}
         Link(LinkSpec) {}
-        Pads(PadsSpec) { name: NameRef }
+        Pads(PadsSpec) { name: NameRef, arguments: Arguments }
         Binary(BinarySpec) { name: NameRef }
         Url(UrlSpec) { spec: Spec }
-        Name(NameSpec) { name: NameRef }
+        Name(NameSpec) { name: NameRef, arguments: Arguments }
         Delay(DelaySpec) { spec: Spec }
         Paren(ParenSpec) { spec: Spec }
-        Dir(DirSpec) { fields[]: Field }
+        Dir(DirSpec) { fields[]: Field, entries[]: Entry }
         Comprehension(ComprehensionSpec) { spec: Spec, clauses[]: Clause }
+        Format(FormatSpec) { data: Data, settings: Settings }
+        Wrapper(WrapperSpec) { spec: Spec }
+    }
+    Entry {
+        Field(Field) { name: Name, spec: Spec }
+        Let(LetEntry) { name: Name, value: Expr }
+    }
+    Data {
+        Any(AnyData) {}
+        String(StringData) {}
+        Int(IntData) {}
+        Float(FloatData) {}
+        Bool(BoolData) {}
+        Name(NameData) { name: NameRef, arguments: Arguments }
+        Paren(ParenData) { data: Data }
+        OneOf(OneOfData) {}
+        Record(RecordData) { fields[]: DataField }
+        Checked(CheckedData) { name: Name, data: Data, condition: Expr, otherwise: Else }
+        List(ListData) { data: Data }
+        Option(OptionData) { data: Data }
+        Map(MapData) { data: Data }
+        Unique(UniqueData) { data: Data }
     }
     Clause {
         Generator(Generator) { name: Name, list: Expr, matches: Matches }
@@ -175,18 +205,20 @@ families! {
         Tuple(TuplePads) { parts[]: Pads }
         List(ListPads) { item: Pads, separator(1): Pads, terminator(2): Pads }
         Record(RecordPads) { entries[]: PadsEntry }
-        Checked(CheckedPads) { name: Name, pads: Pads, condition: Expr }
+        Checked(CheckedPads) { name: Name, pads: Pads, condition: Expr, otherwise: Else }
         Paren(ParenPads) { pads: Pads }
-        Name(NamePads) { name: NameRef }
-        Int(IntPads) {}
-        Float(FloatPads) {}
+        Name(NamePads) { name: NameRef, arguments: Arguments }
+        Int(IntPads) { width: Pads }
+        Float(FloatPads) { width: Pads }
         String(StringPads) { end: Pads }
-        Fixed(FixedPads) { regex: Expr }
+        Fixed(FixedPads) { expr: Expr }
     }
     Term {
         Annotated(AnnotatedTerm) { term: Term, ty(1): Term }
         Name(NameTerm) { name: NameRef }
         Paren(ParenTerm) { term: Term }
+        Magic(MagicTerm) {}
+        Array(ArrayTerm) { item: Term, length: Expr }
     }
     Expr {
         Quote(QuoteExpr) { expr: Expr }

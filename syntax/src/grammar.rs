@@ -1,16 +1,19 @@
 //! The grammar: one function for each rule. This file has the items.
 
+mod data;
 mod expr;
 mod layout;
 mod pads;
 mod pattern;
+mod settings;
 mod skin;
 mod spec;
+mod values;
 
 use crate::outline::ItemKind;
 use crate::parser::Parser;
 use crate::reserved::is_reserved;
-use crate::{Region, SyntaxKind as K};
+use crate::{Format, Region, SyntaxKind as K, Wrapper};
 
 pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
     if p.region == Region::Host {
@@ -23,6 +26,7 @@ pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
         ItemKind::Skin => definition(p, K::SkinDef, skin::skin),
         ItemKind::Helper => helper(p),
         ItemKind::Pads => pads::definition(p),
+        ItemKind::Data => data::definition(p),
         ItemKind::Layout => layout::definition(p),
         ItemKind::Open | ItemKind::Foreign | ItemKind::Stray => {}
     }
@@ -55,16 +59,24 @@ fn check_place(p: &mut Parser, kind: ItemKind) {
         | (ItemKind::Pads, Region::PadsBlock) => return,
         (ItemKind::Import, Region::LayoutFile) => "a `.layout` file cannot import",
         (
-            ItemKind::Skin | ItemKind::Helper | ItemKind::Pads,
+            ItemKind::Skin | ItemKind::Helper | ItemKind::Pads | ItemKind::Data,
             Region::SkinFile | Region::LayoutFile,
         ) => "this belongs in a `.forest` file",
         (ItemKind::Import, _) => "a `.ml` file has no `import`: use `open`, outside the block",
         (ItemKind::Skin, _) => "a skin belongs in a `[%%skin {| … |}]` block",
         (ItemKind::Pads, _) => "a PADS type belongs in a `[%%pads {| … |}]` block",
+        (ItemKind::Data, _) => return standalone_only(p, "a data `type`"),
         (ItemKind::Helper, _) => "a `let` belongs outside the block, as plain OCaml",
         _ => return,
     };
     p.error(message);
+}
+
+/// Reports the construct that starts here if it stands in a block of a `.ml` file.
+fn standalone_only(p: &mut Parser, what: &str) {
+    if p.region.is_hosted() {
+        p.error(format!("OCaml Forest does not have {what}: that needs a `.forest` file"));
+    }
 }
 
 /// `"import" STRING`
@@ -75,7 +87,7 @@ fn import(p: &mut Parser) {
     p.finish(mark, K::Import);
 }
 
-/// `"skin"? NAME "=" body`
+/// `"skin"? NAME parameters? "=" body`
 fn definition(p: &mut Parser, kind: K, body: fn(&mut Parser)) {
     let mark = p.mark();
     if kind == K::SkinDef && p.nth(1) != K::Equals {
@@ -84,7 +96,18 @@ fn definition(p: &mut Parser, kind: K, body: fn(&mut Parser)) {
     if is_reserved(p.text()) {
         p.error(format!("`{}` is a keyword, so it cannot be a name", p.text()));
     }
+    let word = p.text();
+    let is_operator = Format::named(word).is_some() || Wrapper::named(word).is_some();
+    if kind == K::SpecDef && is_operator && p.nth(1) == K::LParen {
+        p.error(format!(
+            "`{word}(` is always the keyword, so a spec with parameters needs another name"
+        ));
+    }
     name(p);
+    if kind == K::SkinDef && p.at(K::LParen) {
+        p.error("a skin cannot have parameters");
+    }
+    values::parameters(p);
     equals(p);
     body(p);
     p.finish(mark, kind);
@@ -150,6 +173,25 @@ fn chain(p: &mut Parser, separator: K, kind: K, item: fn(&mut Parser)) {
             item(p);
         }
         p.finish(mark, kind);
+    }
+}
+
+/// `"|"? (UNAME "of" body) sep "|"`
+fn variants(p: &mut Parser, body: fn(&mut Parser)) {
+    p.eat(K::Bar);
+    loop {
+        if p.at(K::UpperIdent) {
+            let mark = p.mark();
+            p.leaf(K::Name);
+            p.expect_keyword("of");
+            body(p);
+            p.finish(mark, K::Variant);
+        } else {
+            p.expected("a variant, `Name of …`");
+        }
+        if !p.eat(K::Bar) {
+            return;
+        }
     }
 }
 

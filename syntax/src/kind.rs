@@ -35,12 +35,22 @@ kinds! {
     Unknown Eof
 
     Item Error Name NameRef
-    Import SpecDef SkinDef LetDef PtypeDef PdatatypeDef AliasDef StructDef
+    Import SpecDef SkinDef LetDef PtypeDef PdatatypeDef TypeDef AliasDef StructDef
+    Parameters Arguments
+    /// `else warn "…"`, after a condition.
+    Else
     /// A host `let` outside the subset of OCaml that is understood.
     OpaqueLet
 
     WhereSpec PathSpec OptionSpec ApplySpec FileSpec LinkSpec PadsSpec BinarySpec UrlSpec NameSpec
-    DelaySpec ParenSpec DirSpec ComprehensionSpec Field Generator Matches Guard
+    DelaySpec ParenSpec DirSpec ComprehensionSpec FormatSpec WrapperSpec
+    Field LetEntry Generator Matches Guard
+    /// `with { … }`
+    Settings
+    Setting SettingList
+
+    AnyData StringData IntData FloatData BoolData NameData ParenData OneOfData RecordData
+    CheckedData ListData OptionData MapData UniqueData DataField
 
     ChoiceSkin SequenceSkin OptionSkin TestSkin MapSkin FieldSkin DelaySkin UndelaySkin FlipSkin
     KeepSkin NameSkin ListSkin DirSkin ParenSkin
@@ -51,7 +61,9 @@ kinds! {
     TuplePads ListPads RecordPads CheckedPads ParenPads NamePads IntPads FloatPads StringPads
     FixedPads PadsEntry Variant
 
-    AnnotatedTerm NameTerm ParenTerm StructField
+    AnnotatedTerm NameTerm ParenTerm MagicTerm ArrayTerm StructField
+    /// A struct's last `..`.
+    Rest
 
     /// `$…$`
     QuoteExpr

@@ -23,11 +23,13 @@ pub mod literal;
 pub mod outline;
 mod parser;
 mod reserved;
+mod words;
 
 pub use error::{Edit, ErrorKind, Fix, SyntaxError};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use reserved::is_reserved;
 pub use rowan::{TextRange, TextSize, TokenAtOffset, WalkEvent};
+pub use words::{Format, Wrapper};
 
 /// How deep one definition's syntax tree may be.
 pub const MAX_NESTING: usize = 1_000;

@@ -18,6 +18,8 @@ pub enum ItemKind {
     Helper,
     /// `ptype` or `pdatatype`.
     Pads,
+    /// A data `type`.
+    Data,
     /// An alias or a struct.
     Layout,
     /// A host `open M` or `include M`. Its name is the module's path.

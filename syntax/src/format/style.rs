@@ -78,31 +78,44 @@ pub(super) fn continues(parent: &SyntaxNode, child: &SyntaxNode) -> bool {
 }
 
 fn in_definition(node: &SyntaxNode, pair: (K, K)) -> Option<Rule> {
-    let opening = || match node.children().filter(|child| child.kind() != K::Name).nth(1) {
+    let is_part = |child: &SyntaxNode| !matches!(child.kind(), K::Name | K::Parameters);
+    let opening = || match node.children().filter(is_part).nth(1) {
         Some(_) => Space::Hard,
         None => Space::Line,
     };
     Some(match (node.kind(), pair) {
+        (_, (_, K::Parameters | K::Arguments)) => TIGHT,
+        (K::Parameters | K::Arguments, (K::Comma, _)) | (K::SettingList, (K::Semicolon, _)) => {
+            Space::Hug.indented(1)
+        }
+        (K::PdatatypeDef | K::TypeDef, (K::Equals, K::Bar)) => opening().indented(1),
+        (K::PdatatypeDef | K::TypeDef, (K::Equals, K::Variant)) => opening().indented(2),
+        (K::PdatatypeDef | K::TypeDef, (_, K::Bar)) => Space::Entry.indented(1),
+
         (K::SkinDef, (K::Equals, K::ChoiceSkin | K::SequenceSkin)) => Space::Line.indented(1),
-        (K::SpecDef | K::SkinDef | K::PtypeDef | K::AliasDef, (K::Equals, _))
-        | (K::PadsEntry | K::StructField | K::AnnotatedTerm, (K::Colon, _))
+        (K::SpecDef | K::SkinDef | K::PtypeDef | K::TypeDef | K::AliasDef, (K::Equals, _))
+        | (K::PadsEntry | K::DataField | K::StructField | K::AnnotatedTerm, (K::Colon, _))
         | (K::Field | K::Variant, (K::Keyword, _)) => Space::Hug.indented(1),
 
-        (K::PdatatypeDef, (K::Equals, K::Bar)) => opening().indented(1),
-        (K::PdatatypeDef, (K::Equals, _)) => opening().indented(2),
-        (K::PdatatypeDef, (_, K::Bar)) => Space::Entry.indented(1),
+        (K::LetEntry, (K::Equals, _)) => Space::Fill.indented(1),
 
-        (K::DirSpec | K::StructDef | K::RecordPads, pair) => match pair {
-            (K::LBrace, K::RBrace) => TIGHT,
-            (K::LBrace, _) if node.kind() == K::RecordPads => Space::Line.indented(1),
-            (K::LBrace, _) => opening().indented(1),
-            (_, K::RBrace) => Space::Line.indented(0),
-            (K::Semicolon | K::Comma, _) => Space::Entry.indented(1),
-            _ => ONE,
-        },
+        (K::DirSpec | K::StructDef | K::RecordPads | K::RecordData | K::Settings, pair) => {
+            match pair {
+                (K::LBrace, K::RBrace) => TIGHT,
+                (K::LBrace, _) if matches!(node.kind(), K::DirSpec | K::StructDef) => {
+                    opening().indented(1)
+                }
+                (K::LBrace, _) => Space::Line.indented(1),
+                (_, K::RBrace) => Space::Line.indented(0),
+                (K::Semicolon | K::Comma, _) => Space::Entry.indented(1),
+                _ => ONE,
+            }
+        }
 
         (K::TuplePads, (_, K::Star)) => Space::Fill.hanging(0),
-        (K::ListPads, (K::Keyword, _)) | (K::StringPads, _) => TIGHT,
+        (K::ListPads, (K::Keyword, _))
+        | (K::StringPads | K::IntPads | K::FloatPads | K::ArrayTerm, _) => TIGHT,
+        (K::OneOfData, (_, K::Bar)) => Space::Hug.indented(1),
         _ => return None,
     })
 }
@@ -110,12 +123,15 @@ fn in_definition(node: &SyntaxNode, pair: (K, K)) -> Option<Rule> {
 fn in_spec(node: &SyntaxNode, pair: (K, K)) -> Option<Rule> {
     Some(match (node.kind(), pair) {
         (K::PathSpec, (K::ColonColon, _)) | (K::ApplySpec, (_, K::At)) => Space::Hug.indented(1),
-        (K::WhereSpec, (_, K::Keyword)) => Space::Fill.indented(1),
+        (K::WhereSpec, (_, K::Keyword | K::Else)) | (K::FormatSpec, (_, K::Settings)) => {
+            Space::Fill.indented(1)
+        }
         (K::Generator, (K::LeftArrow, _)) => Space::Fill.hanging(1),
         (K::DelaySpec, _) => TIGHT,
-        (K::ComprehensionSpec | K::CheckedPads, pair) => match pair {
+        (K::ComprehensionSpec | K::CheckedPads | K::CheckedData, pair) => match pair {
             (_, K::Bar) => Space::Line.indented(1),
             (K::Comma, _) => Space::Line.indented(2),
+            (_, K::Else) => Space::Fill.indented(2),
             _ => return inside_brackets(pair),
         },
         _ => return None,

@@ -1,10 +1,10 @@
 //! PADS declarations.
 
-use super::{chain, close, entries, equals, expr, name};
+use super::{chain, close, entries, equals, expr, name, standalone_only, values, variants};
 use crate::SyntaxKind as K;
 use crate::parser::Parser;
 
-/// `"ptype" NAME "=" pads | "pdatatype" NAME "=" "|"? variant sep "|"`
+/// `"ptype" NAME parameters? "=" pads | "pdatatype" NAME parameters? "=" variants`
 pub(super) fn definition(p: &mut Parser) {
     let mark = p.mark();
     let is_datatype = p.eat_keyword("pdatatype");
@@ -12,29 +12,14 @@ pub(super) fn definition(p: &mut Parser) {
         p.expected("`ptype` or `pdatatype`");
     }
     name(p);
+    values::parameters(p);
     equals(p);
     if is_datatype {
-        p.eat(K::Bar);
-        variant(p);
-        while p.eat(K::Bar) {
-            variant(p);
-        }
+        variants(p, pads);
     } else {
         pads(p);
     }
     p.finish(mark, if is_datatype { K::PdatatypeDef } else { K::PtypeDef });
-}
-
-/// `UNAME "of" pads`
-fn variant(p: &mut Parser) {
-    if !p.at(K::UpperIdent) {
-        return p.expected("a variant, `Name of …`");
-    }
-    let mark = p.mark();
-    p.leaf(K::Name);
-    p.expect_keyword("of");
-    pads(p);
-    p.finish(mark, K::Variant);
 }
 
 /// `repeat ("*" pads)?`
@@ -64,13 +49,7 @@ fn atom(p: &mut Parser) {
             K::RecordPads
         }
         (K::LBracket, _) => {
-            p.bump();
-            name(p);
-            p.expect(K::Colon, "`:`");
-            pads(p);
-            p.expect(K::Bar, "`|` and a condition");
-            expr::quote(p, "a condition between `$` signs");
-            close(p, K::RBracket, "`]`");
+            values::checked(p, pads);
             K::CheckedPads
         }
         (K::LParen, _) => {
@@ -81,10 +60,12 @@ fn atom(p: &mut Parser) {
         }
         (K::Ident, _) if !at_named_entry(p) => {
             p.leaf(K::NameRef);
+            values::arguments(p);
             K::NamePads
         }
         (K::UpperIdent, word @ ("Pint" | "Pfloat")) => {
             p.keyword();
+            width(p);
             if word == "Pint" { K::IntPads } else { K::FloatPads }
         }
         (K::UpperIdent, "Pstring") => {
@@ -97,6 +78,22 @@ fn atom(p: &mut Parser) {
         _ => return fixed(p, "a PADS description, such as `Pint` or `Pstring(…)`"),
     };
     p.finish(mark, kind);
+}
+
+/// `("(" (INT | EXPR) ")")?`
+fn width(p: &mut Parser) {
+    if !p.at(K::LParen) {
+        return;
+    }
+    standalone_only(p, "numbers with a width");
+    p.bump();
+    let what = "a width: a number, or an expression between `$` signs";
+    if matches!(p.kind(), K::Int | K::QuoteOpen) {
+        fixed(p, what)
+    } else {
+        p.expected(what)
+    }
+    close(p, K::RParen, "`)`");
 }
 
 fn at_named_entry(p: &Parser) -> bool {

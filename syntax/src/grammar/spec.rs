@@ -1,31 +1,32 @@
 //! Specs.
 
-use super::{close, entries, expr, name, skin};
+use super::{close, data, entries, equals, expr, name, settings, skin, standalone_only, values};
 use crate::parser::Parser;
 use crate::reserved::is_reserved;
-use crate::{Region, SyntaxKind as K};
+use crate::{Format, Region, SyntaxKind as K, Wrapper};
 
-/// `path ("where" EXPR)*`
+/// `path ("where" check)*`
 pub(super) fn spec(p: &mut Parser) {
     let mark = p.mark();
     path(p);
     while !at_field(p) && p.eat_keyword("where") {
-        expr::quote(p, "a condition between `$` signs");
+        values::check(p);
         p.finish(mark, K::WhereSpec);
     }
 }
 
-/// `(STRING | NAME | EXPR) "::" path | postfix`
+/// `"nocase"? (STRING | NAME | EXPR) "::" path | postfix`
 fn path(p: &mut Parser) {
     p.nested(|p| {
         let mark = p.mark();
+        if p.text() == "nocase" && at_path(p, 1) {
+            standalone_only(p, "`nocase`");
+            p.keyword();
+        }
         match p.kind() {
             K::String => p.leaf(K::LiteralExpr),
             K::QuoteOpen => expr::quote(p, "a path"),
-            K::Ident if p.nth(1) == K::ColonColon => {
-                p.leaf(K::NameRef);
-                p.finish(mark, K::NameExpr);
-            }
+            K::Ident if at_path(p, 0) => values::variable(p),
             _ => return postfix(p),
         }
         if p.at(K::Colon) {
@@ -37,6 +38,13 @@ fn path(p: &mut Parser) {
         path(p);
         p.finish(mark, K::PathSpec);
     });
+}
+
+fn at_path(p: &Parser, ahead: usize) -> bool {
+    match p.nth(ahead) {
+        K::String | K::QuoteOpen => true,
+        kind => kind == K::Ident && p.nth(ahead + 1) == K::ColonColon,
+    }
 }
 
 /// `atom ("option" | "@" skin_call)*`
@@ -58,13 +66,20 @@ fn postfix(p: &mut Parser) {
 fn atom(p: &mut Parser) {
     let mark = p.mark();
     let kind = match (p.kind(), p.text()) {
-        _ if at_field(p) => return p.expected("a spec"),
+        _ if at_entry(p) => return p.expected("a spec"),
         (K::Ident, "file") => keyword(p, K::FileSpec),
         (K::Ident, "link") => keyword(p, K::LinkSpec),
-        (K::Ident, "pads") => described_file(p, K::PadsSpec, "the name of a PADS type"),
-        (K::Ident, "binary") if is_description(p, 1) => {
-            described_file(p, K::BinarySpec, "the name of a layout")
+        (K::Ident, "pads") => {
+            described_file(p, "the name of a PADS type");
+            values::arguments(p);
+            K::PadsSpec
         }
+        (K::Ident, "binary") if is_description(p, 1) => {
+            described_file(p, "the name of a layout");
+            K::BinarySpec
+        }
+        (K::Ident, word) if Format::named(word).is_some() && has_operand(p) => formatted(p),
+        (K::Ident, word) if Wrapper::named(word).is_some() && has_operand(p) => wrapped(p),
         (K::UpperIdent, "URL") => {
             p.keyword();
             p.nested(atom);
@@ -80,6 +95,7 @@ fn atom(p: &mut Parser) {
         }
         (K::Ident, word) if !is_reserved(word) => {
             p.leaf(K::NameRef);
+            values::arguments(p);
             K::NameSpec
         }
         (K::Less, _) => {
@@ -130,20 +146,58 @@ fn is_description(p: &Parser, ahead: usize) -> bool {
 }
 
 /// `"pads" NAME | "binary" LAYOUT`
-fn described_file(p: &mut Parser, kind: K, what: &str) -> K {
+fn described_file(p: &mut Parser, what: &str) {
     p.keyword();
     if is_description(p, 0) {
         p.leaf(K::NameRef);
     } else {
         p.expected(what);
     }
-    kind
 }
 
-/// `("dir" | "directory") "{" (NAME "is" spec) sep ";" "}"`
+/// Whether the word here is followed by what cannot follow a spec's name.
+fn has_operand(p: &Parser) -> bool {
+    match p.nth(1) {
+        K::Ident | K::UpperIdent => is_description(p, 1) && !at_let(p, 1),
+        K::Underscore | K::Less | K::String | K::QuoteOpen => true,
+        kind => kind.is_opener(),
+    }
+}
+
+/// `FORMAT data_atom settings?`
+fn formatted(p: &mut Parser) -> K {
+    standalone_only(p, &format!("`{}`", p.text()));
+    p.keyword();
+    data::operand(p);
+    settings::settings(p);
+    K::FormatSpec
+}
+
+/// `WRAPPER atom`
+fn wrapped(p: &mut Parser) -> K {
+    let word = p.text();
+    standalone_only(p, &format!("`{word}`"));
+    p.keyword();
+    if at_path(p, 0) {
+        p.error(format!(
+            "the file's path stands before `{word}`, and a path inside it in parentheses: \
+             `\"file\" :: {word} (…)`"
+        ));
+        path(p);
+    } else {
+        p.nested(atom);
+    }
+    K::WrapperSpec
+}
+
+/// `("dir" | "directory") "{" entry sep ";" "}" "only"?`
 fn directory(p: &mut Parser) -> K {
     p.keyword();
-    entries(p, K::Semicolon, at_field, field);
+    entries(p, K::Semicolon, at_entry, entry);
+    if p.text() == "only" && !at_field(p) {
+        standalone_only(p, "`only`");
+        p.keyword();
+    }
     K::DirSpec
 }
 
@@ -151,6 +205,32 @@ pub(super) fn at_field(p: &Parser) -> bool {
     matches!(p.kind(), K::Ident | K::UpperIdent) && p.nth_text(1) == "is"
 }
 
+fn at_let(p: &Parser, ahead: usize) -> bool {
+    p.nth_text(ahead) == "let"
+        && matches!(p.nth(ahead + 1), K::Ident | K::UpperIdent)
+        && p.nth(ahead + 2) == K::Equals
+}
+
+fn at_entry(p: &Parser) -> bool {
+    at_field(p) || at_let(p, 0)
+}
+
+/// `"let" NAME "=" EXPR | field`
+fn entry(p: &mut Parser) {
+    let is_unfinished_let = p.text() == "let" && p.nth(1) == K::Ident && !at_field(p);
+    if !at_let(p, 0) && !is_unfinished_let {
+        return field(p);
+    }
+    standalone_only(p, "`let` in a directory");
+    let mark = p.mark();
+    p.keyword();
+    name(p);
+    equals(p);
+    expr::quote(p, "a value between `$` signs");
+    p.finish(mark, K::LetEntry);
+}
+
+/// `NAME "is" spec`
 fn field(p: &mut Parser) {
     if !matches!(p.kind(), K::Ident | K::UpperIdent) {
         return p.expected("a field, `name is spec`");
@@ -207,13 +287,18 @@ fn clause(p: &mut Parser) {
     }
 }
 
-/// `"matches" ("GL" | "RE") STRING`
+/// `"matches" ("GL" | "RE") (STRING | EXPR)`
 fn matches(p: &mut Parser) {
     let mark = p.mark();
     p.keyword();
     if !p.eat_keyword("GL") && !p.eat_keyword("RE") {
         p.expected("`GL` for a glob or `RE` for a regular expression");
     }
-    p.expect(K::String, "a pattern in quotes");
+    if p.at(K::QuoteOpen) {
+        standalone_only(p, "computed patterns");
+        expr::quote(p, "a pattern");
+    } else {
+        p.expect(K::String, "a pattern in quotes");
+    }
     p.finish(mark, K::Matches);
 }

@@ -52,6 +52,7 @@ impl Lexer<'_> {
             [b':', b':', ..] => sized(K::ColonColon, 2),
             [b'<', b'-', ..] => sized(K::LeftArrow, 2),
             [b'|', b'|', ..] => sized(K::BarBar, 2),
+            [b'.', b'.', ..] => sized(K::DotDot, 2),
             [b'&', b'&', ..] => sized(K::AndAnd, 2),
             [b':', ..] => sized(K::Colon, 1),
             [b'<', ..] => sized(K::Less, 1),
@@ -105,7 +106,8 @@ impl Lexer<'_> {
 /// Whether `text` ends as the text before an opening `$` does, and as no expression can.
 fn expects_quote(text: &str) -> bool {
     let last_word = text.split_whitespace().next_back().unwrap_or_default();
-    matches!(last_word, "is" | "where") || last_word.ends_with(|c| "=-,([{<|:;*".contains(c))
+    matches!(last_word, "is" | "where" | "warn" | "nocase" | "GL")
+        || last_word.ends_with(|c| "=-,([{<|:;*".contains(c))
 }
 
 /// The end of the line that holds `at`, with the lines after it that are indented further.

@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{ItemKind, ItemSpan};
 use crate::lexer::{self, Token};
-use crate::{Region, SyntaxKind as K, TextRange, TextSize, literal};
+use crate::{Format, Region, SyntaxKind as K, TextRange, TextSize, Wrapper, literal};
 
 /// Cuts `text[start..]` into items, and says whether that [was local](super::Outline::is_local).
 pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>, bool) {
@@ -21,9 +21,10 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
         names: name.into_iter().collect(),
     };
     let mut items: Vec<ItemSpan> = Vec::new();
-    let (mut at, mut depth) = (0, 0_usize);
+    // The places of the brackets that are open.
+    let (mut at, mut open) = (0, Vec::new());
     while at < tokens.len() {
-        let header = scan.header(at, depth);
+        let header = scan.header(at, &open);
         if let Some(header) = &header {
             let mut from = TextSize::new(start as u32);
             if let Some(previous) = items.last_mut() {
@@ -31,12 +32,15 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
                 previous.range = TextRange::new(previous.range.start(), from);
             }
             items.push(span(from, header.kind, header.name.clone()));
-            depth = 0;
+            open.clear();
         } else if items.is_empty() {
             items.push(span(TextSize::new(start as u32), ItemKind::Stray, None));
         }
-        depth += usize::from(tokens[at].kind.is_opener());
-        depth = depth.saturating_sub(usize::from(tokens[at].kind.is_closer()));
+        if tokens[at].kind.is_opener() {
+            open.push(at);
+        } else if tokens[at].kind.is_closer() {
+            open.pop();
+        }
         at += header.map_or(1, |header| header.length);
     }
     if items.is_empty() && start < text.len() {
@@ -53,6 +57,11 @@ fn end_with_trailing_comments(text: &str, all: &[Token], last: &Token) -> TextSi
     });
     on_this_line.filter(|token| token.kind == K::Comment).last().unwrap_or(last).range.end()
 }
+
+/// The words that may go on with a definition that seems finished.
+const CONTINUATIONS: [&str; 12] = [
+    "option", "where", "is", "of", "Plist", "only", "with", "else", "warn", "list", "map", "unique",
+];
 
 struct Header {
     kind: ItemKind,
@@ -106,10 +115,58 @@ impl Scan<'_> {
         }
     }
 
-    fn header(&self, at: usize, depth: usize) -> Option<Header> {
-        if !self.is_word(at) {
+    /// Whether the word before `at` may be a keyword that awaits an operand, or a spec's name.
+    fn may_be_operand(&self, at: usize) -> bool {
+        let word = at.checked_sub(1).map_or("", |before| self.text(before));
+        word == "nocase" || Format::named(word).is_some() || Wrapper::named(word).is_some()
+    }
+
+    /// Whether the word at `at` belongs to a directory's `let` or names a format's option. Those
+    /// have an `=` too, and only a brace that is never closed makes them definitions.
+    fn is_entry(&self, at: usize, open: &[usize]) -> bool {
+        let Some(&brace) = open.last().filter(|&&brace| self.kind(brace) == K::LBrace) else {
+            return false;
+        };
+        let before_brace = brace.checked_sub(1).map_or("", |before| self.text(before));
+        let first = match before_brace {
+            "with" if self.kind(at + 1) == K::Equals => at,
+            "dir" | "directory" if self.text(at) == "let" && self.is_word(at + 1) => at,
+            "dir" | "directory" if self.text(at - 1) == "let" => at - 1,
+            _ => return false,
+        };
+        let before = &self.text[..self.tokens[first].range.start().into()];
+        !before.ends_with(['\n', '\r']) || self.bracket_closes_after(first)
+    }
+
+    /// The end of the `(a, b)` that may start at `at`.
+    fn past_parameters(&self, at: usize) -> usize {
+        if self.kind(at) != K::LParen {
+            return at;
+        }
+        let is_inside = |at: &usize| self.is_word(*at) || self.kind(*at) == K::Comma;
+        let end = (at + 1..self.tokens.len()).find(|at| !is_inside(at));
+        end.filter(|&end| self.kind(end) == K::RParen).map_or(at, |end| end + 1)
+    }
+
+    /// Whether what starts at `at` can only be a data type.
+    fn starts_data(&self, at: usize) -> bool {
+        self.region == Region::ForestFile
+            && match self.kind(at) {
+                K::LBrace | K::Bar | K::Underscore => true,
+                K::LParen => {
+                    matches!(self.kind(at + 2), K::Bar | K::RParen)
+                        && self.kind(at + 1) == K::String
+                }
+                K::LBracket => self.kind(at + 2) == K::Colon,
+                _ => matches!(self.text(at + 1), "of" | "list" | "unique"),
+            }
+    }
+
+    fn header(&self, at: usize, open: &[usize]) -> Option<Header> {
+        if !self.is_word(at) || self.is_entry(at, open) {
             return None;
         }
+        let depth = open.len();
         let plain = |length| {
             let kind = match self.region {
                 Region::SkinFile | Region::SkinBlock => ItemKind::Skin,
@@ -126,11 +183,20 @@ impl Scan<'_> {
                 && self.bracket_closes_after(at);
             return (!is_field).then(|| plain(2));
         }
+        let end = self.past_parameters(at + 1);
+        if self.kind(end) == K::Equals {
+            return Some(plain(end + 1 - at));
+        }
+        // A record's field may have any name.
+        if depth > 0 && self.kind(at + 1 + usize::from(self.kind(at + 1) == K::String)) == K::Colon
+        {
+            return None;
+        }
         if let Some(header) = self.keyword_header(at, depth) {
             return Some(header);
         }
         // No valid text has a word here, so it is a definition that lacks its `=`.
-        let continues = matches!(self.text(at), "option" | "where" | "is" | "of" | "Plist");
+        let continues = CONTINUATIONS.contains(&self.text(at)) || self.may_be_operand(at);
         let stands_alone = depth == 0 && self.starts_line(at) && !self.awaits_operand(at);
         (stands_alone && !continues && self.kind(at + 1) != K::ColonColon).then(|| plain(1))
     }
@@ -151,6 +217,9 @@ impl Scan<'_> {
             "skin" => ItemKind::Skin,
             "let" => ItemKind::Helper,
             "ptype" | "pdatatype" => ItemKind::Pads,
+            "type" if depth == 0 || self.starts_line(at) && self.text(at + 1) != "is" => {
+                ItemKind::Data
+            }
             "struct" if self.region == Region::LayoutFile => ItemKind::Layout,
             _ => return None,
         };
@@ -163,6 +232,8 @@ impl Scan<'_> {
         if kind == ItemKind::Helper {
             name += usize::from(self.text(name) == "rec" && self.is_word(name + 1));
             end = self.parameters_end(name);
+        } else if end > name {
+            end = self.past_parameters(end);
         }
         let is_complete = end > name
             && self.kind(end) == if kind == ItemKind::Layout { K::LBrace } else { K::Equals };
@@ -173,11 +244,15 @@ impl Scan<'_> {
         if !is_complete || (at + 1..end).any(|word| self.starts_line(word)) {
             self.is_local.set(false);
         }
-        if is_complete && (is_free || leads_a_line) && !self.takes_next_definition(kind, end) {
+        // In `a = type b = file` the word is a spec's name, wherever the lines end.
+        let may_be_name = kind == ItemKind::Data && end == name + 1 && !self.starts_data(end + 1);
+        let is_keyword = is_free || leads_a_line && !may_be_name;
+        if is_complete && is_keyword && !self.takes_next_definition(kind, end) {
             return Some(header(Some(self.text(name)), end - at));
         }
         let has_name = leads_a_line && self.is_word(name);
-        (is_free && depth == 0).then(|| match has_name {
+        let is_operand = self.may_be_operand(at) && !self.starts_line(at);
+        (is_free && depth == 0 && !is_operand).then(|| match has_name {
             true => header(Some(self.text(name)), name + 1 - at),
             false => header(None, 1),
         })
@@ -190,7 +265,7 @@ impl Scan<'_> {
         let is_path = self.kind(body + 1) == K::ColonColon;
         let starts_spec = match kind {
             ItemKind::Helper => self.kind(body) != K::RawQuote || is_path,
-            ItemKind::Skin => {
+            ItemKind::Skin | ItemKind::Data => {
                 let is_keyword =
                     crate::is_reserved(self.text(body)) && self.kind(body + 1) != K::LParen;
                 is_path
@@ -205,8 +280,9 @@ impl Scan<'_> {
     /// The end of a helper's name and parameters.
     fn parameters_end(&self, name: usize) -> usize {
         let is_parameter = |at: usize| {
-            let starts_item =
-                self.starts_line(at) && matches!(self.text(at), "skin" | "ptype" | "pdatatype");
+            let starts_item = self.starts_line(at)
+                && matches!(self.text(at), "skin" | "ptype" | "pdatatype")
+                || self.starts_line(at) && self.text(at) == "type" && self.starts_data(at + 3);
             matches!(self.kind(at), K::Ident | K::Underscore)
                 && self.text(at) != "let"
                 && !starts_item
