@@ -208,12 +208,16 @@ impl<'db> Costs<'db> {
     fn compute(&mut self, tree: &Tree, in_full: bool) -> Cost {
         let one_file = |bytes| Cost { files: Formula::constant(1), bytes };
         match &tree.shape {
-            Shape::File | Shape::Pads(_) => return one_file(None),
+            Shape::File | Shape::Text | Shape::Pads(_) | Shape::Formatted { .. } => {
+                return one_file(None);
+            }
             Shape::Binary(described) => {
-                let size = layout::resolve(self.db, described).and_then(|it| it.size(self.db).ok());
+                let size =
+                    layout::resolve(self.db, described).and_then(|it| it.bytes_read(self.db));
                 return one_file(size.map(|size| Formula::constant(size.into())));
             }
             Shape::Link => return Cost::default(),
+            Shape::Any | Shape::Absent => return Cost::zero(),
             Shape::Error => {
                 return Cost { files: Formula { is_cut: true, ..Formula::default() }, bytes: None };
             }
@@ -231,6 +235,10 @@ impl<'db> Costs<'db> {
         let needs = self.forcing.needs(tree, in_full);
         for (child, forced) in tree.shape.children().zip(&needs.forced) {
             cost.add(&self.child(child, in_full || forced.is_some()));
+        }
+        if matches!(tree.shape, Shape::Wrapped(..)) {
+            // The size on the disk is not that of the contents.
+            cost.bytes = None;
         }
         let (generators, is_optional) = match (&tree.shape, tree.origin.get(self.db)) {
             (Shape::Option(_), _) => (Vec::new(), true),

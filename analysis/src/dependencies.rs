@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use crate::Db;
-use crate::hir::{BinderId, BinderKind, Body, Expr, ExprId, Facet, Name, Part, Site, Spec};
+use crate::hir::{BinderId, BinderKind, Body, Expr, ExprId, Facet, Name, Part, Site, Spec, SpecId};
 use crate::tree::{Origin, Shape, Tree};
 
 /// A use of a field's `x` or `x_md`, or of a `where`'s `this` or `this_md`.
@@ -16,16 +16,29 @@ pub struct Mention {
     pub expr: ExprId,
 }
 
-/// What `root` mentions that must be loaded before it can be evaluated.
-pub fn mentions(body: &Body, root: ExprId) -> impl Iterator<Item = Mention> {
-    body.descendants(root).filter_map(|expr| match body.exprs[expr] {
-        Expr::Local(binder, Facet::Value | Facet::Metadata) => {
-            let is_loaded =
-                matches!(body.binders[binder].kind, BinderKind::Field(_) | BinderKind::This(_));
-            is_loaded.then_some(Mention { binder, expr })
+/// What must be loaded before `root` can be evaluated: what it mentions, itself or through a `let`.
+pub fn mentions(body: &Body, root: ExprId) -> impl Iterator<Item = Mention> + use<> {
+    let (mut found, mut pending, mut lets) = (Vec::new(), vec![root], FxHashSet::default());
+    while let Some(next) = pending.pop() {
+        for expr in body.descendants(next) {
+            let Expr::Local(binder, Facet::Value | Facet::Metadata) = body.exprs[expr] else {
+                continue;
+            };
+            match body.binders[binder].kind {
+                BinderKind::Field(_) | BinderKind::This(_) => found.push(Mention { binder, expr }),
+                BinderKind::Let(value) if lets.insert(binder) => pending.push(value),
+                _ => {}
+            }
         }
-        _ => None,
-    })
+    }
+    found.into_iter()
+}
+
+/// What loading the node itself evaluates. A directory's `let`s count only where they are used.
+fn own_mentions(body: &Body, spec: SpecId) -> impl Iterator<Item = Mention> {
+    let is_lazy = matches!(body.specs[spec], Spec::Dir(_));
+    let exprs = if is_lazy { Vec::new() } else { body.spec_exprs(spec) };
+    exprs.into_iter().flat_map(|expr| mentions(body, expr))
 }
 
 /// Each field of a definition with the earlier fields that it depends on, delays aside.
@@ -34,11 +47,12 @@ pub fn field_dependencies(body: &Body) -> Vec<(BinderId, Vec<BinderId>)> {
     // A spec comes after the specs inside it, so one pass sees children first.
     let mut free: FxHashMap<_, Vec<BinderId>> = FxHashMap::default();
     for (id, spec) in body.specs.iter() {
-        let own = spec.exprs().into_iter().flat_map(|expr| mentions(body, expr));
-        let mut used: Vec<BinderId> = own.map(|mention| mention.binder).collect();
-        let mut take = |spec| free.remove(spec).unwrap_or_default();
+        let mut used: Vec<BinderId> =
+            own_mentions(body, id).map(|mention| mention.binder).collect();
+        let mut take = |spec: &SpecId| free.remove(spec).unwrap_or_default();
         match spec {
-            Spec::Dir(members) => {
+            Spec::Dir(directory) => {
+                let members = &directory.fields;
                 for (binder, spec) in members {
                     let needs = take(spec);
                     used.extend(&needs);
@@ -51,11 +65,7 @@ pub fn field_dependencies(body: &Body) -> Vec<(BinderId, Vec<BinderId>)> {
                 used.extend(take(spec));
                 used.retain(|binder| binder != this);
             }
-            Spec::Url(spec) | Spec::Option(spec) | Spec::Delay(spec) | Spec::Path { spec, .. } => {
-                used.extend(take(spec));
-            }
-            Spec::Apply { spec, .. } | Spec::Comprehension { spec, .. } => used.extend(take(spec)),
-            _ => {}
+            _ => used.extend(spec.children().iter().flat_map(take)),
         }
         used.sort();
         used.dedup();
@@ -98,13 +108,22 @@ impl<'db> Forcing<'db> {
     fn compute(&mut self, tree: &Tree, in_full: bool) -> Needs {
         let children: Vec<&Tree> = tree.shape.children().collect();
         let mut forced = vec![None; children.len()];
-        if children.is_empty() || matches!(tree.shape, Shape::Named { .. }) {
-            return Needs { outer: Vec::new(), forced };
-        }
         let body = tree.origin.item.body(self.db);
+        match tree.shape {
+            Shape::Error => return Needs::default(),
+            // The definition sees nothing from outside but its arguments.
+            Shape::Named { .. } | Shape::Rec { .. } => {
+                let arguments = tree.arguments(self.db).into_iter();
+                return Needs {
+                    outer: arguments.flat_map(|it| mentions(body, it.1)).collect(),
+                    forced,
+                };
+            }
+            _ => {}
+        }
         let spec = &body.specs[tree.origin.spec];
         let mut wanted: FxHashMap<BinderId, ExprId> = FxHashMap::default();
-        for mention in spec.exprs().into_iter().flat_map(|expr| mentions(body, expr)) {
+        for mention in own_mentions(body, tree.origin.spec) {
             wanted.entry(mention.binder).or_insert(mention.expr);
         }
         // Only a later field can force an earlier one.

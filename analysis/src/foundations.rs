@@ -19,6 +19,7 @@ pub fn foundations(db: &Db, item: Item, namespaces: &[Namespace]) -> Option<Vec<
                 Some(used) if items.len() < MAX_DEFINITIONS => items.push(used),
                 None if name.namespace == Namespace::Layout
                     && Layout::builtin(&name.name).is_some() => {}
+                None if user.builtin(db, id).is_some() => {}
                 _ => return None,
             }
         }

@@ -1,19 +1,24 @@
 //! Definitions without positions. Equal text up to spaces and comments gives an equal [`Body`],
 //! which is what stops an edit from spreading.
 
+mod data;
 mod expr;
 mod lower;
 mod source_map;
+mod spec;
 
 use std::sync::Arc;
 
 use la_arena::{Arena, Idx};
 use syntax::SyntaxError;
+pub use syntax::{Format, Wrapper};
 
 pub use crate::db::{Name, Namespace};
 use crate::{Db, Item};
+pub use data::{Data, DataField, Formatted, Options, Setting, SettingValue};
 pub use expr::*;
 pub use source_map::{Part, Site, SourceMap};
+pub use spec::{Clause, Directory, Let, Source, Spec};
 
 pub type Bytes = Arc<[u8]>;
 
@@ -21,6 +26,7 @@ pub type SpecId = Idx<Spec>;
 pub type SkinId = Idx<Skin>;
 pub type TestId = Idx<Test>;
 pub type PadsId = Idx<Pads>;
+pub type DataId = Idx<Data>;
 pub type TermId = Idx<Term>;
 pub type BinderId = Idx<Binder>;
 pub type RefId = Idx<Ref>;
@@ -30,10 +36,12 @@ pub struct Body {
     pub def: Def,
     /// It has a syntax error. Other errors in it, or against it, would only be echoes.
     pub broken: bool,
+    pub parameters: Vec<BinderId>,
     pub specs: Arena<Spec>,
     pub skins: Arena<Skin>,
     pub tests: Arena<Test>,
     pub pads: Arena<Pads>,
+    pub data: Arena<Data>,
     pub terms: Arena<Term>,
     pub exprs: Arena<Expr>,
     pub pats: Arena<Pat>,
@@ -54,8 +62,13 @@ pub enum Def {
         bindings: Vec<Binding>,
     },
     Pads(PadsId),
+    Data(DataId),
     Alias(TermId),
-    Struct(Vec<(BinderId, TermId)>),
+    /// With `has_rest`, it ends in `..`.
+    Struct {
+        fields: Vec<(BinderId, TermId)>,
+        has_rest: bool,
+    },
 }
 
 /// A use of a top-level name. [`crate::names::resolve`] says what it means.
@@ -65,6 +78,23 @@ pub struct Ref {
     pub name: Name,
     /// It stands under a construct that makes recursion through it well-founded.
     pub guarded: bool,
+    /// One for each of the definition's parameters.
+    pub arguments: Vec<ExprId>,
+}
+
+/// `$…$ else warn "…"`
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Check {
+    pub condition: ExprId,
+    /// A string, in the condition's scope.
+    pub message: Option<ExprId>,
+    pub is_warning: bool,
+}
+
+impl Check {
+    pub fn exprs(self) -> impl Iterator<Item = ExprId> {
+        std::iter::once(self.condition).chain(self.message)
+    }
 }
 
 /// A name that a definition introduces inside itself.
@@ -78,6 +108,9 @@ pub struct Binder {
 pub enum BinderKind {
     /// A directory's field, with its spec.
     Field(SpecId),
+    /// A directory's `let`, with its value.
+    Let(ExprId),
+    Parameter,
     Generator,
     /// The `this` of a `where`, with the spec that it checks.
     This(SpecId),
@@ -86,61 +119,14 @@ pub enum BinderKind {
     /// The `x` of `[x : p | $…$]`.
     PadsValue(PadsId),
     Variant(PadsId),
+    /// A field of a data type's record. The later fields see it.
+    DataField(DataId),
+    /// The `x` of `[x : t | $…$]`.
+    DataValue(DataId),
+    DataVariant(DataId),
     StructField,
     /// Bound by a pattern, a top-level `let`'s included.
     Variable,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Spec {
-    Missing,
-    File,
-    Link,
-    Pads(RefId),
-    Binary(RefId),
-    Name(RefId),
-    Url(SpecId),
-    Path {
-        path: ExprId,
-        spec: SpecId,
-    },
-    Where {
-        spec: SpecId,
-        this: BinderId,
-        condition: ExprId,
-    },
-    Option(SpecId),
-    Delay(SpecId),
-    Apply {
-        spec: SpecId,
-        skin: SkinId,
-    },
-    Dir(Vec<(BinderId, SpecId)>),
-    /// With `keyed`, `map [ … ]`.
-    Comprehension {
-        keyed: bool,
-        spec: SpecId,
-        clauses: Vec<Clause>,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Clause {
-    /// `label` is the source with single spaces and no comments: what a cost formula counts.
-    Generator {
-        variable: BinderId,
-        source: Source,
-        label: Name,
-    },
-    Guard(ExprId),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Source {
-    List(ExprId),
-    /// The expression is the pattern's string literal.
-    Glob(ExprId),
-    Regex(ExprId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -159,6 +145,25 @@ pub enum Skin {
     Sequence(Vec<SkinId>),
     Choice(Vec<SkinId>),
     Tested(SkinId, TestId),
+}
+
+impl Skin {
+    /// The steps directly inside this one.
+    pub fn inner_steps(&self) -> &[SkinId] {
+        match self {
+            Skin::Missing
+            | Skin::Delay
+            | Skin::Undelay
+            | Skin::Flip
+            | Skin::Keep
+            | Skin::Name(_) => &[],
+            Skin::List(inner) | Skin::Option(inner) | Skin::Map(inner) => {
+                std::slice::from_ref(inner)
+            }
+            Skin::Field(_, inner) | Skin::Tested(inner, _) => std::slice::from_ref(inner),
+            Skin::Dir(steps) | Skin::Sequence(steps) | Skin::Choice(steps) => steps,
+        }
+    }
 }
 
 /// The type after a skin's `|`.
@@ -185,6 +190,9 @@ pub enum Pads {
     Missing,
     Int,
     Float,
+    /// `Pint(width)`; `width` is a [`Pads::Fixed`].
+    PaddedInt(PadsId),
+    PaddedFloat(PadsId),
     /// `Pstring(end)`; `end` is a [`Pads::Fixed`].
     String(PadsId),
     Fixed(Fixed),
@@ -201,7 +209,7 @@ pub enum Pads {
     Checked {
         value: BinderId,
         pads: PadsId,
-        condition: ExprId,
+        check: Check,
     },
 }
 
@@ -210,7 +218,8 @@ pub enum Fixed {
     Int(i64),
     /// A string or a character.
     Text(Bytes),
-    Regex(ExprId),
+    /// A regular expression; or an `int`, where a width or a count may stand.
+    Computed(ExprId),
     Eof,
 }
 
@@ -223,6 +232,30 @@ pub enum Term {
         term: TermId,
         ty: TermId,
     },
+    /// These exact bytes.
+    Magic(Bytes),
+    Array {
+        item: TermId,
+        length: Length,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    Fixed(u64),
+    /// An `int`, over the struct's earlier fields.
+    Computed(ExprId),
+    ToEnd,
+}
+
+impl std::fmt::Display for Length {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Length::Fixed(length) => write!(f, "{length}"),
+            Length::Computed(_) => f.write_str("…"),
+            Length::ToEnd => f.write_str(".."),
+        }
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -254,60 +287,5 @@ impl Item {
     /// Not for queries: it changes with a comment.
     pub fn source_map(self, db: &Db) -> &SourceMap {
         &lowered(db, self).source_map
-    }
-}
-
-impl Body {
-    /// The `n` of a spec `n`, `<n>` or `n @ h`.
-    pub fn operand_name(&self, mut spec: SpecId) -> Option<RefId> {
-        loop {
-            match self.specs[spec] {
-                Spec::Apply { spec: inner, .. } | Spec::Delay(inner) => spec = inner,
-                Spec::Name(name) => return Some(name),
-                _ => return None,
-            }
-        }
-    }
-}
-
-impl Skin {
-    /// The steps directly inside this one.
-    pub fn inner_steps(&self) -> &[SkinId] {
-        match self {
-            Skin::Missing
-            | Skin::Delay
-            | Skin::Undelay
-            | Skin::Flip
-            | Skin::Keep
-            | Skin::Name(_) => &[],
-            Skin::List(inner) | Skin::Option(inner) | Skin::Map(inner) => {
-                std::slice::from_ref(inner)
-            }
-            Skin::Field(_, inner) | Skin::Tested(inner, _) => std::slice::from_ref(inner),
-            Skin::Dir(steps) | Skin::Sequence(steps) | Skin::Choice(steps) => steps,
-        }
-    }
-}
-
-impl Clause {
-    pub fn expr(&self) -> ExprId {
-        match *self {
-            Clause::Generator {
-                source: Source::List(e) | Source::Glob(e) | Source::Regex(e),
-                ..
-            }
-            | Clause::Guard(e) => e,
-        }
-    }
-}
-
-impl Spec {
-    /// The expressions of this node itself, not of the specs inside it.
-    pub fn exprs(&self) -> Vec<ExprId> {
-        match self {
-            Spec::Path { path: expr, .. } | Spec::Where { condition: expr, .. } => vec![*expr],
-            Spec::Comprehension { clauses, .. } => clauses.iter().map(Clause::expr).collect(),
-            _ => Vec::new(),
-        }
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use syntax::Region;
 use syntax::outline::ItemKind;
 
-use crate::hir::{Def, Name, Namespace, RefId, Test};
+use crate::hir::{Def, Format, Name, Namespace, RefId, Test};
 use crate::text::closest;
 use crate::{Db, File, Item};
 
@@ -73,7 +73,30 @@ impl Item {
     pub fn target(self, db: &Db, id: RefId) -> Option<Item> {
         resolve(db, self)[id].item()
     }
+
+    /// The built-in word that a reference means, if no definition hides it: a [`BUILTIN_SPECS`]
+    /// in a spec, and one of those or a format in a skin's type.
+    pub fn builtin(self, db: &Db, id: RefId) -> Option<&'static str> {
+        let body = self.body(db);
+        let name = &body.refs[id].name;
+        let spec = BUILTIN_SPECS.into_iter().find(|word| word == name);
+        let word = match body.refs[id].namespace {
+            Namespace::Spec => {
+                spec.filter(|_| !body.tests.values().any(|it| *it == Test::Typeof(id)))
+            }
+            Namespace::Pads => spec
+                .or(Format::named(name).map(Format::word))
+                .filter(|_| body.tests.values().any(|it| *it == Test::Pads(id))),
+            _ => None,
+        };
+        word.filter(|_| {
+            self.dialect(db).has_extensions() && resolve(db, self)[id] == Target::Unknown
+        })
+    }
 }
+
+/// The specs that need no definition, and that any definition hides.
+pub const BUILTIN_SPECS: [&str; 3] = ["text", "any", "absent"];
 
 /// How many names a suggestion is chosen from, so that many errors in a huge file stay cheap.
 const MAX_CANDIDATES: usize = 2_000;

@@ -5,11 +5,22 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+use crate::Dialect;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
     pub name: &'static str,
     pub signature: &'static str,
     pub documentation: &'static str,
+}
+
+impl Entry {
+    /// Whether the name means this in a source of that dialect. Elsewhere it is the host's.
+    pub fn is_in(self, dialect: Dialect) -> bool {
+        let is_extension = matches!(self.name, "sha256" | "md5" | "crc32")
+            || matches!(self.name.split_once('.'), Some(("Map" | "Set", _)));
+        !is_extension || dialect.has_extensions()
+    }
 }
 
 pub fn entries() -> impl Iterator<Item = Entry> {

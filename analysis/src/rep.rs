@@ -3,6 +3,7 @@
 use syntax::outline::ItemKind;
 use syntax::with_stack;
 
+use crate::hir::Spec;
 use crate::layout::{self, Layout};
 use crate::printed::Printed;
 use crate::skinned::definition;
@@ -10,10 +11,13 @@ use crate::text::{Budget, Rendered};
 use crate::tree::{Shape, Tree};
 use crate::{Db, Item};
 
-/// `type n_rep = …` and `type n_md = …`, for a spec or a PADS type.
+/// `type n_rep = …` and `type n_md = …`, for a spec or a PADS type; `type n = …` for a data type.
 pub fn declarations(db: &Db, item: Item, max_nodes: usize) -> Option<Rendered> {
     if item.kind(db) == ItemKind::Pads {
         return crate::types::pads_declarations(db, item, max_nodes);
+    }
+    if item.kind(db) == ItemKind::Data {
+        return crate::types::data_declaration(db, item, max_nodes);
     }
     let body = definition(db, item)?.tree.shape.wrapped()?;
     let name = item.name(db);
@@ -83,7 +87,13 @@ impl Types<'_> {
         let named = |name: &str| Printed::name(format!("{name}{suffix}"));
         let data = match (&tree.shape, side) {
             (Shape::Error, _) => return Printed::name("_"),
-            (Shape::Path(inner) | Shape::Url(inner) | Shape::Where(inner), _) => {
+            (
+                Shape::Path(inner)
+                | Shape::Url(inner)
+                | Shape::Where(inner)
+                | Shape::Wrapped(_, inner),
+                _,
+            ) => {
                 return self.of(inner, side);
             }
             (Shape::Rec { def, name, .. }, _) => {
@@ -111,9 +121,15 @@ impl Types<'_> {
                 return printed;
             }
             (Shape::File | Shape::Link | Shape::Binary(_), Side::Md) => Printed::name("unit"),
-            (Shape::File, _) => Printed::name("string"),
+            (Shape::Text | Shape::Formatted { .. }, Side::Md) | (Shape::Any | Shape::Absent, _) => {
+                Printed::name("unit")
+            }
+            (Shape::Formatted { .. }, _) => self.formatted(tree),
+            (Shape::File | Shape::Text, _) => Printed::name("string"),
             (Shape::Link, _) => Printed::name("filepath"),
-            (Shape::Binary(described), _) => self.layout(layout::resolve(self.db, described)),
+            (Shape::Binary(described), _) => {
+                self.layout(layout::resolve(self.db, described).as_ref())
+            }
             (Shape::Pads(described), _) => named(&described.name),
             (Shape::Option(inner), _) => self.of(inner, side).apply("option"),
             (Shape::List { keyed, item }, _) => {
@@ -154,16 +170,29 @@ impl Types<'_> {
         if inner.mentions(&variable) { Printed::Alias(Box::new(inner), variable) } else { inner }
     }
 
-    fn layout(&mut self, layout: Option<Layout>) -> Printed {
+    fn formatted(&mut self, tree: &Tree) -> Printed {
+        let Spec::Formatted(formatted) = tree.origin.get(self.db) else {
+            return Printed::name("_");
+        };
+        let data =
+            crate::types::printed_data(self.db, tree.origin.item, formatted.data, &mut self.budget);
+        if formatted.format.is_list() { data.apply("list") } else { data }
+    }
+
+    fn layout(&mut self, layout: Option<&Layout>) -> Printed {
         match layout {
             _ if !self.budget.spend() => Printed::name("…"),
             Some(Layout::Primitive(primitive)) => Printed::name(primitive.rep()),
             Some(Layout::Struct(item)) => {
-                let fields = &layout::check(self.db, item).fields;
+                let fields = &layout::check(self.db, *item).fields;
                 with_stack(|| {
-                    self.record(fields, |this, it| (it.name.to_string(), this.layout(it.layout)))
+                    self.record(fields, |this, it| {
+                        (it.name.to_string(), this.layout(it.layout.as_ref()))
+                    })
                 })
             }
+            Some(Layout::Magic(_)) => Printed::name("unit"),
+            Some(Layout::Array(array)) => self.layout(Some(&array.item)).apply("list"),
             Some(Layout::Sort(_)) | None => Printed::name("_"),
         }
     }

@@ -1,6 +1,6 @@
 //! Delay trees: a spec's shape, with a delay flag on each node.
 //!
-//! Paths, `URL`, `where` and names stay in the tree as *wrappers*, so that a loader can walk it. In
+//! Paths, `URL`, `gzip`, `where` and names stay in the tree as *wrappers*, so that a loader can walk it. In
 //! the OCaml dialect each wrapper is a node with its own flag. In the standalone dialect a chain of
 //! wrappers and the node under them are one node, and its flag sits on the outermost.
 //!
@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::hir::{BinderId, Name, Part, Site, Spec, SpecId};
+use crate::hir::{BinderId, ExprId, Format, Name, Part, Site, Spec, SpecId, Wrapper};
 use crate::{Db, Dialect, Item};
 pub(crate) use build::{Builder, Expanded, Skins};
 pub use build::{MAX_HEIGHT, MAX_STEPS, bare_tree};
@@ -63,6 +63,14 @@ pub enum Shape {
     Link,
     Pads(Described),
     Binary(Described),
+    /// `data` has the text of a type that has no name.
+    Formatted {
+        format: Format,
+        data: Described,
+    },
+    Text,
+    Any,
+    Absent,
     Option(Tree),
     /// A comprehension; with `keyed`, `map [ … ]`.
     List {
@@ -78,6 +86,7 @@ pub enum Shape {
     Path(Tree),
     Url(Tree),
     Where(Tree),
+    Wrapped(Wrapper, Tree),
     /// A definition, or a use of one. Its `body` sees no variable from outside. `original` is the
     /// body's [`Node::pattern`] before any skin changed it here.
     Named {
@@ -88,7 +97,7 @@ pub enum Shape {
     },
 }
 
-/// A PADS type or a layout. `item` is `None` when the name is unknown, or a primitive.
+/// A PADS type, a data type or a layout. `item` is `None` when the name is unknown, or a primitive.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Described {
     pub name: Name,
@@ -114,11 +123,22 @@ impl Origin {
 }
 
 impl Shape {
-    /// What a path, `URL`, `where` or name wraps.
+    /// The word that matches this leaf in a skin's type, unless a PADS type has that name.
+    pub fn word(&self) -> Option<&'static str> {
+        match self {
+            Shape::Formatted { format, .. } => Some(format.word()),
+            Shape::Text => Some("text"),
+            Shape::Any => Some("any"),
+            Shape::Absent => Some("absent"),
+            _ => None,
+        }
+    }
+
+    /// What a path, `URL`, `gzip`, `where` or name wraps.
     pub fn wrapped(&self) -> Option<&Tree> {
         match self {
             Shape::Path(inner) | Shape::Url(inner) | Shape::Where(inner) => Some(inner),
-            Shape::Named { body, .. } => Some(body),
+            Shape::Named { body, .. } | Shape::Wrapped(_, body) => Some(body),
             _ => None,
         }
     }
@@ -140,7 +160,7 @@ impl Shape {
             Shape::Path(child) | Shape::Url(child) | Shape::Where(child) => {
                 *child = change(0, child)?
             }
-            Shape::Named { body, .. } => *body = change(0, body)?,
+            Shape::Named { body, .. } | Shape::Wrapped(_, body) => *body = change(0, body)?,
             Shape::Dir(fields) => {
                 let changed = fields.iter().enumerate().map(|(index, field)| {
                     Some(Field { tree: change(index, &field.tree)?, ..field.clone() })
@@ -274,6 +294,22 @@ impl Tree {
         std::iter::successors(Some(self), |tree| tree.seen_through()).last().unwrap_or(self)
     }
 
+    /// For a name or `rec`, each of the definition's parameters with its argument, which is an
+    /// expression of this node's origin. A definition's own root has none.
+    pub fn arguments(&self, db: &Db) -> Vec<(BinderId, ExprId)> {
+        let user = self.origin.item;
+        match (&self.shape, self.origin.get(db)) {
+            (Shape::Named { def, .. } | Shape::Rec { def, .. }, &Spec::Name(name))
+                if !user.body(db).refs[name].arguments.is_empty()
+                    && user.target(db, name) == Some(*def) =>
+            {
+                let arguments = user.body(db).refs[name].arguments.iter().copied();
+                def.body(db).parameters.iter().copied().zip(arguments).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether this is a name that no skin has changed below its own flag.
     pub fn is_unchanged_name(&self) -> bool {
         matches!(&self.shape, Shape::Named { body, original, .. } if body.pattern == *original)
@@ -285,6 +321,8 @@ fn label_hash(shape: &Shape) -> u128 {
     let mut digest = Digest::of(std::mem::discriminant(shape));
     match shape {
         Shape::Pads(described) | Shape::Binary(described) => described.hash(&mut digest),
+        Shape::Formatted { format, data } => (format, data).hash(&mut digest),
+        Shape::Wrapped(wrapper, _) => wrapper.hash(&mut digest),
         Shape::Dir(fields) => fields.iter().for_each(|field| field.name.hash(&mut digest)),
         _ => {}
     }

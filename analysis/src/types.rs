@@ -20,7 +20,11 @@ mod tests;
 mod view;
 
 use syntax::outline::ItemKind;
-pub use view::{Label, Member, Type, Types, constructors, pads_declarations, pads_part};
+pub(crate) use view::printed_data;
+pub use view::{
+    Label, Member, Type, Types, constructors, data_declaration, data_part, pads_declarations,
+    pads_part, parameters,
+};
 
 use crate::problem::Problem;
 use crate::{Db, Item};
@@ -28,7 +32,8 @@ use crate::{Db, Item};
 pub(crate) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
     match item.kind(db) {
         ItemKind::Helper => helpers::check(db, item, problems),
-        ItemKind::Spec | ItemKind::Pads => {
+        _ if !item.body(db).parameters.is_empty() => helpers::check(db, item, problems),
+        ItemKind::Spec | ItemKind::Pads | ItemKind::Data | ItemKind::Layout => {
             problems.extend(infer::Inference::run(db, item, false).problems)
         }
         _ => {}

@@ -53,6 +53,13 @@ impl Compiler<'_> {
     fn kind(&mut self, tree: &Tree) -> Option<Kind> {
         let item = tree.origin.item;
         Some(match (&tree.shape, tree.origin.get(self.db)) {
+            // These are checked, but cannot be loaded yet.
+            (Shape::Path(_), Spec::Path { nocase: true, .. }) => return None,
+            (Shape::Where(_), Spec::Where { check, .. }) if check.message.is_some() => return None,
+            (Shape::Dir(_), Spec::Dir(it)) if it.is_closed || !it.lets.is_empty() => return None,
+            (Shape::Named { def, .. }, _) if !def.body(self.db).parameters.is_empty() => {
+                return None;
+            }
             (Shape::File, _) => Kind::File,
             (Shape::Link, _) => Kind::Link,
             (Shape::Option(inner), _) => Kind::Option(self.node(inner)),
@@ -66,9 +73,9 @@ impl Compiler<'_> {
             (Shape::Path(inner), Spec::Path { path, .. }) => {
                 Kind::Path(self.code(item, *path), self.node(inner))
             }
-            (Shape::Where(inner), Spec::Where { this, condition, .. }) => Kind::Where {
+            (Shape::Where(inner), Spec::Where { this, check, .. }) => Kind::Where {
                 this: self.variable(item, *this),
-                condition: self.code(item, *condition),
+                condition: self.code(item, check.condition),
                 inner: self.node(inner),
             },
             (Shape::List { keyed, item: inner }, Spec::Comprehension { clauses, .. }) => {

@@ -1,5 +1,6 @@
 //! What is shown for the thing under the cursor.
 
+mod data;
 mod expr;
 mod layout;
 mod pads;
@@ -76,13 +77,20 @@ fn describe(db: &Db, site: Site, out: &mut Sections) -> Option<()> {
             BinderKind::PadsField(_) | BinderKind::PadsValue(_) | BinderKind::Variant(_) => {
                 pads::binder(db, item, id, out)
             }
-            BinderKind::Generator | BinderKind::This(_) | BinderKind::Variable => {
-                expr::binder(db, item, id, out)
+            BinderKind::DataField(_) | BinderKind::DataValue(_) | BinderKind::DataVariant(_) => {
+                data::binder(db, item, id, out)
             }
+            BinderKind::Let(_)
+            | BinderKind::Parameter
+            | BinderKind::Generator
+            | BinderKind::This(_)
+            | BinderKind::Variable => expr::binder(db, item, id, out),
         },
         Part::Expr(id) => expr::expr(db, item, id, out),
         Part::Pat(_) => expr::pattern(db, site, out),
         Part::Label(_) | Part::PatLabel(..) => expr::label(db, site, out),
+        Part::Key(id) => data::binder(db, item, id, out),
+        Part::Data(id) => data::part(db, item, id, out),
         Part::Pads(id) => pads::part(db, item, id, out),
         _ => None,
     }
@@ -94,6 +102,7 @@ fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> {
         ItemKind::Skin => skin::definition(db, item, out),
         ItemKind::Layout => layout::definition(db, item, out),
         ItemKind::Pads => pads::definition(db, item, out),
+        ItemKind::Data => data::definition(db, item, out),
         ItemKind::Helper => expr::helper(db, item, out),
         _ => None,
     }

@@ -167,10 +167,13 @@ fn plain_class(token: &SyntaxToken) -> Option<Class> {
     let parent = token.parent()?;
     let kind = match (token.kind(), parent.kind()) {
         (K::Keyword, K::FileSpec | K::LinkSpec | K::IntPads | K::FloatPads | K::StringPads)
-        | (K::Keyword, K::FileType | K::LinkType | K::PredicateType | K::RecType) => {
+        | (K::Keyword, K::FileType | K::LinkType | K::PredicateType | K::RecType)
+        | (K::Keyword, K::StringData | K::IntData | K::FloatData | K::BoolData)
+        | (K::Underscore, K::AnyData) => {
             return Some((TokenKind::Type, true));
         }
         (K::Keyword, _) => TokenKind::Keyword,
+        (K::Ident, K::Setting) => return Some((TokenKind::Field, true)),
         (K::Comment, _) => TokenKind::Comment,
         (K::String, K::Matches) => TokenKind::Regexp,
         (K::String | K::Char, _) => TokenKind::String,
@@ -181,6 +184,7 @@ fn plain_class(token: &SyntaxToken) -> Option<Class> {
         (K::Operator, _) if token.text().starts_with(char::is_alphabetic) => TokenKind::Keyword,
         (K::Operator | K::At | K::Plus | K::Star | K::Tilde | K::Less | K::Greater, _)
         | (K::ColonColon | K::LeftArrow | K::RightArrow | K::BarBar | K::AndAnd, _)
+        | (K::DotDot, K::Rest | K::ArrayTerm)
         | (K::Underscore, K::KeepSkin) => TokenKind::Operator,
         _ => return None,
     };
@@ -239,7 +243,10 @@ fn kind_of(kind: SymbolKind) -> TokenKind {
     match kind {
         SymbolKind::Spec => TokenKind::Spec,
         SymbolKind::Skin => TokenKind::Skin,
-        SymbolKind::PadsType | SymbolKind::PadsDatatype => TokenKind::Type,
+        SymbolKind::PadsType
+        | SymbolKind::PadsDatatype
+        | SymbolKind::DataType
+        | SymbolKind::DataVariants => TokenKind::Type,
         SymbolKind::LayoutAlias | SymbolKind::LayoutStruct => TokenKind::Layout,
         SymbolKind::Helper => TokenKind::Function,
         SymbolKind::Field => TokenKind::Field,
@@ -260,9 +267,10 @@ fn helper_kind(body: &Body, name: &str) -> TokenKind {
 fn reference_class(db: &Db, item: Item, id: RefId) -> Option<Class> {
     let (reference, target) = (&item.body(db).refs[id], item.target(db, id));
     Some(match (reference.namespace, target) {
+        _ if item.builtin(db, id).is_some() => (TokenKind::Type, true),
         (Namespace::Spec, _) => (TokenKind::Spec, false),
         (Namespace::Skin, _) => (TokenKind::Skin, false),
-        (Namespace::Pads, _) => (TokenKind::Type, false),
+        (Namespace::Pads | Namespace::Data, _) => (TokenKind::Type, false),
         (Namespace::Layout, _) => {
             (TokenKind::Layout, target.is_none() && Layout::builtin(&reference.name).is_some())
         }

@@ -9,6 +9,7 @@ pub enum Namespace {
     Spec,
     Skin,
     Pads,
+    Data,
     Layout,
     /// Also the host's modules, constructors and (with a leading dot) record fields.
     Helper,
@@ -20,6 +21,7 @@ impl Namespace {
             ItemKind::Spec => Some(Namespace::Spec),
             ItemKind::Skin => Some(Namespace::Skin),
             ItemKind::Pads => Some(Namespace::Pads),
+            ItemKind::Data => Some(Namespace::Data),
             ItemKind::Layout => Some(Namespace::Layout),
             ItemKind::Helper | ItemKind::Foreign => Some(Namespace::Helper),
             ItemKind::Import | ItemKind::Open | ItemKind::Stray => None,
@@ -31,6 +33,7 @@ impl Namespace {
             Namespace::Spec => "spec",
             Namespace::Skin => "skin",
             Namespace::Pads => "PADS type",
+            Namespace::Data => "data type",
             Namespace::Layout => "layout",
             Namespace::Helper => "helper",
         }

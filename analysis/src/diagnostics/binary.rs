@@ -22,7 +22,7 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
         let name = &described.name;
         let problem = |code, message: String| Problem::new(code, item.site(Part::Ref(id)), message);
         problems.push(match reason {
-            Unsized::Unknown => continue,
+            Unsized::Unknown | Unsized::Varies => continue,
             Unsized::TooLarge => {
                 problem(Code::Limit, format!("`{name}` is larger than any file can be"))
             }

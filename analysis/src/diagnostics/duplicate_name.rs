@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::hir::{BinderId, Def, Namespace, Pads, Part, Spec};
+use crate::hir::{BinderId, Data, Def, Namespace, Pads, Part, Spec};
 use crate::names::resolve;
 use crate::problem::{Code, Problem};
 use crate::{Db, Item};
@@ -29,8 +29,19 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
         }
     };
     for spec in body.specs.values() {
-        if let Spec::Dir(fields) = spec {
-            distinct("field", "directory", &mut fields.iter().map(|field| field.0));
+        if let Spec::Dir(directory) = spec {
+            let noun = if directory.lets.is_empty() { "field" } else { "value" };
+            distinct(noun, "directory", &mut directory.binders().into_iter());
+        }
+    }
+    distinct("parameter", "definition", &mut body.parameters.iter().copied());
+    for data in body.data.values() {
+        match data {
+            Data::Record { fields, .. } => {
+                distinct("field", "record", &mut fields.iter().map(|it| it.binder))
+            }
+            Data::Variants(all) => distinct("constructor", "type", &mut all.iter().map(|it| it.0)),
+            _ => {}
         }
     }
     for pads in body.pads.values() {
@@ -44,7 +55,7 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
             _ => {}
         }
     }
-    if let Def::Struct(fields) = &body.def {
+    if let Def::Struct { fields, .. } = &body.def {
         distinct("field", "struct", &mut fields.iter().map(|field| field.0));
     }
 }

@@ -36,17 +36,21 @@ fn reads_nothing(db: &Db, item: Item, id: PadsId) -> bool {
     let nothing = |id: PadsId| reads_nothing(db, item, id);
     with_stack(|| match &all[id] {
         Pads::Missing | Pads::Int | Pads::Float | Pads::Fixed(Fixed::Int(_)) => false,
+        Pads::PaddedInt(_) | Pads::PaddedFloat(_) => false,
         Pads::Fixed(Fixed::Eof) => true,
         Pads::Fixed(Fixed::Text(text)) => text.is_empty(),
-        Pads::Fixed(Fixed::Regex(regex)) => written_regex(db, item, *regex)
+        Pads::Fixed(Fixed::Computed(regex)) => written_regex(db, item, *regex)
             .is_some_and(|it| it.properties().maximum_len() == Some(0)),
         Pads::String(end) => match &all[*end] {
             Pads::Fixed(Fixed::Int(length)) => *length == 0,
             Pads::Fixed(Fixed::Text(text)) => text.is_empty(),
             // It stops at the first match, and this one matches everywhere.
-            Pads::Fixed(Fixed::Regex(regex)) => written_regex(db, item, *regex).is_some_and(|it| {
-                it.properties().minimum_len() == Some(0) && it.properties().look_set().is_empty()
-            }),
+            Pads::Fixed(Fixed::Computed(regex)) => {
+                written_regex(db, item, *regex).is_some_and(|it| {
+                    it.properties().minimum_len() == Some(0)
+                        && it.properties().look_set().is_empty()
+                })
+            }
             _ => false,
         },
         Pads::Name(name) => item.target(db, *name).is_some_and(|it| *defines_nothing(db, it)),

@@ -18,6 +18,7 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
         ItemKind::Spec => "a spec may recur only under a directory, an option or a comprehension",
         ItemKind::Skin => "a skin may recur only under `map(…)`, `[…]`, `{…}`, `option` or a field",
         ItemKind::Pads => "a PADS type may recur only under a variant or a list",
+        ItemKind::Data => "a data type may recur only under a record, a list or a map",
         _ => return,
     };
     let closes_cycle = |target: Item| target == item || others.contains(&target);

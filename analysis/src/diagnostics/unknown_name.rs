@@ -1,8 +1,8 @@
-//! A spec, skin, PADS type or layout that is not defined, or that two imports define.
+//! A spec, skin, type or layout that is not defined, or that two imports define.
 
-use crate::hir::{Namespace, Part, Ref, Site};
+use crate::hir::{Format, Namespace, Part, Ref, Site, Wrapper};
 use crate::layout::{Layout, PRIMITIVES};
-use crate::names::{Scope, Target, resolve, unseen_import};
+use crate::names::{BUILTIN_SPECS, Scope, Target, resolve, unseen_import};
 use crate::problem::{Code, Problem, Severity};
 use crate::text::{closest, list};
 use crate::{Db, Item};
@@ -15,6 +15,7 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
         let site = item.site(Part::Ref(id));
         match &resolve(db, item)[id] {
             Target::Item(_) => {}
+            Target::Unknown if item.builtin(db, id).is_some() => {}
             Target::Ambiguous(offers) => problems.push(ambiguous(db, site, reference, offers)),
             Target::Unknown => {
                 let with_help = problems.len() < MAX_SUGGESTIONS;
@@ -74,7 +75,29 @@ fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {
         return problem.help("a layout is known only after its definition");
     }
     let is_defined_as = |other| scope.lookup(db, other, name) != Target::Unknown;
+    let has_extensions = problem.site.item.dialect(db).has_extensions();
+    let is_format = Format::named(name).is_some();
     let (misuse, builtins): (_, &[&str]) = match namespace {
+        Namespace::Spec if !has_extensions && BUILTIN_SPECS.contains(&&**name) => {
+            (Some(format!("`{name}` is built in only in a `.forest` file")), &[])
+        }
+        Namespace::Spec if has_extensions && is_format => {
+            (Some(format!("the format needs a data type, as in `{name} {{ id : string }}`")), &[])
+        }
+        Namespace::Spec if has_extensions && Wrapper::named(name).is_some() => {
+            (Some(format!("say what is inside, as in `{name} (…)`")), &[])
+        }
+        Namespace::Spec | Namespace::Pads if is_defined_as(Namespace::Data) => {
+            let usage = format!("after a format, as in `json {name}` or `csv {name}`");
+            (Some(format!("`{name}` is a data type: it stands {usage}")), &[])
+        }
+        Namespace::Data if is_defined_as(Namespace::Pads) => {
+            (Some(format!("`{name}` is a PADS type: write `pads {name}`, with no format")), &[])
+        }
+        Namespace::Data => match usual_data_type(name) {
+            Some(usual) => (Some(format!("write {usual}")), &[]),
+            None => (None, &["string", "int", "float", "bool"]),
+        },
         Namespace::Spec if is_defined_as(Namespace::Pads) => {
             (Some(format!("`{name}` is a PADS type: write `pads {name}`")), &[])
         }
@@ -84,6 +107,7 @@ fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {
         Namespace::Skin | Namespace::Pads if is_defined_as(Namespace::Spec) => {
             (Some(format!("`{name}` is a spec; in a skin's type, write `typeof {name}`")), &[])
         }
+        Namespace::Spec if has_extensions => (None, &["file", "link", "text", "any", "absent"]),
         Namespace::Spec => (None, &["file", "link"]),
         Namespace::Pads => (None, &["Pint", "Pfloat"]),
         Namespace::Layout => (None, &PRIMITIVES),
@@ -95,6 +119,21 @@ fn help(db: &Db, problem: Problem, reference: &Ref) -> Problem {
     let near = scope.similar(db, *namespace, name);
     let candidates = near.iter().map(|it| it.as_str()).chain(builtins.iter().copied());
     problem.suggest(namespace.noun(), closest(name, candidates))
+}
+
+/// What to write for a type's name in another language.
+fn usual_data_type(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "str" | "text" | "char" | "date" | "time" | "datetime" | "url" => "`string`",
+        "integer" | "long" => "`int`",
+        "number" | "double" | "real" | "decimal" => "`float`",
+        "boolean" => "`bool`",
+        "any" | "unit" | "null" => "`_`, which fits anything",
+        "list" | "array" => "the items' type first: `string list`",
+        "option" | "optional" => "the value's type first: `string option`",
+        "map" | "dict" | "object" => "a record, or the values' type first: `string map`",
+        _ => return None,
+    })
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 
 mod data;
 mod expr;
+mod layout;
+mod pads;
 mod pattern;
 mod skin;
 mod spec;
@@ -11,7 +13,8 @@ use syntax::ast::{self, AstNode};
 use syntax::{Parse, SyntaxKind, TextRange};
 
 use super::{
-    Binder, BinderId, BinderKind, Body, Def, Facet, Name, Namespace, Part, Ref, RefId, SourceMap,
+    Binder, BinderId, BinderKind, Body, Check, Def, Facet, Name, Namespace, Part, Ref, RefId,
+    SourceMap,
 };
 
 pub(super) fn lower(parse: &Parse) -> (Body, SourceMap) {
@@ -19,6 +22,7 @@ pub(super) fn lower(parse: &Parse) -> (Body, SourceMap) {
     if let Some(definition) = parse.definition() {
         lower.places.push((Part::Whole, definition.range()));
         lower.places.extend(name_range(&definition).map(|range| (Part::Name, range)));
+        lower.parameters(&definition);
         lower.body.def = lower.definition(&definition);
     }
     let mut body = lower.body;
@@ -69,9 +73,40 @@ impl Lower {
             ast::Definition::Let(def) => self.helpers(def),
             ast::Definition::Ptype(def) => Def::Pads(self.pads(def.pads())),
             ast::Definition::Pdatatype(def) => Def::Pads(self.variants(def)),
+            ast::Definition::Type(def) => Def::Data(self.data_definition(def)),
             ast::Definition::Alias(def) => Def::Alias(self.term(def.term())),
-            ast::Definition::Struct(def) => Def::Struct(self.struct_fields(def)),
+            ast::Definition::Struct(def) => self.structure(def),
         }
+    }
+
+    fn parameters(&mut self, definition: &ast::Definition) {
+        let list = ast::child::<ast::Parameters>(definition.syntax());
+        for name in list.iter().flat_map(ast::Parameters::names) {
+            let binder = self.binder(Some(name), BinderKind::Parameter);
+            self.reveal(binder, &[Facet::Value]);
+            self.body.parameters.push(binder);
+        }
+    }
+
+    fn check(&mut self, condition: Option<ast::Expr>, otherwise: Option<ast::Else>) -> Check {
+        Check {
+            condition: self.expr(condition),
+            message: otherwise.as_ref().map(|it| self.expr(it.message())),
+            is_warning: otherwise.is_some_and(|it| ast::has_keyword(it.syntax(), "warn")),
+        }
+    }
+
+    /// A use of a name, with the arguments after it.
+    fn applied(
+        &mut self,
+        namespace: Namespace,
+        name: &ast::NameRef,
+        arguments: Option<ast::Arguments>,
+    ) -> RefId {
+        let id = self.reference(namespace, name);
+        let values = arguments.iter().flat_map(ast::Arguments::values);
+        self.body.refs[id].arguments = values.map(|value| self.expr(Some(value))).collect();
+        id
     }
 
     fn place(&mut self, part: Part, node: Option<&impl AstNode>) {
@@ -83,7 +118,12 @@ impl Lower {
     }
 
     fn reference_at(&mut self, namespace: Namespace, name: Name, range: TextRange) -> RefId {
-        let id = self.body.refs.alloc(Ref { namespace, name, guarded: self.guarded });
+        let id = self.body.refs.alloc(Ref {
+            namespace,
+            name,
+            guarded: self.guarded,
+            arguments: Vec::new(),
+        });
         self.places.push((Part::Ref(id), range));
         id
     }

@@ -2,7 +2,7 @@
 
 use syntax::{TextRange, TextSize};
 
-use super::{BinderId, ExprId, PadsId, PatId, RefId, SkinId, SpecId, TermId, TestId};
+use super::{BinderId, DataId, ExprId, PadsId, PatId, RefId, SkinId, SpecId, TermId, TestId};
 use crate::{Db, FileRange, Item};
 
 /// A piece of a definition. Where two have one range, the earlier kind is the more precise.
@@ -12,6 +12,11 @@ pub enum Part {
     Name,
     Binder(BinderId),
     Ref(RefId),
+    /// The quoted key after a record field's name.
+    Key(BinderId),
+    /// The name of a format's option with this index.
+    Setting(SpecId, u32),
+    SettingValue(SpecId, u32),
     /// The name in a skin `name(…)`.
     Selector(SkinId),
     /// The field in `r.f`, or the constructor in `C x`.
@@ -24,6 +29,7 @@ pub enum Part {
     Expr(ExprId),
     Term(TermId),
     Pads(PadsId),
+    Data(DataId),
     Test(TestId),
     Skin(SkinId),
     Spec(SpecId),

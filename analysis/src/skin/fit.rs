@@ -57,6 +57,7 @@ impl<'db> Matcher<'db> {
             }
             (Form::File, Shape::File) | (Form::Link, Shape::Link) => true,
             (Form::Rec, Shape::Rec { .. }) => true,
+            (Form::Word(word), leaf) => leaf.word() == Some(word),
             (Form::Pads(wanted), Shape::Pads(found))
             | (Form::Binary(wanted), Shape::Binary(found)) => is_same(&wanted, found),
             (Form::List(inner), Shape::List { item: child, .. })

@@ -4,6 +4,7 @@ use super::fit::is_bare_name;
 use super::{Form, Matcher, Type};
 use crate::hir::Name;
 use crate::text::count;
+use crate::tree::render::leaf_name;
 use crate::tree::{Shape, Tree};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,12 +71,15 @@ pub fn describe_node(tree: &Tree) -> String {
         Shape::Link => "a link".into(),
         Shape::Pads(described) => format!("a `pads {}` file", described.name),
         Shape::Binary(described) => format!("a `binary {}` file", described.name),
+        leaf @ (Shape::Formatted { .. } | Shape::Text | Shape::Any | Shape::Absent) => {
+            format!("the leaf `{}`", leaf_name(leaf))
+        }
         Shape::Option(_) => "an option".into(),
         Shape::List { .. } => "a comprehension".into(),
         Shape::Dir(fields) => directory_of(fields.len()),
         Shape::Rec { .. } => "the leaf `rec`".into(),
         Shape::Named { name, .. } => format!("an opaque use of `{name}`"),
-        Shape::Path(_) | Shape::Where(_) => "a path".into(),
+        Shape::Path(_) | Shape::Where(_) | Shape::Wrapped(..) => "a path".into(),
         Shape::Url(_) => "a URL".into(),
     }
 }
@@ -160,6 +164,7 @@ impl Matcher<'_> {
             Form::Link => "a link".into(),
             Form::Predicate => "a node with a `where`".into(),
             Form::Rec => "the leaf `rec`".into(),
+            Form::Word(word) => format!("a `{word}` leaf"),
             Form::Pads(described) => format!("a `pads {}` file", described.name),
             Form::Binary(described) => format!("a `binary {}` file", described.name),
             Form::Like(spec) => format!("the shape of `{}`", spec.name(self.db)),

@@ -25,6 +25,8 @@ pub enum Form {
     Rec,
     Pads(Described),
     Binary(Described),
+    /// The leaves with this [word](crate::tree::Shape::word).
+    Word(&'static str),
     /// `typeof` this spec.
     Like(Item),
     List(Type),
@@ -87,7 +89,9 @@ impl Type {
             Test::Link => Form::Link,
             Test::Predicate => Form::Predicate,
             Test::Rec => Form::Rec,
-            Test::Pads(name) => Form::Pads(described(*name)),
+            Test::Pads(name) => {
+                item.builtin(db, *name).map_or_else(|| Form::Pads(described(*name)), Form::Word)
+            }
             Test::Binary(name) => Form::Binary(described(*name)),
             Test::Typeof(name) => Form::Like(item.target(db, *name)?),
             Test::List(inner) => Form::List(of(inner)),
@@ -161,6 +165,7 @@ impl Printer<'_> {
                 Form::Link => "link".into(),
                 Form::Predicate => "p".into(),
                 Form::Rec => "rec".into(),
+                Form::Word(word) => word.into(),
                 Form::Pads(described) | Form::Binary(described) => described.name.into(),
                 Form::Like(spec) => format!("typeof {}", spec.name(self.db)),
                 Form::List(inner) => format!("[{}]", self.print(inner).text),

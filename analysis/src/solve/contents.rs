@@ -124,9 +124,12 @@ impl Writer<'_> {
         with_stack(|| match (&body.pads[id], value) {
             (Pads::Missing, _) => None,
             (Pads::String(end), _) => self.string(item, *end, value),
-            (Pads::Checked { pads, condition, .. }, _) => {
-                let chosen = self.choices.get(&item.site(Part::Expr(*condition)));
+            (Pads::Checked { pads, check, .. }, _) => {
+                let chosen = self.choices.get(&item.site(Part::Expr(check.condition)));
                 self.pads(item, *pads, chosen.map(Vec::as_slice).or(value))
+            }
+            (Pads::PaddedInt(width) | Pads::PaddedFloat(width), _) => {
+                self.padded(item, *width, value)
             }
             (_, Some(value)) => self.push(value),
             (Pads::Int | Pads::Float, _) => {
@@ -134,7 +137,7 @@ impl Writer<'_> {
             }
             (Pads::Fixed(Fixed::Int(number)), _) => self.push(number.to_string().as_bytes()),
             (Pads::Fixed(Fixed::Text(text)), _) => self.push(text),
-            (Pads::Fixed(Fixed::Regex(expr)), _) => self.regex(item, *expr),
+            (Pads::Fixed(Fixed::Computed(expr)), _) => self.regex(item, *expr),
             (Pads::Fixed(Fixed::Eof), _) => Some(()),
             (Pads::Name(name), _) => self.named(item.target(self.db, *name)?),
             (Pads::Tuple(parts), _) => {
@@ -193,6 +196,16 @@ impl Writer<'_> {
             // A regex is left for what follows to read.
             _ => Some(()),
         }
+    }
+
+    /// A number at the right of its columns.
+    fn padded(&mut self, item: Item, width: PadsId, value: Option<&[u8]>) -> Option<()> {
+        let number = value.unwrap_or(if self.style.is_filled { b"1" } else { b"0" });
+        if let Pads::Fixed(Fixed::Int(width)) = item.body(self.db).pads[width] {
+            let width = usize::try_from(width).ok().filter(|&width| width <= MAX_SIZE)?;
+            self.text.resize(self.text.len() + width.saturating_sub(number.len()), b' ');
+        }
+        self.push(number)
     }
 
     fn regex(&mut self, item: Item, expr: ExprId) -> Option<()> {

@@ -177,7 +177,10 @@ impl<'db> Sets<'db> {
     /// Whether the node's atoms can all hold, its open choices aside.
     fn has_shape(&mut self, node: &Node) -> Option<bool> {
         // There is always a PADS type that nobody has named.
-        let Some(first) = node.inside.first() else { return Some(true) };
+        let is_exact = |atom: &&Rc<Atom>| matches!(atom.kind, Kind::Word(_, Some(_)));
+        let Some(first) = node.inside.iter().find(is_exact).or(node.inside.first()) else {
+            return Some(true);
+        };
         if !node.inside.iter().all(|atom| atom.kind.agrees_with(&first.kind)) {
             return Some(false);
         }
@@ -200,6 +203,8 @@ impl<'db> Sets<'db> {
                     inside.chain(outside.iter().map(|it| (it.slots[0], false))).collect(),
                 )
             }
+            // And a data type.
+            Kind::Word(_, None) => Some(outside.iter().all(|atom| atom.kind != first.kind)),
             _ => Some(outside.is_empty()),
         }
     }

@@ -6,7 +6,7 @@ use syntax::with_stack;
 use super::expansions::Expansions;
 use super::rebinding::Rebinding;
 use super::{Described, Field, Origin, Shape, Tree, ocaml};
-use crate::hir::{BinderId, Body, Def, RefId, SkinId, Spec, SpecId};
+use crate::hir::{BinderId, Body, Data, Def, Formatted, RefId, SkinId, Spec, SpecId};
 use crate::recursion::{is_sound, recursion};
 use crate::{Db, Dialect, Item};
 
@@ -194,7 +194,7 @@ impl<'db> Builder<'db> {
     fn node(&mut self, body: &Body, origin: Origin, place: Place) -> Option<Tree> {
         let child =
             |this: &mut Self, spec, place| this.spec(body, Origin { spec, ..origin }, place);
-        let wrapper = |this: &mut Self, spec, shape: fn(Tree) -> Shape| {
+        let wrapper = |this: &mut Self, spec, shape: &dyn Fn(Tree) -> Shape| {
             let inner = child(this, spec, Place::Inside);
             Some(this.wrap(&inner, origin, shape))
         };
@@ -208,22 +208,37 @@ impl<'db> Builder<'db> {
             Spec::Link => Shape::Link,
             Spec::Pads(id) => Shape::Pads(described(id)),
             Spec::Binary(id) => Shape::Binary(described(id)),
+            Spec::Formatted(Formatted { format, data, .. }) => Shape::Formatted {
+                format,
+                data: match body.data[data] {
+                    Data::Name(id) => described(id),
+                    _ => Described { name: body.data_text(data).into(), item: None },
+                },
+            },
             Spec::Option(spec) => Shape::Option(child(self, spec, Place::Inside)),
             Spec::Comprehension { keyed, spec, .. } => {
                 Shape::List { keyed, item: child(self, spec, Place::Inside) }
             }
-            Spec::Dir(ref fields) => {
+            Spec::Dir(ref directory) => {
                 let field = |&(binder, spec): &(BinderId, SpecId)| Field {
                     name: body.binders[binder].name.clone(),
                     binder,
                     tree: child(self, spec, Place::Inside),
                 };
-                Shape::Dir(fields.iter().map(field).collect())
+                Shape::Dir(directory.fields.iter().map(field).collect())
             }
-            Spec::Path { spec, .. } => return wrapper(self, spec, Shape::Path),
-            Spec::Where { spec, .. } => return wrapper(self, spec, Shape::Where),
-            Spec::Url(spec) => return wrapper(self, spec, Shape::Url),
-            Spec::Name(id) => return self.name(origin.item.target(self.db, id)?, origin, place),
+            Spec::Path { spec, .. } => return wrapper(self, spec, &Shape::Path),
+            Spec::Where { spec, .. } => return wrapper(self, spec, &Shape::Where),
+            Spec::Url(spec) => return wrapper(self, spec, &Shape::Url),
+            Spec::Wrapped { wrapper: kind, spec } => {
+                return wrapper(self, spec, &|inner| Shape::Wrapped(kind, inner));
+            }
+            Spec::Name(id) => match origin.item.builtin(self.db, id) {
+                Some("text") => Shape::Text,
+                Some("any") => Shape::Any,
+                Some(_) => Shape::Absent,
+                None => return self.name(origin.item.target(self.db, id)?, origin, place),
+            },
             Spec::Delay(spec) => {
                 let place =
                     if self.dialect.sees_through_wrappers() { place } else { Place::Inside };
@@ -256,7 +271,9 @@ impl<'db> Builder<'db> {
             (known.tree, known.start)
         };
         let is_opaque = !self.dialect.skins_cross_files() && def.file(db) != origin.item.file(db);
-        Some(match place == Place::RootOperand && !is_opaque {
+        // Only the name's own node can bind its parameters.
+        let is_inlined = || !is_opaque && def.body(db).parameters.is_empty();
+        Some(match place == Place::RootOperand && is_inlined() {
             true => Rebinding::new(db, def, origin.item, false).apply(&start),
             false => Tree::new(tree.shape.clone(), tree.delay, origin, self.dialect),
         })

@@ -41,14 +41,28 @@ pub fn fields_below(mut tree: &Tree) -> &[Field] {
     }
 }
 
-fn leaf_name(shape: &Shape) -> String {
+/// `file`, `pads row`, `csv stop`
+pub fn leaf_name(shape: &Shape) -> String {
     match shape {
         Shape::File => "file".into(),
         Shape::Link => "link".into(),
         Shape::Pads(described) => format!("pads {}", described.name),
         Shape::Binary(described) => format!("binary {}", described.name),
+        Shape::Formatted { format, data } => format!("{} {}", format.word(), operand(&data.name)),
         Shape::Rec { .. } => "rec".into(),
-        _ => "{unknown}".into(),
+        leaf => leaf.word().unwrap_or("{unknown}").into(),
+    }
+}
+
+/// A data type's text as it stands after a format's word, shortened if it is long.
+fn operand(data: &str) -> String {
+    const WIDTH: usize = 48;
+    let is_atom = !data.contains(' ') || data.ends_with(['}', ')']) || data.ends_with("} only");
+    match data.char_indices().nth(WIDTH) {
+        Some(_) if is_atom && data.starts_with('{') => "{ … }".into(),
+        Some(_) if data.contains(' ') => "(…)".into(),
+        _ if is_atom => data.into(),
+        _ => format!("({data})"),
     }
 }
 
@@ -148,7 +162,7 @@ impl Graph {
             Shape::Option(_) => "option".into(),
             Shape::List { .. } => "[…]".into(),
             Shape::Dir(_) => "dir".into(),
-            leaf => leaf_name(leaf),
+            leaf => leaf_name(leaf).replace('\\', "\\\\").replace('"', "\\\""),
         };
         let _ = match tree.chain().any(|node| node.delay.is_some()) {
             true => writeln!(

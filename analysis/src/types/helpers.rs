@@ -1,7 +1,8 @@
-//! The type schemes of top-level helpers. A scheme is a query of its own, so an edit that leaves
-//! it the same reaches no user of the helper.
+//! The type schemes of top-level helpers, and of a definition's parameters as one tuple. A scheme
+//! is a query of its own, so an edit that leaves it the same reaches no user of the definition.
 
 use rustc_hash::FxHashMap;
+use syntax::outline::ItemKind;
 use syntax::with_stack;
 
 use super::infer::Inference;
@@ -82,11 +83,14 @@ impl Export {
     }
 }
 
-/// The helpers that are inferred with `item`, itself included. Empty if it is on too long a chain.
+/// The definitions that are inferred with `item`, itself included. Empty if it is on too long a
+/// chain.
 pub fn group(db: &Db, item: Item) -> Vec<Item> {
+    let has_scheme =
+        |it: &Item| it.kind(db) == ItemKind::Helper || !it.body(db).parameters.is_empty();
     match recursion(db, item) {
         Some(it) if it.chain != Chain::Short => Vec::new(),
-        Some(it) if !it.group.is_empty() => it.group.to_vec(),
+        Some(it) if !it.group.is_empty() => it.group.iter().copied().filter(has_scheme).collect(),
         _ => vec![item],
     }
 }
@@ -125,7 +129,8 @@ fn inferred(db: &Db, item: Item) -> Option<&Inferred> {
 
 #[salsa::tracked]
 fn schemes(db: &dyn salsa::Database, item: Item) -> Vec<(Name, Scheme)> {
-    let is_understood = matches!(item.body(db).def, Def::Helpers { .. });
+    let body = item.body(db);
+    let is_understood = matches!(body.def, Def::Helpers { .. }) || !body.parameters.is_empty();
     let all = is_understood.then(|| inferred(db, item)).flatten().into_iter();
     let own = all.flat_map(|it| &it.schemes).filter(|it| it.0 == item);
     own.map(|(_, name, scheme)| (name.clone(), scheme.clone())).collect()
@@ -134,6 +139,16 @@ fn schemes(db: &dyn salsa::Database, item: Item) -> Vec<(Name, Scheme)> {
 /// `None` for a helper that is broken, ill-typed or outside the subset.
 pub fn scheme<'db>(db: &'db Db, item: Item, name: &str) -> Option<&'db Scheme> {
     schemes(db, item).iter().find(|it| it.0 == name).map(|it| &it.1)
+}
+
+/// A fresh instance of the types of a definition's parameters.
+pub fn parameter_types(table: &mut Table, item: Item) -> Arguments {
+    let db = table.db;
+    let all = with_stack(|| scheme(db, item, &item.name(db))).map(|it| it.instantiate(table));
+    match all.map(|all| table.node(all)) {
+        Some(Node::Apply(Con::Tuple, types)) => types,
+        _ => item.body(db).parameters.iter().map(|_| UNKNOWN).collect(),
+    }
 }
 
 pub fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {

@@ -1,4 +1,4 @@
-//! Inference for one definition. This file has its state, and finds its expressions.
+//! Inference for one definition. This file has its state.
 
 mod annotation;
 mod expr;
@@ -7,18 +7,18 @@ mod mismatch;
 mod name;
 mod pattern;
 mod regex;
+mod roots;
 mod unknown;
 
 pub use label::Resolved;
 use label::Use;
 use mismatch::{Role, Want};
+use roots::Root;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::helpers::group;
-use super::table::{Con, MAX_STEPS, Table, Ty, UNKNOWN};
-use crate::hir::{
-    BinderId, Body, Clause, Def, ExprId, Fixed, Name, Pads, Part, Site, Source, Spec,
-};
+use super::table::{Arguments, MAX_STEPS, Table, Ty, UNKNOWN};
+use crate::hir::{BinderId, Body, Def, Name, Part, RefId, Site};
 use crate::names::unseen_import;
 use crate::problem::{Code, Problem};
 use crate::text::grouped;
@@ -35,9 +35,11 @@ pub struct Inference<'db> {
     body: &'db Body,
     dialect: Dialect,
     pub table: Table<'db>,
-    /// What the group's top-level `let`s bind.
+    /// What the group's top-level `let`s bind, or the tuple of each member's parameters.
     pub helpers: FxHashMap<(Item, Name), Ty>,
     variables: FxHashMap<(Item, BinderId), Ty>,
+    /// The types that each use of a name wants for its arguments.
+    parameters: FxHashMap<(Item, RefId), Arguments>,
     polymorphic: FxHashSet<(Item, BinderId)>,
     /// The `'a`s of the annotations so far in this expression.
     type_variables: FxHashMap<Name, Ty>,
@@ -65,16 +67,6 @@ pub struct Record {
     pub unfinished: Option<Part>,
 }
 
-/// A whole expression in a spec or a PADS type.
-#[derive(Clone, Copy)]
-struct Root {
-    expr: ExprId,
-    role: Role,
-    /// The spec or description that holds it.
-    holder: Part,
-    generator: Option<BinderId>,
-}
-
 impl<'db> Inference<'db> {
     pub fn run(db: &'db Db, item: Item, is_recorded: bool) -> Inference<'db> {
         Inference::run_with(db, item, is_recorded.then(Record::default))
@@ -89,6 +81,7 @@ impl<'db> Inference<'db> {
             table: Table::new(db, item),
             helpers: FxHashMap::default(),
             variables: FxHashMap::default(),
+            parameters: FxHashMap::default(),
             polymorphic: FxHashSet::default(),
             type_variables: FxHashMap::default(),
             pending: Vec::new(),
@@ -102,7 +95,8 @@ impl<'db> Inference<'db> {
         };
         match this.body.def {
             Def::Helpers { .. } => this.helper_group(),
-            _ => this.roots(),
+            _ if this.body.parameters.is_empty() => this.roots(),
+            _ => this.parameter_group(),
         }
         this.enter(item);
         if this.table.steps == 0 {
@@ -153,44 +147,6 @@ impl<'db> Inference<'db> {
         self.settle_all();
     }
 
-    fn roots(&mut self) {
-        self.allow_for_size();
-        let mut roots = roots(self.body);
-        // Expressions are numbered so that a generator comes before the uses of its variable.
-        roots.sort_unstable_by_key(|root| root.expr);
-        for root in roots {
-            match root.role {
-                Role::Glob | Role::NameRegex => self.name_pattern(root),
-                Role::Path if self.body.string(root.expr).is_some() && self.record.is_none() => {}
-                _ => self.whole_expression(root),
-            }
-        }
-    }
-
-    fn whole_expression(&mut self, root: Root) {
-        let (known, mistakes) = (self.problems.len(), self.mistakes);
-        (self.root, self.is_doubtful) = (Some(root), false);
-        self.type_variables.clear();
-        let element = root.generator.map(|_| self.table.fresh());
-        let con = match root.role {
-            Role::Path => Con::String,
-            Role::Generator => Con::List,
-            Role::Regex => Con::PadsRegex,
-            _ => Con::Bool,
-        };
-        let ty = self.table.apply(con, element);
-        self.check(root.expr, Want { ty, role: root.role });
-        self.settle_all();
-        if let Some((variable, element)) = root.generator.zip(element) {
-            self.bind(variable, if self.mistakes > mistakes { UNKNOWN } else { element });
-            self.doubtful_generators.extend(self.is_doubtful.then_some(variable));
-        }
-        if self.is_doubtful {
-            let found = self.problems.split_off(known);
-            self.problems.extend(found.into_iter().filter(|it| it.code == Code::BadPattern));
-        }
-    }
-
     fn site(&self, part: Part) -> Site {
         self.item.site(part)
     }
@@ -220,39 +176,4 @@ impl<'db> Inference<'db> {
         self.explanations += 1;
         self.explanations <= MAX_EXPLANATIONS
     }
-}
-
-fn roots(body: &Body) -> Vec<Root> {
-    let mut roots = Vec::new();
-    let mut add =
-        |holder, expr, role, generator| roots.push(Root { expr, role, holder, generator });
-    for (id, spec) in body.specs.iter() {
-        let holder = Part::Spec(id);
-        match spec {
-            Spec::Path { path, .. } => add(holder, *path, Role::Path, None),
-            Spec::Where { condition, .. } => add(holder, *condition, Role::Predicate, None),
-            Spec::Comprehension { clauses, .. } => clauses.iter().for_each(|clause| {
-                let Clause::Generator { variable, source, .. } = clause else {
-                    return add(holder, clause.expr(), Role::Guard, None);
-                };
-                let role = match source {
-                    Source::List(_) => Role::Generator,
-                    Source::Glob(_) => Role::Glob,
-                    Source::Regex(_) => Role::NameRegex,
-                };
-                add(holder, clause.expr(), role, Some(*variable));
-            }),
-            _ => {}
-        }
-    }
-    for (id, pads) in body.pads.iter() {
-        match *pads {
-            Pads::Fixed(Fixed::Regex(regex)) => add(Part::Pads(id), regex, Role::Regex, None),
-            Pads::Checked { condition, .. } => {
-                add(Part::Pads(id), condition, Role::Predicate, None)
-            }
-            _ => {}
-        }
-    }
-    roots
 }

@@ -5,7 +5,7 @@ use syntax::outline::ItemKind;
 
 use super::described::{Side, Source, declared};
 use super::table::Con;
-use crate::hir::{Def, Name, Namespace, Pads, Part, Site, Spec};
+use crate::hir::{Data, Def, Name, Namespace, Pads, Part, Site, Spec};
 use crate::names::{Scope, resolve};
 use crate::{Db, File, Item, prelude};
 
@@ -42,11 +42,13 @@ fn file_fields(db: &dyn salsa::Database, file: File) -> Owners {
         let dirs = body.specs.iter().filter(|(_, spec)| matches!(spec, Spec::Dir(_)));
         let records = body.pads.iter().filter(|(_, pads)| matches!(pads, Pads::Record(_)));
         let parts = dirs.map(|it| Part::Spec(it.0)).chain(records.map(|it| Part::Pads(it.0)));
-        let whole = matches!(body.def, Def::Struct(_)).then_some(Part::Name);
-        parts.chain(whole).map(move |part| item.site(part))
+        let data = body.data.iter().filter(|(_, data)| matches!(data, Data::Record { .. }));
+        let whole = matches!(body.def, Def::Struct { .. }).then_some(Part::Name);
+        parts.chain(data.map(|it| Part::Data(it.0))).chain(whole).map(move |part| item.site(part))
     };
-    let describes =
-        |item: &&Item| matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Layout);
+    let describes = |item: &&Item| {
+        matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Data | ItemKind::Layout)
+    };
     owners(db, file.items(db).iter().filter(describes).flat_map(records))
 }
 
@@ -56,9 +58,15 @@ fn file_constructors(db: &dyn salsa::Database, file: File) -> Owners {
         Def::Pads(id) if matches!(item.body(db).pads[id], Pads::Variants(_)) => {
             Some(item.site(Part::Pads(id)))
         }
+        Def::Data(id) if matches!(item.body(db).data[id], Data::Variants(_)) => {
+            Some(item.site(Part::Data(id)))
+        }
         _ => None,
     };
-    let declarations = file.items(db).iter().filter(|item| item.kind(db) == ItemKind::Pads);
+    let declarations = file
+        .items(db)
+        .iter()
+        .filter(|item| matches!(item.kind(db), ItemKind::Pads | ItemKind::Data));
     owners(db, declarations.filter_map(variant))
 }
 
@@ -101,7 +109,9 @@ impl<'db> Labels<'db> {
         for owners in &self.files {
             for (name, side) in [(name.strip_suffix("_md"), Side::Md), (Some(name), Side::Rep)] {
                 let sites = name.and_then(|name| owners.get(name)).into_iter().flatten();
-                let sites = sites.filter(|it| side == Side::Rep || it.part != Part::Name);
+                let sites = sites.filter(|it| {
+                    side == Side::Rep || matches!(it.part, Part::Spec(_) | Part::Pads(_))
+                });
                 found.extend(sites.filter_map(|&site| self.owner(Source { site, side })));
             }
         }

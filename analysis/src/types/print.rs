@@ -33,6 +33,14 @@ impl Printer<'_, '_> {
         self.budget.finish(printed.layout(lead))
     }
 
+    /// The type with its members shown, for a printer of something larger, which pays for it.
+    pub fn part(&mut self, ty: Ty, budget: &mut Budget) -> Printed {
+        std::mem::swap(&mut self.budget, budget);
+        let printed = self.print(ty, true);
+        std::mem::swap(&mut self.budget, budget);
+        printed
+    }
+
     pub fn line(&mut self, ty: Ty) -> String {
         let text = self.render("", ty, false).text;
         text.split_whitespace().collect::<Vec<_>>().join(" ").replace("; }", " }")
@@ -68,9 +76,8 @@ impl Printer<'_, '_> {
                 parts.extend((parts.len() < arguments.len()).then(|| Printed::name("…")));
                 Printed::Tuple(parts)
             }
-            Con::Alias(item, side) => {
-                Printed::name(format!("{}{}", item.name(self.table.db), side.type_suffix()))
-            }
+            Con::Alias(item, side) => Printed::name(side.type_name(self.table.db, item)),
+            Con::Extent => Printed::name("int or pads_re"),
             Con::Record(source) | Con::Variant(source) => match self.name(con, source) {
                 Some(name) if !unfold => Printed::name(name),
                 _ => self.members(con, ty),
@@ -102,7 +109,7 @@ impl Printer<'_, '_> {
         }
         let whole = self.table.definition(site.item, Side::Rep);
         let is_whole = matches!(self.table.node(whole), Node::Apply(it, _) if it == con);
-        is_whole.then(|| format!("{name}{}", side.type_suffix()))
+        is_whole.then(|| side.type_name(self.table.db, site.item))
     }
 
     fn members(&mut self, con: Con, ty: Ty) -> Printed {

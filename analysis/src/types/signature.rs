@@ -3,7 +3,7 @@
 use super::table::{Con, Table, Ty, UNKNOWN};
 
 /// Each with whether it takes an argument.
-pub const NAMED: [(&str, Con, bool); 16] = [
+pub const NAMED: [(&str, Con, bool); 18] = [
     ("unit", Con::Unit, false),
     ("bool", Con::Bool, false),
     ("int", Con::Int, false),
@@ -18,6 +18,8 @@ pub const NAMED: [(&str, Con, bool); 16] = [
     ("list", Con::List, true),
     ("option", Con::Option, true),
     ("PathMap.t", Con::PathMap, true),
+    ("Map.t", Con::Map, true),
+    ("Set.t", Con::Set, true),
     ("md", Con::Md, true),
     ("pads_md", Con::PadsMd, true),
 ];

@@ -35,9 +35,13 @@ pub enum Con {
     FileInfo,
     PadsRegex,
     StrRegex,
+    /// What ends a PADS string or list: it agrees with `int` and with `pads_re`.
+    Extent,
     List,
     Option,
     PathMap,
+    Map,
+    Set,
     Md,
     PadsMd,
     Tuple,
@@ -194,6 +198,10 @@ impl<'db> Table<'db> {
             (Node::Variable { level }, _) => return self.bind(left, level, right),
             (_, Node::Variable { level }) => return self.bind(right, level, left),
             (Node::Apply(a, parts), Node::Apply(b, _)) if a == b && parts.is_empty() => {
+                return Ok(());
+            }
+            (Node::Apply(Con::Extent, _), Node::Apply(Con::Int | Con::PadsRegex, _))
+            | (Node::Apply(Con::Int | Con::PadsRegex, _), Node::Apply(Con::Extent, _)) => {
                 return Ok(());
             }
             (Node::Apply(..), Node::Apply(..)) if !met.insert((left, right)) => return Ok(()),

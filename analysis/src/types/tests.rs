@@ -1,3 +1,4 @@
+mod data;
 mod editor;
 mod host;
 mod limits;

@@ -10,8 +10,9 @@ use super::infer::{Inference, Record, Resolved};
 use super::labels::{LabelKind, Labels};
 use super::print::SHORT;
 use super::table::{Con, Node, Table, Ty, UNKNOWN};
-use crate::hir::{BinderId, Def, ExprId, Facet, Name, PadsId, Part, Site};
-use crate::text::Rendered;
+use crate::hir::{BinderId, DataId, Def, ExprId, Facet, Name, PadsId, Part, Site};
+use crate::printed::Printed;
+use crate::text::{Budget, Rendered};
 use crate::{Db, Item};
 
 /// A field or constructor.
@@ -249,4 +250,32 @@ pub fn pads_part(db: &Db, item: Item, id: PadsId, leads: [&str; 2], max_nodes: u
         table.printer(max_nodes).render(lead, ty, true)
     });
     joined(rep, md)
+}
+
+/// `type n = …`, for a data type.
+pub fn data_declaration(db: &Db, item: Item, max_nodes: usize) -> Option<Rendered> {
+    let Def::Data(id) = item.body(db).def else { return None };
+    Some(data_part(db, item, id, &format!("type {} = ", item.name(db)), max_nodes))
+}
+
+/// `lead`, then the type of the values that a data type describes.
+pub fn data_part(db: &Db, item: Item, id: DataId, lead: &str, max_nodes: usize) -> Rendered {
+    let mut budget = Budget::new(max_nodes);
+    let printed = printed_data(db, item, id, &mut budget);
+    budget.finish(printed.layout(lead))
+}
+
+pub(crate) fn printed_data(db: &Db, item: Item, id: DataId, budget: &mut Budget) -> Printed {
+    let mut table = Table::new(db, item);
+    let ty = table.described(item, Part::Data(id), Side::Rep);
+    table.printer(0).part(ty, budget)
+}
+
+/// Each of a definition's parameters, with its type on one line: `_` if that has an error.
+pub fn parameters(db: &Db, item: Item) -> Vec<(Name, String)> {
+    let (body, mut table) = (item.body(db), Table::new(db, item));
+    let types = helpers::parameter_types(&mut table, item);
+    let mut printer = table.printer(SHORT);
+    let typed = body.parameters.iter().zip(types);
+    typed.map(|(&binder, ty)| (body.binders[binder].name.clone(), printer.line(ty))).collect()
 }

@@ -58,7 +58,8 @@ fn uses_outer_variable(cursor: &Cursor, range: TextRange) -> bool {
     // Only a `this` has no text, and its `where` holds all its uses.
     let is_inside = |part| map.range(part).is_none_or(|it| range.contains_range(it));
     let specs = body.specs.iter().filter(|(id, _)| is_inside(Part::Spec(*id)));
-    let mut exprs = specs.flat_map(|(_, spec)| spec.exprs()).flat_map(|it| body.descendants(it));
+    let mut exprs =
+        specs.flat_map(|(id, _)| body.spec_exprs(id)).flat_map(|it| body.descendants(it));
     exprs.any(
         |it| matches!(body.exprs[it], Expr::Local(binder, _) if !is_inside(Part::Binder(binder))),
     )

@@ -29,7 +29,7 @@ impl Power {
     /// The least that a spec needs to stand where `spec` does.
     pub fn needed_at(spec: &Spec, dialect: Dialect) -> Power {
         match spec.syntax().parent().map(|parent| parent.kind()) {
-            Some(K::UrlSpec) => Power::Atom,
+            Some(K::UrlSpec | K::WrapperSpec) => Power::Atom,
             Some(K::OptionSpec | K::ApplySpec) => Power::Postfix,
             Some(K::PathSpec) => Power::Path,
             Some(K::WhereSpec) if !dialect.chains_wheres() => Power::Path,

@@ -194,7 +194,8 @@ impl Writer<'_> {
             hir::Spec::Pads(id) | hir::Spec::Binary(id) | hir::Spec::Name(id) => vec![id],
             _ => Vec::new(),
         };
-        for expr in spec.exprs().into_iter().flat_map(|root| body.descendants(root)) {
+        for expr in body.spec_exprs(origin.spec).into_iter().flat_map(|root| body.descendants(root))
+        {
             if let Expr::Global(id) = body.exprs[expr] {
                 names.push(id);
                 self.helpers.insert((origin.item, body.refs[id].name.clone()));

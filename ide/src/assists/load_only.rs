@@ -62,17 +62,12 @@ fn field_path(body: &Body, mut spec: SpecId) -> Option<String> {
     // A spec comes after the specs inside it.
     for (id, outer) in body.specs.iter() {
         let holds = match outer {
-            Spec::Dir(fields) => {
-                let field = fields.iter().find(|(_, inner)| *inner == spec);
+            Spec::Dir(directory) => {
+                let field = directory.fields.iter().find(|(_, inner)| *inner == spec);
                 names.extend(field.map(|(binder, _)| body.binders[*binder].name.as_str()));
                 field.is_some()
             }
-            Spec::Url(inner) | Spec::Option(inner) | Spec::Delay(inner) => *inner == spec,
-            Spec::Path { spec: inner, .. } | Spec::Where { spec: inner, .. } => *inner == spec,
-            Spec::Apply { spec: inner, .. } | Spec::Comprehension { spec: inner, .. } => {
-                *inner == spec
-            }
-            _ => false,
+            other => other.children().contains(&spec),
         };
         spec = if holds { id } else { spec };
     }

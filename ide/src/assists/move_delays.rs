@@ -73,9 +73,12 @@ impl Mover {
             Spec::Path(_) if are_nodes => inside(self, Reach { below: false, ..reach }),
             Spec::Where(_) if are_nodes => inside(self, Reach { own: false, ..reach }),
             Spec::Url(_) if are_nodes => Steps::default(),
-            Spec::Path(_) | Spec::Where(_) | Spec::Url(_) | Spec::Paren(_) | Spec::Delay(_) => {
-                inside(self, reach)
-            }
+            Spec::Path(_)
+            | Spec::Where(_)
+            | Spec::Url(_)
+            | Spec::Wrapper(_)
+            | Spec::Paren(_)
+            | Spec::Delay(_) => inside(self, reach),
             _ if reach.below => self.children(spec),
             _ => Steps::default(),
         }

@@ -34,7 +34,15 @@ pub(super) fn assist(cursor: &Cursor) -> Option<Assist> {
 }
 
 fn is_wrapper(spec: &Spec) -> bool {
-    matches!(spec, Spec::Path(_) | Spec::Url(_) | Spec::Where(_) | Spec::Paren(_) | Spec::Delay(_))
+    matches!(
+        spec,
+        Spec::Path(_)
+            | Spec::Url(_)
+            | Spec::Wrapper(_)
+            | Spec::Where(_)
+            | Spec::Paren(_)
+            | Spec::Delay(_)
+    )
 }
 
 fn delay(spec: &Spec) -> Vec<Edit> {

@@ -148,6 +148,7 @@ impl<'db> Fingerprints<'db> {
         (delays, is_checked, std::mem::discriminant(shape)).hash(&mut hasher);
         match shape {
             Shape::Pads(it) | Shape::Binary(it) => it.name.hash(&mut hasher),
+            Shape::Formatted { format, data } => (format, &data.name).hash(&mut hasher),
             Shape::Rec { name, .. } => (name, tree.is_delayed()).hash(&mut hasher),
             Shape::Dir(fields) => fields.iter().for_each(|field| field.name.hash(&mut hasher)),
             _ => {}

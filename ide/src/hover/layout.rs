@@ -1,27 +1,27 @@
 //! Hover for binary layouts: sizes and offsets.
 
-use analysis::hir::{BinderId, Part};
-use analysis::layout::{self, Layout, Number, Sort, StructField};
+use analysis::hir::{BinderId, Expr, Length, Part};
+use analysis::layout::{self, Layout, Number, Sort, StructField, Unsized};
 use analysis::text::{Rendered, count};
 use analysis::{Db, Item};
 
 use super::{MAX_NODES, Sections};
 
 pub(super) fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> {
-    let layout = layout::check(db, item).layout?;
+    let layout = layout::check(db, item).layout.as_ref()?;
     let name = item.name(db);
-    let fields = match layout {
+    let fields = match *layout {
         Layout::Struct(own) => &layout::check(db, own).fields[..],
         _ => &[],
     };
-    let mut text = match layout == Layout::Struct(item) {
+    let mut text = match *layout == Layout::Struct(item) {
         true => format!("struct {name}"),
         false => format!("{name} = {}", describe(db, Some(layout))),
     };
     let rows: Vec<String> =
         fields.iter().take(MAX_NODES).map(|it| declaration(db, it) + ",").collect();
     let width = rows.iter().map(String::len).max().unwrap_or(0).min(60);
-    if let Layout::Struct(_) = layout {
+    if let Layout::Struct(own) = *layout {
         text += " {";
         for (row, field) in rows.iter().zip(fields) {
             text += format!(
@@ -30,12 +30,17 @@ pub(super) fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> 
             )
             .trim_end();
         }
+        text += if layout::check(db, own).has_rest { "\n  .." } else { "" };
         text += if rows.len() < fields.len() { "\n  …\n}" } else { "\n}" };
     }
     out.code("forest-layout", Rendered { text, is_cut: rows.len() < fields.len() });
     out.documentation(db, item.site(Part::Name));
     out.text(match layout.size(db) {
         Ok(size) => format!("Size: {}.", bytes(size)),
+        Err(Unsized::Varies) => match layout.bytes_read(db) {
+            Some(read) => format!("Reads {}, and leaves the rest of the file unread.", bytes(read)),
+            None => "Its size depends on the file.".into(),
+        },
         Err(_) => "It has no size in bytes, so `binary` cannot use it.".into(),
     });
     Some(())
@@ -79,18 +84,30 @@ fn bytes(size: u64) -> String {
 }
 
 fn declaration(db: &Db, field: &StructField) -> String {
-    format!("{} : {}", field.name, describe(db, field.layout))
+    format!("{} : {}", field.name, describe(db, field.layout.as_ref()))
 }
 
 fn place(db: &Db, field: &StructField) -> Option<String> {
-    Some(format!("offset {}, {}", field.offset?, bytes(field.layout?.size(db).ok()?)))
+    let size = field.layout.as_ref()?.size(db).ok().map(|size| format!(", {}", bytes(size)));
+    Some(format!("offset {}{}", field.offset?, size.unwrap_or_default()))
 }
 
-fn describe(db: &Db, layout: Option<Layout>) -> String {
+fn describe(db: &Db, layout: Option<&Layout>) -> String {
     match layout {
         Some(Layout::Sort(sort)) => format!("{sort:?}"),
         Some(Layout::Primitive(primitive)) => primitive.name.into(),
         Some(Layout::Struct(item)) => item.name(db).into(),
+        Some(Layout::Magic(magic)) => format!("\"{}\"", magic.escape_ascii()),
+        Some(Layout::Array(array)) => {
+            let body = array.owner.body(db);
+            let length = match array.length {
+                Length::Computed(id) if let Expr::Local(field, _) = body.exprs[id] => {
+                    body.binders[field].name.to_string()
+                }
+                length => length.to_string(),
+            };
+            format!("{}[{length}]", describe(db, Some(&array.item)))
+        }
         None => "_".into(),
     }
 }

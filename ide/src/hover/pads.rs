@@ -2,7 +2,7 @@
 
 use analysis::hir::{BinderId, BinderKind, Fixed, Pads, PadsId, Part};
 use analysis::text::count;
-use analysis::types::{pads_declarations, pads_part};
+use analysis::types::{Types, pads_declarations, pads_part};
 use analysis::{Db, Item};
 
 use super::{MAX_NODES, Sections};
@@ -34,17 +34,26 @@ pub(super) fn part(db: &Db, item: Item, id: PadsId, out: &mut Sections) -> Optio
     let all = &item.body(db).pads;
     // A separator or terminator is no value, so it stands for what it belongs to.
     let holds = |pads: &Pads| match *pads {
-        Pads::String(end) => end == id,
+        Pads::String(end) | Pads::PaddedInt(end) | Pads::PaddedFloat(end) => end == id,
         Pads::List { separator, terminator, .. } => separator == id || terminator == id,
         _ => false,
     };
     let id = all.iter().find(|(_, pads)| holds(pads)).map_or(id, |(holder, _)| holder);
     let fixed = |id: PadsId| if let Pads::Fixed(fixed) = &all[id] { Some(fixed) } else { None };
+    let is_count = |fixed: &Fixed| match *fixed {
+        Fixed::Computed(expr) => {
+            Types::of(db, item).part(Part::Expr(expr)).is_some_and(|it| it.line() == "int")
+        }
+        _ => false,
+    };
     let meaning = match &all[id] {
         Pads::Missing | Pads::Name(_) | Pads::Variants(_) => return None,
         Pads::Int => "Reads an integer.".into(),
         Pads::Float => "Reads a floating-point number.".into(),
+        Pads::PaddedInt(width) => padded("an integer", fixed(*width)?),
+        Pads::PaddedFloat(width) => padded("a floating-point number", fixed(*width)?),
         Pads::String(end) => match fixed(*end)? {
+            end if is_count(end) => "Reads as many bytes as the expression says.".into(),
             Fixed::Int(n) => format!("Reads {}.", count(n.unsigned_abs(), "byte", "bytes")),
             end @ Fixed::Text(_) => format!("Reads up to and past {}.", describe(end)),
             end => format!("Reads up to {}.", describe(end)),
@@ -52,16 +61,31 @@ pub(super) fn part(db: &Db, item: Item, id: PadsId, out: &mut Sections) -> Optio
         Pads::Fixed(fixed) => format!("Expects {}.", describe(fixed)),
         Pads::Tuple(_) => "Reads each part in turn. Literals are left out of the value.".into(),
         Pads::Record(_) => "Reads each entry in turn, and keeps the named ones.".into(),
+        Pads::Checked { check, .. } if check.is_warning => {
+            "Reads a value, with a warning if the predicate fails.".into()
+        }
         Pads::Checked { .. } => "Reads a value, with an error if the predicate fails.".into(),
-        Pads::List { separator, terminator, .. } => list(fixed(*separator)?, fixed(*terminator)?),
+        Pads::List { separator, terminator, .. } => {
+            let terminator = fixed(*terminator)?;
+            list(fixed(*separator)?, terminator, is_count(terminator))
+        }
     };
     out.code("ocaml", pads_part(db, item, id, ["rep : ", "md  : "], MAX_NODES));
     out.text(meaning);
     Some(())
 }
 
-fn list(separator: &Fixed, terminator: &Fixed) -> String {
+fn padded(number: &str, width: &Fixed) -> String {
+    let columns = match width {
+        Fixed::Int(n) => count(n.unsigned_abs(), "column", "columns"),
+        _ => "as many columns as the expression says".into(),
+    };
+    format!("Reads {number} padded to {columns}. `store` keeps it within them.")
+}
+
+fn list(separator: &Fixed, terminator: &Fixed, is_count: bool) -> String {
     let items = match terminator {
+        _ if is_count => "as many items as the expression says".into(),
         Fixed::Int(n) => count(n.unsigned_abs(), "item", "items"),
         end => format!("items until {}", describe(end)),
     };
@@ -80,7 +104,7 @@ fn describe(fixed: &Fixed) -> String {
             let more = if shown.len() < text.len() { "…" } else { "" };
             format!("`{}{more}`", format!("{shown:?}").replace('`', "\\096"))
         }
-        Fixed::Regex(_) => "a match of the regular expression".into(),
+        Fixed::Computed(_) => "a match of the regular expression".into(),
         Fixed::Eof => "the end of the file".into(),
     }
 }

@@ -110,11 +110,7 @@ fn operand_name(db: &Db, item: Item, operand: SpecId) -> Name {
 
 /// `spec`, and the specs inside it that stand for the same node.
 fn unwrapped(body: &Body, spec: SpecId) -> impl Iterator<Item = SpecId> {
-    std::iter::successors(Some(spec), |&id| match body.specs[id] {
-        Spec::Path { spec, .. } | Spec::Where { spec, .. } | Spec::Apply { spec, .. } => Some(spec),
-        Spec::Url(spec) | Spec::Delay(spec) => Some(spec),
-        _ => None,
-    })
+    std::iter::successors(Some(spec), |&id| body.specs[id].wrapped())
 }
 
 /// As [`traced`], but by shapes alone: into every branch, and past every test.

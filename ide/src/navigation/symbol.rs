@@ -1,6 +1,6 @@
 //! The things that names stand for.
 
-use analysis::hir::{BinderId, BinderKind, Body, Def, Name, Pads, Part, Pat, Site};
+use analysis::hir::{BinderId, BinderKind, Body, Data, Def, Name, Pads, Part, Pat, Site};
 use analysis::tree::Tree;
 use analysis::{Db, FileRange, Item};
 use syntax::outline::ItemKind;
@@ -19,10 +19,13 @@ pub enum SymbolKind {
     Skin,
     PadsType,
     PadsDatatype,
+    DataType,
+    /// A data type with constructors.
+    DataVariants,
     LayoutAlias,
     LayoutStruct,
     Helper,
-    /// Of a directory, a PADS record or a struct.
+    /// Of a directory, a record or a struct.
     Field,
     Constructor,
     Variable,
@@ -34,11 +37,15 @@ impl SymbolKind {
             ItemKind::Spec => SymbolKind::Spec,
             ItemKind::Skin => SymbolKind::Skin,
             ItemKind::Helper | ItemKind::Foreign => SymbolKind::Helper,
-            ItemKind::Pads | ItemKind::Layout => match item.body(db) {
-                Body { def: Def::Struct(_), .. } => SymbolKind::LayoutStruct,
+            ItemKind::Pads | ItemKind::Data | ItemKind::Layout => match item.body(db) {
+                Body { def: Def::Struct { .. }, .. } => SymbolKind::LayoutStruct,
                 Body { def: Def::Pads(root), pads, .. } => match pads[*root] {
                     Pads::Variants(_) => SymbolKind::PadsDatatype,
                     _ => SymbolKind::PadsType,
+                },
+                Body { def: Def::Data(root), data, .. } => match data[*root] {
+                    Data::Variants(_) => SymbolKind::DataVariants,
+                    _ => SymbolKind::DataType,
                 },
                 _ => SymbolKind::LayoutAlias,
             },
@@ -48,10 +55,11 @@ impl SymbolKind {
 
     pub fn of_binder(kind: BinderKind) -> SymbolKind {
         match kind {
-            BinderKind::Field(_) | BinderKind::PadsField(_) | BinderKind::StructField => {
-                SymbolKind::Field
-            }
-            BinderKind::Variant(_) => SymbolKind::Constructor,
+            BinderKind::Field(_)
+            | BinderKind::PadsField(_)
+            | BinderKind::DataField(_)
+            | BinderKind::StructField => SymbolKind::Field,
+            BinderKind::Variant(_) | BinderKind::DataVariant(_) => SymbolKind::Constructor,
             _ => SymbolKind::Variable,
         }
     }
@@ -62,6 +70,7 @@ impl SymbolKind {
             SymbolKind::Skin => "skin",
             SymbolKind::PadsType | SymbolKind::PadsDatatype => "PADS type",
             SymbolKind::LayoutAlias | SymbolKind::LayoutStruct => "layout",
+            SymbolKind::DataType | SymbolKind::DataVariants => "data type",
             SymbolKind::Helper => "helper",
             SymbolKind::Field => "field",
             SymbolKind::Constructor => "constructor",

@@ -62,13 +62,15 @@ fn of_symbols(db: &Db, symbols: &[Symbol], is_declaration: bool) -> Vec<Site> {
         let (item, body) = (symbol.item(), symbol.item().body(db));
         let types = Types::of(db, item);
         let ty = match (symbol, &body.def) {
-            (Symbol::Local(_, binder), Def::Struct(fields)) => {
+            (Symbol::Local(_, binder), Def::Struct { fields, .. }) => {
                 let (_, term) = fields.iter().find(|(it, _)| it == binder)?;
                 let Term::Name(name) = body.terms[*term] else { return None };
                 return Some(vec![item.target(db, name)?.site(Part::Name)]);
             }
             (Symbol::Local(_, binder), _) => match body.binders[*binder].kind {
-                BinderKind::Variant(_) => return Some(vec![item.site(Part::Name)]),
+                BinderKind::Variant(_) | BinderKind::DataVariant(_) => {
+                    return Some(vec![item.site(Part::Name)]);
+                }
                 _ => types.binder(*binder, Facet::Value),
             },
             (Symbol::Global(_, name), Def::Helpers { .. }) => types.helper(item, name),

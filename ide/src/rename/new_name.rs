@@ -1,6 +1,6 @@
 //! Whether a name is well formed, and free.
 
-use analysis::hir::{BinderId, Body, Def, Name, Namespace, Pads, Spec};
+use analysis::hir::{BinderId, Body, Data, Def, Name, Namespace, Pads, Spec};
 use analysis::layout::Layout;
 use analysis::{Db, Dialect, FileKind};
 use syntax::outline::ItemKind;
@@ -61,6 +61,9 @@ fn is_keyword(kind: SymbolKind, dialect: Dialect, new: &str) -> bool {
             is_reserved(new) || matches!(new, "p" | "rec") || in_ocaml_forest
         }
         SymbolKind::LayoutAlias | SymbolKind::LayoutStruct => is_reserved(new) || new == "struct",
+        SymbolKind::DataType | SymbolKind::DataVariants => {
+            is_reserved(new) || matches!(new, "string" | "int" | "float" | "bool")
+        }
         SymbolKind::Constructor => false,
         // Standalone expressions give only some of OCaml's keywords a meaning.
         SymbolKind::Field | SymbolKind::Helper | SymbolKind::Variable => {
@@ -90,13 +93,13 @@ fn namesake(db: &Db, symbol: &Symbol, new: &Name) -> Option<Symbol> {
     }
 }
 
-/// The members of each directory, record, datatype and struct.
+/// The members of each directory, record, datatype and struct, and the parameters.
 fn groups(body: &Body) -> impl Iterator<Item = Vec<BinderId>> {
     fn binders<T>(members: &[(BinderId, T)]) -> Vec<BinderId> {
         members.iter().map(|member| member.0).collect()
     }
     let directories = body.specs.values().filter_map(|spec| match spec {
-        Spec::Dir(fields) => Some(binders(fields)),
+        Spec::Dir(directory) => Some(directory.binders()),
         _ => None,
     });
     let records = body.pads.values().filter_map(|pads| match pads {
@@ -105,8 +108,13 @@ fn groups(body: &Body) -> impl Iterator<Item = Vec<BinderId>> {
         _ => None,
     });
     let structure = match &body.def {
-        Def::Struct(fields) => Some(binders(fields)),
+        Def::Struct { fields, .. } => Some(binders(fields)),
         _ => None,
     };
-    directories.chain(records).chain(structure)
+    let data = body.data.values().filter_map(|data| match data {
+        Data::Record { fields, .. } => Some(fields.iter().map(|field| field.binder).collect()),
+        Data::Variants(variants) => Some(binders(variants)),
+        _ => None,
+    });
+    directories.chain(records).chain(structure).chain(data).chain([body.parameters.clone()])
 }

@@ -35,16 +35,19 @@ fn delayed_parts(db: &dyn salsa::Database, item: Item) -> Vec<Part> {
             Spec::Delay(inner) | Spec::Apply { spec: inner, .. } => {
                 pending.push((*inner, tree, above));
             }
-            Spec::Path { spec, .. } | Spec::Where { spec, .. } | Spec::Url(spec) => {
+            Spec::Path { spec, .. }
+            | Spec::Where { spec, .. }
+            | Spec::Wrapped { spec, .. }
+            | Spec::Url(spec) => {
                 pending.extend(children.next().map(|child| (*spec, child, delayed)));
             }
             // These start with their child's text, or with a bracket.
             Spec::Option(spec) | Spec::Comprehension { spec, .. } => {
                 pending.extend(children.next().map(|child| (*spec, child, false)));
             }
-            Spec::Dir(fields) => {
+            Spec::Dir(directory) => {
                 parts.extend(delayed.then_some(Part::Spec(id)));
-                for (&(binder, spec), child) in fields.iter().zip(children) {
+                for (&(binder, spec), child) in directory.fields.iter().zip(children) {
                     parts.extend(is_delayed(child).then_some(Part::Binder(binder)));
                     pending.push((spec, child, false));
                 }
@@ -54,6 +57,7 @@ fn delayed_parts(db: &dyn salsa::Database, item: Item) -> Vec<Part> {
                     parts.push(Part::Spec(id));
                     parts.extend(match spec {
                         Spec::Pads(name) | Spec::Binary(name) => Some(Part::Ref(*name)),
+                        Spec::Formatted(it) => Some(Part::Data(it.data)),
                         _ => None,
                     });
                 }

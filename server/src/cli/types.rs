@@ -14,7 +14,7 @@ use super::{Exit, Outcome, draw, tree};
 pub(super) struct Args {
     /// A .forest or .ml file
     file: PathBuf,
-    /// A spec or PADS type in it [default: all of them]
+    /// A spec, data type or PADS type in it [default: all of them]
     name: Option<String>,
 }
 
@@ -24,10 +24,9 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     let items = match &args.name {
         None => sources.main().items(db).to_vec(),
         Some(name) => {
-            let as_pads = |failure| {
-                find_definition(db, sources.main(), Namespace::Pads, name).map_err(|_| failure)
-            };
-            vec![sources.spec(name).or_else(as_pads)?]
+            let find = |namespace| find_definition(db, sources.main(), namespace, name).ok();
+            let as_type = |failure| find(Namespace::Pads).or(find(Namespace::Data)).ok_or(failure);
+            vec![sources.spec(name).or_else(as_type)?]
         }
     };
     let all = items.into_iter().filter_map(|item| declarations(db, item, tree::MAX_NODES));

@@ -1,106 +1,117 @@
-//! Lowers descriptions of file contents: PADS and binary layouts.
+//! Lowers data types, and the formats that read a file by one.
 
 use syntax::ast::{self, AstNode};
-use syntax::{SyntaxKind, literal, with_stack};
+use syntax::{Format, SyntaxKind, SyntaxNode, SyntaxToken, literal, with_stack};
 
-use super::Lower;
-use crate::hir::{BinderId, BinderKind, Facet, Fixed, Namespace, Pads, PadsId, Part, Term, TermId};
+use super::{Lower, text};
+use crate::hir::{
+    BinderKind, Data, DataField, DataId, Facet, Formatted, Name, Namespace, Part, Setting,
+    SettingValue, SpecId,
+};
 
 impl Lower {
-    pub(super) fn pads(&mut self, node: Option<ast::Pads>) -> PadsId {
-        with_stack(|| {
-            let pads = match &node {
-                Some(ast::Pads::Paren(paren)) => return self.pads(paren.pads()),
-                node => {
-                    node.as_ref().and_then(|node| self.pads_kind(node)).unwrap_or(Pads::Missing)
-                }
-            };
-            let id = self.body.pads.alloc(pads);
-            self.place(Part::Pads(id), node.as_ref());
-            id
-        })
-    }
-
-    fn pads_kind(&mut self, node: &ast::Pads) -> Option<Pads> {
-        Some(match node {
-            ast::Pads::Int(_) => Pads::Int,
-            ast::Pads::Float(_) => Pads::Float,
-            ast::Pads::String(it) => Pads::String(self.pads(it.end())),
-            ast::Pads::Fixed(it) => Pads::Fixed(self.fixed(it)?),
-            ast::Pads::Name(it) => Pads::Name(self.reference(Namespace::Pads, &it.name()?)),
-            ast::Pads::Tuple(it) => {
-                Pads::Tuple(it.parts().map(|part| self.pads(Some(part))).collect())
-            }
-            ast::Pads::Record(it) => {
-                Pads::Record(self.scoped(|this| it.entries().map(|e| this.entry(&e)).collect()))
-            }
-            ast::Pads::List(it) => Pads::List {
-                item: self.guarding(|this| this.pads(it.item())),
-                separator: self.pads(it.separator()),
-                terminator: self.pads(it.terminator()),
-            },
-            ast::Pads::Checked(it) => self.scoped(|this| {
-                let pads = this.pads(it.pads());
-                let value = this.binder(it.name(), BinderKind::PadsValue(pads));
-                this.reveal(value, &[Facet::Value, Facet::Metadata]);
-                Pads::Checked { value, pads, condition: this.expr(it.condition()) }
-            }),
-            ast::Pads::Paren(_) => return None,
-        })
-    }
-
-    fn entry(&mut self, entry: &ast::PadsEntry) -> (Option<BinderId>, PadsId) {
-        let pads = self.pads(entry.pads());
-        let binder = entry.name().map(|name| {
-            let binder = self.binder(Some(name), BinderKind::PadsField(pads));
-            self.reveal(binder, &[Facet::Value, Facet::Metadata]);
-            binder
-        });
-        (binder, pads)
-    }
-
-    fn fixed(&mut self, node: &ast::FixedPads) -> Option<Fixed> {
-        let Some(token) = ast::tokens(node.syntax()).next() else {
-            return Some(Fixed::Regex(self.expr(node.regex())));
-        };
-        Some(match token.kind() {
-            SyntaxKind::Int => Fixed::Int(literal::int(token.text())?),
-            SyntaxKind::Keyword => Fixed::Eof,
-            _ => Fixed::Text(literal::unquote(token.text()).into()),
-        })
-    }
-
-    pub(super) fn variants(&mut self, node: &ast::PdatatypeDef) -> PadsId {
+    pub(super) fn data_definition(&mut self, node: &ast::TypeDef) -> DataId {
+        if node.variants().next().is_none() {
+            return self.data(node.data());
+        }
         let variant = |variant: ast::Variant| {
-            let pads = self.guarding(|this| this.pads(variant.pads()));
-            (self.binder(variant.name(), BinderKind::Variant(pads)), pads)
+            let data = self.data(variant.data());
+            (self.binder(variant.name(), BinderKind::DataVariant(data)), data)
         };
         let variants = node.variants().map(variant).collect();
-        self.body.pads.alloc(Pads::Variants(variants))
+        self.body.data.alloc(Data::Variants(variants))
     }
 
-    pub(super) fn term(&mut self, node: Option<ast::Term>) -> TermId {
+    fn data(&mut self, node: Option<ast::Data>) -> DataId {
         with_stack(|| {
-            let term = match &node {
-                None => Term::Missing,
-                Some(ast::Term::Paren(paren)) => return self.term(paren.term()),
-                Some(ast::Term::Name(it)) => it.name().map_or(Term::Missing, |name| {
-                    Term::Name(self.reference(Namespace::Layout, &name))
-                }),
-                Some(ast::Term::Annotated(it)) => {
-                    Term::Annotated { term: self.term(it.term()), ty: self.term(it.ty()) }
-                }
+            let data = match &node {
+                Some(ast::Data::Paren(paren)) => return self.data(paren.data()),
+                node => node.as_ref().and_then(|it| self.data_kind(it)).unwrap_or(Data::Missing),
             };
-            let id = self.body.terms.alloc(term);
-            self.place(Part::Term(id), node.as_ref());
+            let id = self.body.data.alloc(data);
+            self.place(Part::Data(id), node.as_ref());
             id
         })
     }
 
-    pub(super) fn struct_fields(&mut self, node: &ast::StructDef) -> Vec<(BinderId, TermId)> {
-        let field = |field: ast::StructField| {
-            (self.binder(field.name(), BinderKind::StructField), self.term(field.term()))
-        };
-        node.fields().map(field).collect()
+    fn data_kind(&mut self, node: &ast::Data) -> Option<Data> {
+        Some(match node {
+            ast::Data::Any(_) => Data::Any,
+            ast::Data::String(_) => Data::String,
+            ast::Data::Int(_) => Data::Int,
+            ast::Data::Float(_) => Data::Float,
+            ast::Data::Bool(_) => Data::Bool,
+            ast::Data::Name(it) => {
+                Data::Name(self.applied(Namespace::Data, &it.name()?, it.arguments()))
+            }
+            ast::Data::OneOf(it) => Data::OneOf(strings(it.syntax())),
+            ast::Data::Record(it) => Data::Record {
+                fields: self.scoped(|this| it.fields().map(|it| this.data_field(&it)).collect()),
+                is_closed: ast::has_keyword(it.syntax(), "only"),
+            },
+            ast::Data::List(it) => Data::List(self.guarding(|this| this.data(it.data()))),
+            ast::Data::Map(it) => Data::Map(self.guarding(|this| this.data(it.data()))),
+            ast::Data::Option(it) => Data::Option(self.data(it.data())),
+            ast::Data::Unique(it) => Data::Unique(self.data(it.data())),
+            ast::Data::Checked(it) => self.scoped(|this| {
+                let data = this.data(it.data());
+                let value = this.binder(it.name(), BinderKind::DataValue(data));
+                this.reveal(value, &[Facet::Value]);
+                Data::Checked { value, data, check: this.check(it.condition(), it.otherwise()) }
+            }),
+            ast::Data::Paren(_) => return None,
+        })
     }
+
+    fn data_field(&mut self, node: &ast::DataField) -> DataField {
+        let data = self.guarding(|this| this.data(node.data()));
+        let binder = self.binder(node.name(), BinderKind::DataField(data));
+        self.reveal(binder, &[Facet::Value]);
+        let quoted = ast::token(node.syntax(), SyntaxKind::String);
+        self.places.extend(quoted.as_ref().map(|it| (Part::Key(binder), it.text_range())));
+        let key = quoted.map_or_else(|| self.body.binders[binder].name.clone(), |it| string(&it));
+        DataField { binder, key, data }
+    }
+
+    pub(super) fn formatted(&mut self, node: &ast::FormatSpec) -> Option<Formatted> {
+        let format = Format::named(&text(node))?;
+        let data = self.data(node.data());
+        let setting = |it: ast::Setting| Setting { name: text(&it), value: value(&it) };
+        Some(Formatted { format, data, settings: settings(node).map(setting).collect() })
+    }
+
+    pub(super) fn place_settings(&mut self, spec: SpecId, node: &ast::FormatSpec) {
+        for (index, setting) in (0..).zip(settings(node)) {
+            let name = setting.syntax().first_token();
+            self.places.extend(name.map(|it| (Part::Setting(spec, index), it.text_range())));
+            let value = setting
+                .syntax()
+                .last_child_or_token()
+                .filter(|_| value(&setting) != SettingValue::Missing);
+            self.places.extend(value.map(|it| (Part::SettingValue(spec, index), it.text_range())));
+        }
+    }
+}
+
+fn settings(node: &ast::FormatSpec) -> impl Iterator<Item = ast::Setting> + use<> {
+    node.settings().into_iter().flat_map(|it| it.settings())
+}
+
+fn value(node: &ast::Setting) -> SettingValue {
+    if let Some(list) = node.list() {
+        return SettingValue::Strings(strings(list.syntax()));
+    }
+    match ast::tokens(node.syntax()).last() {
+        Some(it) if it.kind() == SyntaxKind::String => SettingValue::String(string(&it)),
+        Some(it) if it.kind() == SyntaxKind::Keyword => SettingValue::Bool(it.text() == "true"),
+        _ => SettingValue::Missing,
+    }
+}
+
+fn strings(node: &SyntaxNode) -> Vec<Name> {
+    ast::tokens(node).filter(|it| it.kind() == SyntaxKind::String).map(|it| string(&it)).collect()
+}
+
+fn string(token: &SyntaxToken) -> Name {
+    String::from_utf8_lossy(&literal::unquote(token.text())).into()
 }

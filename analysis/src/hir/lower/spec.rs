@@ -3,9 +3,10 @@
 use syntax::ast::{self, AstNode};
 use syntax::{SyntaxKind, SyntaxNode, with_stack};
 
-use super::Lower;
+use super::{Lower, text};
 use crate::hir::{
-    Binder, BinderKind, Clause, Expr, Facet, Literal, Name, Namespace, Part, Source, Spec, SpecId,
+    Binder, BinderKind, Clause, Directory, Expr, Facet, Let, Literal, Name, Namespace, Part,
+    Source, Spec, SpecId, Wrapper,
 };
 
 impl Lower {
@@ -18,6 +19,9 @@ impl Lower {
             };
             let id = self.body.specs.alloc(spec);
             self.place(Part::Spec(id), node.as_ref());
+            if let Some(ast::Spec::Format(formatted)) = &node {
+                self.place_settings(id, formatted);
+            }
             let at = node.and_then(|node| ast::token(node.syntax(), SyntaxKind::At));
             self.places.extend(at.map(|at| (Part::At(id), at.text_range())));
             id
@@ -28,12 +32,22 @@ impl Lower {
         Some(match node {
             ast::Spec::File(_) => Spec::File,
             ast::Spec::Link(_) => Spec::Link,
-            ast::Spec::Pads(it) => Spec::Pads(self.reference(Namespace::Pads, &it.name()?)),
+            ast::Spec::Pads(it) => {
+                Spec::Pads(self.applied(Namespace::Pads, &it.name()?, it.arguments()))
+            }
             ast::Spec::Binary(it) => Spec::Binary(self.reference(Namespace::Layout, &it.name()?)),
-            ast::Spec::Name(it) => Spec::Name(self.reference(Namespace::Spec, &it.name()?)),
+            ast::Spec::Name(it) => {
+                Spec::Name(self.applied(Namespace::Spec, &it.name()?, it.arguments()))
+            }
             ast::Spec::Url(it) => Spec::Url(self.spec(it.spec())),
-            ast::Spec::Path(it) => {
-                Spec::Path { path: self.expr(it.path()), spec: self.spec(it.spec()) }
+            ast::Spec::Path(it) => Spec::Path {
+                path: self.expr(it.path()),
+                spec: self.spec(it.spec()),
+                nocase: ast::has_keyword(it.syntax(), "nocase"),
+            },
+            ast::Spec::Format(it) => Spec::Formatted(self.formatted(it)?),
+            ast::Spec::Wrapper(it) => {
+                Spec::Wrapped { wrapper: Wrapper::named(&text(it))?, spec: self.spec(it.spec()) }
             }
             ast::Spec::Option(it) => Spec::Option(self.guarding(|this| this.spec(it.spec()))),
             ast::Spec::Delay(it) => Spec::Delay(self.spec(it.spec())),
@@ -54,17 +68,28 @@ impl Lower {
         let this =
             self.body.binders.alloc(Binder { name: "this".into(), kind: BinderKind::This(spec) });
         self.reveal(this, &[Facet::Value, Facet::Metadata, Facet::Attributes]);
-        Spec::Where { spec, this, condition: self.expr(node.condition()) }
+        Spec::Where { spec, this, check: self.check(node.condition(), node.otherwise()) }
     }
 
     fn directory(&mut self, node: &ast::DirSpec) -> Spec {
-        let field = |field: ast::Field| {
-            let spec = self.spec(field.spec());
-            let binder = self.binder(field.name(), BinderKind::Field(spec));
-            self.reveal(binder, &[Facet::Value, Facet::Metadata]);
-            (binder, spec)
-        };
-        Spec::Dir(node.fields().map(field).collect())
+        let (mut fields, mut lets) = (Vec::new(), Vec::new());
+        for entry in node.entries() {
+            match entry {
+                ast::Entry::Field(field) => {
+                    let spec = self.spec(field.spec());
+                    let binder = self.binder(field.name(), BinderKind::Field(spec));
+                    self.reveal(binder, &[Facet::Value, Facet::Metadata]);
+                    fields.push((binder, spec));
+                }
+                ast::Entry::Let(entry) => {
+                    let value = self.expr(entry.value());
+                    let binder = self.binder(entry.name(), BinderKind::Let(value));
+                    self.reveal(binder, &[Facet::Value]);
+                    lets.push(Let { binder, value, position: fields.len() });
+                }
+            }
+        }
+        Spec::Dir(Directory { fields, lets, is_closed: ast::has_keyword(node.syntax(), "only") })
     }
 
     fn comprehension(&mut self, node: &ast::ComprehensionSpec) -> Spec {
@@ -103,7 +128,7 @@ impl Lower {
                 let bytes = syntax::literal::unquote(token.text()).into();
                 self.expr_at(Expr::Literal(Literal::String(bytes)), token.text_range())
             }
-            None => self.expr(None),
+            None => self.expr(node.pattern()),
         };
         match ast::has_keyword(node.syntax(), "GL") {
             true => Source::Glob(pattern),
@@ -119,7 +144,7 @@ fn label(node: &SyntaxNode) -> Name {
     for token in node.descendants_with_tokens().filter_map(|element| element.into_token()).skip(1) {
         if token.kind().is_trivia() {
             spaced = !label.is_empty();
-        } else if token.kind() != SyntaxKind::QuoteClose {
+        } else if !matches!(token.kind(), SyntaxKind::QuoteOpen | SyntaxKind::QuoteClose) {
             label.extend(std::mem::take(&mut spaced).then_some(' '));
             label.extend(token.text().chars().map(|c| if c.is_control() { ' ' } else { c }));
         }

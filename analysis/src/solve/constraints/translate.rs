@@ -135,8 +135,14 @@ impl<'db> Translator<'db> {
         }
         self.attribute(tree, &mut at);
         with_stack(|| match &tree.shape {
-            Shape::Error | Shape::Url(_) => {}
-            Shape::File | Shape::Pads(_) | Shape::Binary(_) => {
+            Shape::Error | Shape::Url(_) | Shape::Absent => {}
+            Shape::Any => self.require(&mut at, Fact::Exists),
+            Shape::File
+            | Shape::Text
+            | Shape::Pads(_)
+            | Shape::Binary(_)
+            | Shape::Formatted { .. }
+            | Shape::Wrapped(..) => {
                 self.require(&mut at, Fact::Regular);
                 self.constraints.files.push((at.variable, at.cause.scope, tree.origin));
             }
@@ -206,7 +212,8 @@ impl<'db> Translator<'db> {
     /// `maybe_resolve`: the path gets its variables, and nothing is said to exist.
     fn follow(&mut self, origin: Origin, at: &mut Position) {
         let path = match origin.get(self.db) {
-            Spec::Path { path, .. } => {
+            // With `nocase` it may lead to an entry of another name, though not in a new filestore.
+            Spec::Path { path, nocase, .. } if !nocase || self.purpose != Purpose::Check => {
                 constant::string(self.db, origin.item, *path, &at.environment)
             }
             _ => None,

@@ -36,6 +36,8 @@ pub enum Kind {
     Rec,
     Pads(Described),
     Binary(Described),
+    /// A format, `text`, `any` or `absent`, with its data type if that matters.
+    Word(&'static str, Option<Described>),
     /// A use of this definition, which OCaml Forest does not look into.
     Name(Item),
     List,
@@ -60,7 +62,12 @@ impl Kind {
     /// Whether one node can be of both kinds, as far as the kinds alone say.
     pub fn agrees_with(&self, other: &Kind) -> bool {
         let is_directory = |kind: &Kind| matches!(kind, Kind::Dir(_) | Kind::Field(_));
-        self == other || is_directory(self) && is_directory(other)
+        match (self, other) {
+            (Kind::Word(a, None), Kind::Word(b, _)) | (Kind::Word(a, _), Kind::Word(b, None)) => {
+                a == b
+            }
+            _ => self == other || is_directory(self) && is_directory(other),
+        }
     }
 }
 
@@ -135,6 +142,7 @@ impl<'db> Table<'db> {
             Form::File => (Kind::File, Vec::new()),
             Form::Link => (Kind::Link, Vec::new()),
             Form::Rec => (Kind::Rec, Vec::new()),
+            Form::Word(word) => (Kind::Word(word, None), Vec::new()),
             Form::Pads(described) => (Kind::Pads(known(&described)?), Vec::new()),
             Form::Binary(described) => (Kind::Binary(known(&described)?), Vec::new()),
             Form::List(inner) => (Kind::List, vec![inner]),
@@ -168,7 +176,8 @@ impl<'db> Table<'db> {
             Shape::Dir(fields) => {
                 Kind::Dir(Some(fields.iter().map(|it| it.name.clone()).collect()))
             }
-            _ => return None,
+            Shape::Formatted { format, data } => Kind::Word(format.word(), Some(data.clone())),
+            leaf => Kind::Word(leaf.word()?, None),
         };
         let children = node.shape.children().filter(|_| !is_name(&node));
         let slots = children.map(|child| self.of_outline(child)).collect();

@@ -36,7 +36,12 @@ impl Inference<'_> {
 
     fn named_type(&mut self, part: Part, name: &Name, argument: Option<Ty>) -> Ty {
         let bare = name.strip_prefix("Forest.").or(name.strip_prefix("Pads.")).unwrap_or(name);
+        let data = Scope::of(self.db, self.item).lookup(self.db, Namespace::Data, name).item();
         let (ty, takes_argument) = match Con::named(bare) {
+            _ if let Some(item) = data.filter(|_| argument.is_none()) => {
+                (self.table.simple(Con::Alias(item, Side::Rep)), false)
+            }
+            Some((Con::Map | Con::Set, _)) if !self.dialect.has_extensions() => return UNKNOWN,
             // OCaml Forest has other names for these two, so here they are the host's.
             Some((Con::Kind | Con::Md, _)) if self.dialect.has_own_metadata() => return UNKNOWN,
             Some((con, takes_argument)) => (self.table.apply(con, argument), takes_argument),
@@ -72,7 +77,7 @@ impl Inference<'_> {
             }
         }
         match scope.lookup(db, Namespace::Layout, name) {
-            Target::Item(item) => Some(self.table.layout(layout::check(db, item).layout)),
+            Target::Item(item) => Some(self.table.layout(layout::check(db, item).layout.as_ref())),
             Target::Ambiguous(_) => Some(UNKNOWN),
             Target::Unknown => None,
         }

@@ -1,7 +1,7 @@
 //! What is said when a type is not the one that its place needs.
 
 use super::Inference;
-use crate::hir::{Expr, ExprId, Name, Part};
+use crate::hir::{Expr, ExprId, Name, Part, RefId};
 use crate::problem::{Code, Problem};
 use crate::text::count;
 use crate::types::print::SHORT;
@@ -25,6 +25,15 @@ pub enum Role {
     Predicate,
     /// In a PADS description.
     Regex,
+    /// What ends a PADS string or list.
+    Extent,
+    Width,
+    /// Of an array.
+    Length,
+    /// After `else`.
+    Message,
+    /// For the parameter with this index of the definition with this name.
+    Passed(RefId, usize),
     Condition,
     /// Of this function, constructor or operator.
     Argument(ExprId),
@@ -68,6 +77,16 @@ impl Inference<'_> {
             (Role::Predicate, _) => "a predicate must be a `bool`",
             (Role::Condition, _) => "a condition must be a `bool`",
             (Role::Regex, _) => "a `$…$` in a PADS type must be a regular expression",
+            (Role::Extent, _) => "a `$…$` here must be an `int` or a regular expression",
+            (Role::Width, _) => "a width must be an `int`",
+            (Role::Length, _) => "an array's length must be an `int`",
+            (Role::Message, _) => "a message must be a `string`",
+            (Role::Glob | Role::NameRegex, _) => "a pattern must be a `string`",
+            (Role::Passed(name, index), _) => {
+                let target = self.item.target(self.db, name).map(|it| it.body(self.db));
+                let parameter = target.map_or("", |it| &it.binders[it.parameters[index]].name);
+                &format!("`{}` expects {wanted} for `{parameter}`", self.body.refs[name].name)
+            }
             (Role::Branch, _) => &format!("the branches before this one have type {wanted}"),
             (Role::Element, _) => &format!("the elements before this one have type {wanted}"),
             (Role::Annotated, _) => &format!("the annotation says {wanted}"),
@@ -111,11 +130,14 @@ impl Inference<'_> {
             (Con::Int, Con::Float, _) => "convert it with `float_of_int`",
             (Con::Float, Con::Int, _) => "convert it with `int_of_float`",
             (Con::String, Con::Char, _) => "a character is written between single quotes",
-            (Con::String, Con::PadsRegex, _) => "put `RE` before it",
+            (Con::String, Con::PadsRegex | Con::Extent, _) => "put `RE` before it",
             (Con::String, Con::StrRegex, _) => "compile it with `Str.regexp`",
             (Con::String, Con::List, _) if want.role == Role::Generator => {
                 "split it with `lines` or `words`"
             }
+            (Con::List, Con::Set, _) => "convert it with `Set.of_list`",
+            (Con::Set, Con::List, _) => "`Set.elements` lists its members",
+            (Con::Map, Con::List, _) => "`Map.bindings` lists its entries",
             (Con::PathMap, Con::List, _) => "`PathMap.bindings` lists its entries",
             (Con::List, Con::String, _) if want.role == Role::Path && holds_wanted => {
                 "for one entry for each name, write `[name :: … | name <- $…$]`"

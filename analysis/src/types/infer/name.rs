@@ -3,10 +3,10 @@
 use super::{Inference, Role};
 use crate::hir::{BinderId, BinderKind, ExprId, Facet, Name, Part, RefId};
 use crate::names::{Target, resolve};
-use crate::prelude;
 use crate::types::described::Side;
 use crate::types::table::{Con, Ty, UNKNOWN};
 use crate::types::{helpers, host};
+use crate::{layout, prelude};
 
 impl Inference<'_> {
     pub fn binder(&mut self, binder: BinderId, facet: Facet) -> Ty {
@@ -21,6 +21,14 @@ impl Inference<'_> {
             }
             BinderKind::PadsField(id) | BinderKind::PadsValue(id) | BinderKind::Variant(id) => {
                 self.table.described(self.item, Part::Pads(id), side)
+            }
+            BinderKind::DataField(id) | BinderKind::DataValue(id) | BinderKind::DataVariant(id) => {
+                self.table.described(self.item, Part::Data(id), Side::Rep)
+            }
+            BinderKind::StructField => {
+                let fields = &layout::check(self.db, self.item).fields;
+                let own = fields.binary_search_by_key(&binder, |field| field.binder).ok();
+                self.table.layout(own.and_then(|index| fields[index].layout.as_ref()))
             }
             _ => self.variables.get(&(self.item, binder)).copied().unwrap_or(UNKNOWN),
         }
@@ -70,7 +78,7 @@ impl Inference<'_> {
     }
 
     fn prelude(&mut self, name: &str) -> Option<Ty> {
-        let entry = prelude::lookup(name)?;
+        let entry = prelude::lookup(name).filter(|it| it.is_in(self.dialect))?;
         self.is_doubtful |=
             self.dialect.has_host() && host::may_shadow_prelude(self.db, self.item, name);
         Some(self.table.signature(entry.signature, None))

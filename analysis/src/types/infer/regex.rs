@@ -11,7 +11,7 @@ impl Inference<'_> {
     /// `matches GL "…"` or `matches RE "…"`.
     pub(super) fn name_pattern(&mut self, root: Root) {
         let (string, dialect) = (self.table.simple(Con::String), self.item.dialect(self.db));
-        root.generator.into_iter().for_each(|variable| self.bind(variable, string));
+        root.binder.into_iter().for_each(|variable| self.bind(variable, string));
         self.note(Part::Expr(root.expr), string);
         match root.role {
             Role::Glob => self.validate(root.expr, "glob", |it| pattern::name_glob(it, dialect)),

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Inference, Role};
 use crate::hir::{
-    BinderId, BinderKind, Body, Clause, Def, ExprId, Facet, Name, Namespace, Pads, Part, RefId,
-    Spec,
+    BinderId, BinderKind, Body, Clause, Data, Def, ExprId, Facet, Name, Namespace, Pads, Part,
+    RefId, Spec, Term,
 };
 use crate::names::{Scope, Target};
 use crate::prelude;
@@ -69,12 +69,23 @@ impl Inference<'_> {
                 }
                 (BinderKind::Generator, _) => say(format!("`{own}` is used before its generator"))
                     .help("a clause sees only the generators to its left"),
-                (_, Order::Own) => say(format!("the field `{own}` cannot use its own value")).help(
-                    match self.body.def {
-                        Def::Pads(_) => "to check it, write `[x : … | $…$]`",
+                (_, Order::Earlier) => {
+                    say(format!("`{own}` is only a value, so it has no `{name}`"))
+                }
+                (BinderKind::Let(_), Order::Own) => {
+                    say(format!("`{own}` cannot use its own value"))
+                        .help("for recursion, write a helper with `let rec`")
+                }
+                (BinderKind::Let(_), _) => say(format!("`{own}` is used before its `let`"))
+                    .help(format!("an entry sees only those before it: move `{own}` up")),
+                (kind, Order::Own) => say(format!("the field `{own}` cannot use its own value"))
+                    .help(match kind {
+                        BinderKind::PadsField(_) | BinderKind::DataField(_) => {
+                            "to check it, write `[x : … | $…$]`"
+                        }
+                        BinderKind::StructField => "a length can use only the fields before it",
                         _ => "a `where` can check it, under the name `this`",
-                    },
-                ),
+                    }),
                 _ => say(format!("`{own}` is a later field, so it is not loaded yet"))
                     .help(format!("a field sees only those before it: move `{own}` up")),
             };
@@ -86,14 +97,17 @@ impl Inference<'_> {
                 BinderKind::Generator => say(format!(
                     "`{name}` can be used only in a guard, after the generator of `{own}`"
                 )),
-                _ => say(format!("a field has no `{name}`"))
-                    .help(format!("its attributes are in `{own}_md.info`")),
+                BinderKind::Field(_) | BinderKind::PadsField(_) => {
+                    say(format!("a field has no `{name}`"))
+                        .help(format!("its attributes are in `{own}_md.info`"))
+                }
+                _ => say(format!("`{own}` is only a value, so it has no `{name}`")),
             });
         }
         if matches!(name, "this" | "this_md" | "this_att") {
             let problem = say(format!("`{name}` can be used only in a `where`"));
             return Some(problem.help(match self.body.def {
-                Def::Pads(_) => "in `[x : … | $…$]`, the value is `x`",
+                Def::Pads(_) | Def::Data(_) => "in `[x : … | $…$]`, the value is `x`",
                 Def::Helpers { .. } => "pass it to the helper as an argument",
                 _ => "it is the value that `spec where $…$` checks",
             }));
@@ -120,8 +134,10 @@ impl Inference<'_> {
                 BinderKind::Generator if self.root.is_some_and(|it| it.role == Role::Guard) => {
                     &[Facet::Value, Facet::Attributes]
                 }
-                BinderKind::Generator => &[Facet::Value],
-                _ => &[Facet::Value, Facet::Metadata],
+                BinderKind::Field(_) | BinderKind::PadsField(_) | BinderKind::PadsValue(_) => {
+                    &[Facet::Value, Facet::Metadata]
+                }
+                _ => &[Facet::Value],
             };
             locals.extend(facets.iter().map(|it| format!("{}{}", binder.name, it.suffix())));
         }
@@ -190,11 +206,12 @@ impl Inference<'_> {
             }
             (inside, at) = (part, parents.get(&part).copied());
         }
+        around.extend(body.parameters.iter().map(|&binder| (binder, Order::Earlier)));
         around.retain(|&(binder, order)| {
             order == Order::Earlier
                 || !matches!(
                     body.binders[binder].kind,
-                    BinderKind::This(_) | BinderKind::PadsValue(_)
+                    BinderKind::This(_) | BinderKind::PadsValue(_) | BinderKind::DataValue(_)
                 )
         });
         around
@@ -203,7 +220,11 @@ impl Inference<'_> {
 
 fn parents(body: &Body) -> FxHashMap<Part, Part> {
     let specs = body.specs.iter().map(|it| Part::Spec(it.0));
-    let parts = specs.chain(body.pads.iter().map(|it| Part::Pads(it.0)));
+    let parts = specs
+        .chain(body.pads.iter().map(|it| Part::Pads(it.0)))
+        .chain(body.data.iter().map(|it| Part::Data(it.0)))
+        .chain(body.terms.iter().map(|it| Part::Term(it.0)))
+        .chain([Part::Name]);
     parts.flat_map(|part| children(body, part).into_iter().map(move |it| (it.1, part))).collect()
 }
 
@@ -216,23 +237,41 @@ fn children(body: &Body, part: Part) -> Vec<(Option<BinderId>, Part)> {
     let unnamed = |parts: &[_]| parts.iter().map(|&it| (None, Part::Pads(it))).collect();
     match part {
         Part::Spec(id) => match &body.specs[id] {
-            Spec::Dir(fields) => fields.iter().map(|it| (Some(it.0), Part::Spec(it.1))).collect(),
+            Spec::Dir(directory) => {
+                let fields = directory.fields.iter().map(|it| (Some(it.0), Part::Spec(it.1)));
+                let lets = directory.lets.iter().map(|it| (Some(it.binder), Part::Expr(it.value)));
+                let mut entries: Vec<_> = fields.chain(lets).collect();
+                entries.sort();
+                entries
+            }
+            Spec::Formatted(formatted) => vec![(None, Part::Data(formatted.data))],
             Spec::Comprehension { spec, clauses, .. } => {
                 clauses.iter().map(clause).chain([(None, Part::Spec(*spec))]).collect()
             }
             Spec::Where { spec, this, .. } => vec![(Some(*this), Part::Spec(*spec))],
-            Spec::Url(spec)
-            | Spec::Option(spec)
-            | Spec::Delay(spec)
-            | Spec::Path { spec, .. }
-            | Spec::Apply { spec, .. } => vec![(None, Part::Spec(*spec))],
+            other => other.children().into_iter().map(|it| (None, Part::Spec(it))).collect(),
+        },
+        Part::Data(id) => match &body.data[id] {
+            Data::Record { fields, .. } => {
+                fields.iter().map(|it| (Some(it.binder), Part::Data(it.data))).collect()
+            }
+            Data::Checked { value, data, .. } => vec![(Some(*value), Part::Data(*data))],
+            other => other.children().into_iter().map(|it| (None, Part::Data(it))).collect(),
+        },
+        Part::Name if let Def::Struct { fields, .. } = &body.def => {
+            fields.iter().map(|it| (Some(it.0), Part::Term(it.1))).collect()
+        }
+        Part::Term(id) => match body.terms[id] {
+            Term::Array { item: inner, .. } | Term::Annotated { term: inner, .. } => {
+                vec![(None, Part::Term(inner))]
+            }
             _ => Vec::new(),
         },
         Part::Pads(id) => match &body.pads[id] {
             Pads::Record(entries) => entries.iter().map(|it| (it.0, Part::Pads(it.1))).collect(),
             Pads::Variants(all) => all.iter().map(|it| (None, Part::Pads(it.1))).collect(),
             Pads::Checked { value, pads, .. } => vec![(Some(*value), Part::Pads(*pads))],
-            Pads::String(end) => unnamed(&[*end]),
+            Pads::String(end) | Pads::PaddedInt(end) | Pads::PaddedFloat(end) => unnamed(&[*end]),
             Pads::Tuple(parts) => unnamed(parts),
             Pads::List { item, separator, terminator } => {
                 unnamed(&[*item, *separator, *terminator])

@@ -56,7 +56,7 @@ fn regexes_and_predicates_are_typed() {
     check(
         "ptype a = Pstring($\"x\"$)\nptype b = [n : Pint | $n$]\nptype c = [n : Pint | $this > 0$]",
         expect![[r#"
-            error[type-mismatch]: a `$…$` in a PADS type must be a regular expression, but this has type `string`
+            error[type-mismatch]: a `$…$` here must be an `int` or a regular expression, but this has type `string`
               ptype a = Pstring($"x"$)
                                  ^^^
               help: put `RE` before it

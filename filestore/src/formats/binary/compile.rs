@@ -16,7 +16,7 @@ impl Compiler<'_> {
     fn layout(&mut self, layout: layout::Layout) -> Option<LayoutId> {
         let size = layout.size(self.db).ok()?;
         match layout {
-            layout::Layout::Sort(_) => None,
+            layout::Layout::Sort(_) | layout::Layout::Magic(_) | layout::Layout::Array(_) => None,
             layout::Layout::Primitive(it) => {
                 Some(self.add_layout(Layout { size, weight: 1, kind: LayoutKind::Number(it) }))
             }
@@ -32,8 +32,10 @@ impl Compiler<'_> {
 
     fn structure(&mut self, item: Item, size: u64) -> Option<LayoutId> {
         let checked = &layout::check(self.db, item).fields;
-        let fields: Vec<_> =
-            checked.iter().map(|field| self.layout(field.layout?)).collect::<Option<_>>()?;
+        let fields: Vec<_> = checked
+            .iter()
+            .map(|field| self.layout(field.layout.clone()?))
+            .collect::<Option<_>>()?;
         let weight = fields
             .iter()
             .map(|&field| self.program.layouts[field].weight)

@@ -62,7 +62,9 @@ impl Compiler<'_> {
             _ => None,
         };
         Some(match &body.pads[id] {
-            hir::Pads::Missing => return None,
+            hir::Pads::Missing | hir::Pads::PaddedInt(_) | hir::Pads::PaddedFloat(_) => {
+                return None;
+            }
             hir::Pads::Int => Pads::Int,
             hir::Pads::Float => Pads::Float,
             hir::Pads::Fixed(_) => Pads::Token(self.delimiter(item, id)?),
@@ -90,10 +92,10 @@ impl Compiler<'_> {
                     None => ListEnd::At(self.delimiter(item, *terminator)?),
                 },
             },
-            hir::Pads::Checked { value, pads, condition } => Pads::Checked {
+            hir::Pads::Checked { value, pads, check } => Pads::Checked {
                 variable: self.variable(item, *value),
                 inner: self.pads_node(item, *pads),
-                condition: self.code(item, *condition),
+                condition: self.code(item, check.condition),
             },
         })
     }
@@ -125,7 +127,7 @@ impl Compiler<'_> {
             Fixed::Int(number) => Delimiter::Text(number.to_string().into()),
             Fixed::Text(text) => Delimiter::Text(text.to_vec().into()),
             Fixed::Eof => Delimiter::Eof,
-            Fixed::Regex(expr) => {
+            Fixed::Computed(expr) => {
                 let uses_data = body.descendants(*expr).any(|it| match body.exprs[it] {
                     Expr::Local(binder, _) => body.binders[binder].kind != BinderKind::Variable,
                     _ => false,

@@ -56,11 +56,13 @@ fn kind(kind: CompletionKind) -> CompletionItemKind {
         CompletionKind::File => CompletionItemKind::FILE,
         CompletionKind::Type => CompletionItemKind::CLASS,
         CompletionKind::Symbol(symbol) => match symbol {
-            Kind::Spec | Kind::PadsType | Kind::LayoutAlias | Kind::LayoutStruct => {
-                CompletionItemKind::CLASS
-            }
+            Kind::Spec
+            | Kind::PadsType
+            | Kind::DataType
+            | Kind::LayoutAlias
+            | Kind::LayoutStruct => CompletionItemKind::CLASS,
             Kind::Skin => CompletionItemKind::INTERFACE,
-            Kind::PadsDatatype => CompletionItemKind::ENUM,
+            Kind::PadsDatatype | Kind::DataVariants => CompletionItemKind::ENUM,
             Kind::Helper => CompletionItemKind::FUNCTION,
             Kind::Field => CompletionItemKind::FIELD,
             Kind::Constructor => CompletionItemKind::CONSTRUCTOR,

@@ -14,9 +14,13 @@ pub fn kind(snapshot: &Snapshot, kind: Kind) -> SymbolKind {
     match kind {
         Kind::Spec => SymbolKind::CLASS,
         Kind::Skin => SymbolKind::INTERFACE,
-        Kind::PadsDatatype => SymbolKind::ENUM,
-        Kind::PadsType | Kind::LayoutAlias | Kind::LayoutStruct if is_newer => SymbolKind::STRUCT,
-        Kind::PadsType | Kind::LayoutAlias | Kind::LayoutStruct => SymbolKind::CLASS,
+        Kind::PadsDatatype | Kind::DataVariants => SymbolKind::ENUM,
+        Kind::PadsType | Kind::DataType | Kind::LayoutAlias | Kind::LayoutStruct if is_newer => {
+            SymbolKind::STRUCT
+        }
+        Kind::PadsType | Kind::DataType | Kind::LayoutAlias | Kind::LayoutStruct => {
+            SymbolKind::CLASS
+        }
         Kind::Helper => SymbolKind::FUNCTION,
         Kind::Field => SymbolKind::FIELD,
         Kind::Constructor => SymbolKind::CONSTRUCTOR,

@@ -110,7 +110,7 @@ pub fn replace_hints(snapshot: &Snapshot, file: File, range: TextRange, hints: &
             format!("{before}{}", costs.at_path(&[])),
         )];
         let inner = body.specs.iter().flat_map(|(id, spec)| match spec {
-            Spec::Dir(fields) => fields.iter().map(|(_, spec)| *spec).collect(),
+            Spec::Dir(_) => spec.children(),
             Spec::Comprehension { .. } if body.def != Def::Spec(id) => vec![id],
             _ => Vec::new(),
         });
