@@ -17,7 +17,7 @@ pub struct Entry {
 impl Entry {
     /// Whether the name means this in a source of that dialect. Elsewhere it is the host's.
     pub fn is_in(self, dialect: Dialect) -> bool {
-        let is_extension = matches!(self.name, "sha256" | "md5" | "crc32")
+        let is_extension = matches!(self.name, "sha256" | "sha512" | "md5" | "crc32")
             || matches!(self.name.split_once('.'), Some(("Map" | "Set", _)));
         !is_extension || dialect.has_extensions()
     }

@@ -55,27 +55,29 @@ impl Compiler<'_> {
         Some(match (&tree.shape, tree.origin.get(self.db)) {
             // These are checked, but cannot be loaded yet.
             (Shape::Path(_), Spec::Path { nocase: true, .. }) => return None,
-            (Shape::Where(_), Spec::Where { check, .. }) if check.message.is_some() => return None,
             (Shape::Dir(_), Spec::Dir(it)) if it.is_closed || !it.lets.is_empty() => return None,
-            (Shape::Named { def, .. }, _) if !def.body(self.db).parameters.is_empty() => {
-                return None;
-            }
             (Shape::File, _) => Kind::File,
             (Shape::Link, _) => Kind::Link,
             (Shape::Option(inner), _) => Kind::Option(self.node(inner)),
             (Shape::Url(inner), _) => Kind::Url(self.node(inner)),
             (Shape::Rec { def, .. }, _) => Kind::Rec(*def),
-            (Shape::Named { def, body, .. }, _) => Kind::Named {
+            (Shape::Named { def, body, .. }, spec) => Kind::Named {
                 def: *def,
                 is_recursive: body.free.contains(def),
                 body: self.node(body),
+                arguments: match spec {
+                    Spec::Name(name) if !tree.arguments(self.db).is_empty() => {
+                        self.arguments(item, *name)
+                    }
+                    _ => Default::default(),
+                },
             },
             (Shape::Path(inner), Spec::Path { path, .. }) => {
                 Kind::Path(self.code(item, *path), self.node(inner))
             }
             (Shape::Where(inner), Spec::Where { this, check, .. }) => Kind::Where {
                 this: self.variable(item, *this),
-                condition: self.code(item, check.condition),
+                check: self.check(item, *check),
                 inner: self.node(inner),
             },
             (Shape::List { keyed, item: inner }, Spec::Comprehension { clauses, .. }) => {

@@ -8,12 +8,14 @@ use analysis::hir::Site;
 use crate::Position;
 use crate::text::printable_path;
 
-/// A way in which a filestore breaks its spec.
+/// A way in which a filestore breaks its spec, or draws a warning from it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}{}: {message}", printable_path(path), position.map(|it| format!(":{it}")).unwrap_or_default())]
 pub struct Error {
     /// What sort of error it is.
     pub kind: ErrorKind,
+    /// Whether it comes from an `else warn`, and so leaves the filestore valid.
+    pub is_warning: bool,
     /// The full path of the entry.
     pub path: PathBuf,
     /// Where in the file, for an error in text.

@@ -1,9 +1,11 @@
 //! The expression evaluator. It is dynamically typed, keeps its own stack, and stops at a budget.
 
+mod check;
 mod code;
 mod compare;
 mod info;
 mod machine;
+mod map;
 mod matching;
 pub mod prelude;
 mod task;
@@ -19,7 +21,9 @@ use rustc_hash::FxHashMap;
 
 use crate::fault::{Fault, Outcome};
 use crate::lock::lock;
+pub use check::{Arguments, Check, Failure, Verdict};
 pub use code::{Code, Expressions, Helper, Meaning, Unit, Variable};
+pub use map::Map;
 pub use val::{Block, Env, Function, List, Val};
 
 /// How many steps one expression may take.

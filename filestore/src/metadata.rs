@@ -14,6 +14,10 @@ pub struct Metadata {
     pub error_count: usize,
     /// The errors of this node itself. A file has those of its contents.
     pub errors: Vec<Error>,
+    /// How many warnings this node and those below it have.
+    pub warning_count: usize,
+    /// The warnings of this node itself.
+    pub warnings: Vec<Error>,
     /// `None` for a cursor, and for an entry that is missing or of the wrong kind.
     pub info: Option<FileInfo>,
     /// How long the node took to load.
@@ -44,11 +48,21 @@ pub enum Children {
 impl Metadata {
     /// The errors of this node and of all below it, in the order of the spec.
     pub fn all_errors(&self) -> Vec<&Error> {
+        self.gather(|it| (it.error_count, &it.errors))
+    }
+
+    /// As [`Self::all_errors`], for the warnings.
+    pub fn all_warnings(&self) -> Vec<&Error> {
+        self.gather(|it| (it.warning_count, &it.warnings))
+    }
+
+    /// `part` gives how many there are at and below a node, and those of the node itself.
+    fn gather(&self, part: fn(&Metadata) -> (usize, &[Error])) -> Vec<&Error> {
         let (mut errors, mut pending) = (Vec::new(), vec![self]);
         while let Some(metadata) = pending.pop() {
-            errors.extend(&metadata.errors);
+            errors.extend(part(metadata).1);
             let first = pending.len();
-            pending.extend(metadata.children.iter().filter(|child| child.error_count > 0));
+            pending.extend(metadata.children.iter().filter(|child| part(child).0 > 0));
             pending[first..].reverse();
         }
         errors

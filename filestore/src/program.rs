@@ -14,7 +14,7 @@ use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
 
 use crate::Location;
-use crate::eval::{Code, Expressions, Variable};
+use crate::eval::{Arguments, Check, Code, Expressions, Variable};
 use crate::fault::Outcome;
 use crate::pattern::{LinePattern, Memo};
 pub use compiler::Compiler;
@@ -68,13 +68,14 @@ pub enum Kind {
     Url(NodeId),
     Where {
         this: Variable,
-        condition: Code,
+        check: Check,
         inner: NodeId,
     },
     Named {
         def: Item,
         is_recursive: bool,
         body: NodeId,
+        arguments: Arguments,
     },
 }
 
@@ -138,7 +139,11 @@ impl Kind {
     /// The expressions of this node itself.
     pub fn codes(&self) -> Vec<Code> {
         match self {
-            Kind::Path(code, _) | Kind::Where { condition: code, .. } => vec![*code],
+            Kind::Path(code, _) => vec![*code],
+            Kind::Where { check, .. } => {
+                [check.condition].into_iter().chain(check.message).collect()
+            }
+            Kind::Named { arguments, .. } => arguments.0.iter().map(|it| it.1).collect(),
             Kind::List { clauses, .. } => clauses.iter().filter_map(Clause::code).collect(),
             _ => Vec::new(),
         }

@@ -13,6 +13,8 @@ use crate::{Error, ErrorKind};
 pub struct Report {
     /// In the order of their first errors.
     pub groups: Vec<ErrorGroup>,
+    /// The warnings, grouped and ordered likewise.
+    pub warnings: Vec<ErrorGroup>,
     /// How many files were checked.
     pub files: u64,
     /// The sizes of the files and links that were checked.
@@ -38,13 +40,22 @@ impl Report {
         self.groups.iter().map(|group| group.count).sum()
     }
 
-    /// Whether no error was found.
+    /// How many warnings there are in all.
+    pub fn warning_count(&self) -> usize {
+        self.warnings.iter().map(|group| group.count).sum()
+    }
+
+    /// Whether no error was found. Warnings do not count.
     pub fn is_valid(&self) -> bool {
         self.groups.is_empty()
     }
 }
 
-type Key = (Site, ErrorKind);
+type Key = (Site, ErrorKind, bool);
+
+fn key(error: &Error) -> Key {
+    (error.site, error.kind, error.is_warning)
+}
 
 pub(crate) type Listener<'l> = &'l (dyn Fn(&Error) + Sync);
 
@@ -68,14 +79,15 @@ impl<'l> Reporter<'l> {
     pub fn finish(self, is_complete: bool) -> Report {
         let (mut groups, mut indices) = (Vec::new(), FxHashMap::default());
         for error in self.kept {
-            let key = (error.site, error.kind);
+            let key = key(&error);
             let index = *indices.entry(key).or_insert_with(|| {
                 groups.push(ErrorGroup { count: self.counts[&key].0, first: Vec::new() });
                 groups.len() - 1
             });
             groups[index].first.push(error);
         }
-        Report { groups, files: self.checked.0.0, bytes: self.checked.1.0, is_complete }
+        let (warnings, groups) = groups.into_iter().partition(|group| group.first[0].is_warning);
+        Report { groups, warnings, files: self.checked.0.0, bytes: self.checked.1.0, is_complete }
     }
 }
 
@@ -97,7 +109,7 @@ impl Sink for Reporter<'_> {
     }
 
     fn error(&mut self, error: Error) {
-        let (count, kept) = self.counts.entry((error.site, error.kind)).or_default();
+        let (count, kept) = self.counts.entry(key(&error)).or_default();
         *count += 1;
         if *kept < self.examples {
             *kept += 1;

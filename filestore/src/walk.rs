@@ -270,13 +270,20 @@ impl Walk<'_> {
             }
             Kind::Dir { names, fields } => self.directory(site, names, fields, place, want, sink),
             Kind::Path(code, inner) => self.path(*code, *inner, place, want, sink),
-            Kind::Where { this, condition, inner } => {
-                self.predicate(*this, *condition, *inner, place, want, sink)
+            Kind::Where { this, check, inner } => {
+                self.predicate(*this, check, *inner, place, want, sink)
             }
             Kind::Rec(def) => self.recursion(site, *def, place, want, sink),
-            Kind::Named { def, is_recursive, body } => {
+            Kind::Named { def, is_recursive, body, arguments } => {
                 let level = is_recursive.then(|| (*def, *body, self.identity(place)));
-                self.child(0, *body, &place.in_definition(level), want, sink)
+                let mut inside = place.in_definition(level);
+                let entered =
+                    self.evaluator.enter(arguments, &place.env).map(|env| inside.env = env);
+                let mut out = self.child(0, *body, &inside, want, sink);
+                if let Err(failure) = entered {
+                    self.report(self.failure(failure, &place.path, sink), &mut out, sink);
+                }
+                out
             }
         }
     }
@@ -294,7 +301,15 @@ impl Walk<'_> {
 
     fn error(&self, site: Site, path: &Path, kind: ErrorKind, message: String) -> Error {
         let spec = self.program.locations.get(&site).cloned();
-        Error { kind, path: path.to_owned(), position: None, message, spec, site }
+        Error {
+            kind,
+            is_warning: false,
+            path: path.to_owned(),
+            position: None,
+            message,
+            spec,
+            site,
+        }
     }
 
     fn report<S: Sink>(&self, error: Error, out: &mut Out, sink: &mut S) {

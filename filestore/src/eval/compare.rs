@@ -26,9 +26,13 @@ pub fn compare(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<Option<Ord
         }
         (Val::Info(a), Val::Info(b)) => (&a.path, a.stat.stamp()).cmp(&(&b.path, b.stat.stamp())),
         (Val::List(a), Val::List(b)) => return sequences(meter, a.iter(), b.iter()),
-        (Val::Tuple(a), Val::Tuple(b))
-        | (Val::Map(a), Val::Map(b))
-        | (Val::Record(_, a), Val::Record(_, b)) => return sequences(meter, a.iter(), b.iter()),
+        (Val::Tuple(a), Val::Tuple(b)) | (Val::Record(_, a), Val::Record(_, b)) => {
+            return sequences(meter, a.iter(), b.iter());
+        }
+        (Val::Map(a), Val::Map(b)) => {
+            let [a, b] = [a, b].map(|map| map.iter().flat_map(|(key, value)| [key, value]));
+            return sequences(meter, a, b);
+        }
         (Val::Variant(a, Some(x)), Val::Variant(b, Some(y))) if a == b => {
             return sequences(meter, x.iter(), y.iter());
         }
@@ -65,10 +69,14 @@ pub fn equal(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<bool> {
 }
 
 /// OCaml's `compare`, in which a NaN equals itself and is below every other float.
-pub fn total(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<Val> {
-    let order = compare(meter, left, right)?.unwrap_or_else(|| match (left, right) {
+pub fn order(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<Ordering> {
+    Ok(compare(meter, left, right)?.unwrap_or_else(|| match (left, right) {
         (Val::Float(a), Val::Float(b)) => b.is_nan().cmp(&a.is_nan()),
         _ => Ordering::Equal,
-    });
-    Ok(Val::Int(order as i64))
+    }))
+}
+
+/// [`order`], as an `int`.
+pub fn total(meter: &mut Meter, left: &Val, right: &Val) -> Outcome<Val> {
+    Ok(Val::Int(order(meter, left, right)? as i64))
 }

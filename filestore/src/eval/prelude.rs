@@ -1,9 +1,11 @@
 //! The functions that [`analysis::prelude`] lists. In each, `m` is the meter and `a` the arguments.
 
 mod basics;
-mod containers;
+mod digest;
 mod list;
+mod maps;
 mod number;
+mod option;
 mod path;
 mod printf;
 mod regex;
@@ -15,7 +17,7 @@ use analysis::prelude::Entry;
 
 pub use super::matching::bare;
 use super::task::{Task, UNPAIRED};
-use super::{Block, Function, Meter, Val};
+use super::{Function, Map, Meter, Val};
 use crate::fault::{Fault, Outcome};
 
 #[derive(Clone, Copy)]
@@ -65,7 +67,7 @@ fn constant(name: &str) -> Option<Val> {
         "Filename.dir_sep" => Val::Str("/".into()),
         "Filename.current_dir_name" => Val::Str(".".into()),
         "Filename.parent_dir_name" => Val::Str("..".into()),
-        "PathMap.empty" => Val::Map(Block::of([])),
+        "PathMap.empty" | "Map.empty" | "Set.empty" => Val::Map(Map::default()),
         _ => return None,
     })
 }
@@ -75,8 +77,10 @@ fn function(name: &'static str) -> Option<Val> {
         Some(("Char", name)) => string::of_char(name),
         Some(("String", name)) => string::of_string(name),
         Some(("List", name)) => list::first_order(name).or_else(|| list::higher_order(name)),
-        Some(("Option", name)) => containers::of_option(name),
-        Some(("PathMap", name)) => containers::of_map(name),
+        Some(("Option", name)) => option::of_option(name),
+        Some(("PathMap", name)) => maps::of_path_map(name),
+        Some(("Map", name)) => maps::of_map(name),
+        Some(("Set", name)) => maps::of_set(name),
         Some(("Filename", name)) => path::of_filename(name),
         Some(("Printf", "sprintf")) => Some(value(1, printf::start)),
         Some(("Fun", "id")) => Some(value(1, |_, a| Ok(a[0].clone()))),
@@ -84,7 +88,7 @@ fn function(name: &'static str) -> Option<Val> {
         Some(("Int", name)) => number::of_int(name),
         Some(("Float", name)) => number::of_float(name),
         Some(("Str", name)) => regex::of_str(name),
-        _ => basics::define(name).or_else(|| number::define(name)),
+        _ => basics::define(name).or_else(|| number::define(name)).or_else(|| digest::define(name)),
     }?;
     Some(Builtin { name, arity, effect }.with(Vec::new()))
 }

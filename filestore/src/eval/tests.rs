@@ -126,3 +126,27 @@ List.fold_left (fun f _ -> fun x -> f x + 1) (fun x -> x) (count 30000) 0 = 3000
 let rec deep n = n = 0 || List.for_all deep [n - 1] in deep 30000",
     );
 }
+
+#[test]
+fn a_set_agrees_with_a_sorted_list_through_many_changes() {
+    check(
+        "let key n = n * 7919 mod 257
+let steps = List.init 600 (fun n -> (n mod 3 = 2, key n))
+let set = List.fold_left (fun s (drops, k) -> if drops then Set.remove k s else Set.add k s) Set.empty steps
+let list = List.fold_left (fun l (drops, k) -> if drops then List.filter ((<>) k) l else k :: l) [] steps
+let words = Set.map string_of_int set",
+        "Set.elements set = List.sort_uniq compare list && Set.cardinal set = List.length (Set.elements set)
+List.for_all (fun n -> Set.mem (string_of_int n) words = Set.mem n set) (List.init 600 Fun.id)
+Set.is_empty (Set.fold Set.remove set set) && Set.cardinal set > 100",
+    );
+    let of_function = fault("", "Set.singleton succ");
+    assert!(matches!(of_function, Fault::Failed(why) if why.contains("cannot be compared")));
+}
+
+#[test]
+fn adding_to_a_map_does_not_copy_it() {
+    check(
+        "let keys = List.init 20000 (Printf.sprintf \"/%05d\")",
+        "PathMap.cardinal (List.fold_left (fun m k -> PathMap.add k 1 m) PathMap.empty keys) = 20000",
+    );
+}

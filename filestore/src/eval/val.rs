@@ -7,6 +7,7 @@ use bytes::Bytes;
 use regex_automata::meta::Regex;
 use syntax::with_stack;
 
+use super::Map;
 use super::prelude::Builtin;
 use crate::disk::Info;
 use crate::fault::{Fault, Outcome};
@@ -29,8 +30,8 @@ pub enum Val {
     Record(Arc<[Name]>, Block),
     /// A constructor, `Some` and `None` included, and its one argument.
     Variant(Name, Option<Block>),
-    /// Pairs, in the order of their keys.
-    Map(Block),
+    /// A `Map`, a `PathMap` or a `Set`.
+    Map(Map),
     Info(Arc<Info>),
     Regex(Arc<Regex>),
     Function(Arc<Function>),
@@ -138,8 +139,8 @@ impl Val {
         if let Val::List(value) = self { Ok(value) } else { self.mismatch("a list") }
     }
 
-    pub fn as_map(&self) -> Outcome<&Block> {
-        if let Val::Map(value) = self { Ok(value) } else { self.mismatch("a PathMap") }
+    pub fn as_map(&self) -> Outcome<&Map> {
+        if let Val::Map(value) = self { Ok(value) } else { self.mismatch("a map or a set") }
     }
 
     pub fn as_pair(&self) -> Outcome<(&Val, &Val)> {

@@ -27,6 +27,7 @@ pub struct Document<'a> {
 pub fn write(document: &Document, out: &mut dyn Write, is_indented: bool) -> io::Result<()> {
     let Document { spec, root, forced, loaded } = document;
     let errors: Vec<_> = loaded.metadata.all_errors().into_iter().map(error).collect();
+    let warnings: Vec<_> = loaded.metadata.all_warnings().into_iter().map(error).collect();
     let members = [
         ("version", Json::Plain(VERSION.into())),
         ("spec", Json::Plain((*spec).into())),
@@ -34,6 +35,7 @@ pub fn write(document: &Document, out: &mut dyn Write, is_indented: bool) -> io:
         ("forced", Json::Plain(json!(forced))),
         ("complete", Json::Plain(loaded.is_complete.into())),
         ("errors", Json::Plain(errors.into())),
+        ("warnings", Json::Plain(warnings.into())),
         ("rep", Json::Value(&loaded.value)),
         ("md", Json::Metadata(&loaded.metadata)),
     ];
@@ -46,12 +48,17 @@ pub fn error(error: &Error) -> serde_json::Value {
     let spec = error.spec.as_ref().map(|it| json!({ "file": path(&it.file), "line": it.position.line, "column": it.position.column }));
     json!({
         "kind": error.kind.name(),
+        "severity": severity(error),
         "path": path(&error.path),
         "line": error.position.map(|it| it.line),
         "column": error.position.map(|it| it.column),
         "message": error.message,
         "spec": spec,
     })
+}
+
+pub fn severity(error: &Error) -> &'static str {
+    if error.is_warning { "warning" } else { "error" }
 }
 
 pub fn path(path: &Path) -> serde_json::Value {

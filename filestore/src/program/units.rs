@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use analysis::hir::{
-    BinderId, Body, Def, Expr, ExprId, Facet, Literal, Name, Namespace, Part, Pat, PatId,
+    self, BinderId, Body, Def, Expr, ExprId, Facet, Literal, Name, Namespace, Part, Pat, PatId,
+    RefId,
 };
 use analysis::names::{self, Scope, Target};
 use analysis::{Db, Dialect, Item, prelude};
@@ -11,7 +12,9 @@ use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 
 use super::Compiler;
-use crate::eval::{Code, Helper, Meaning, Unit, Val, Variable, prelude as builtins};
+use crate::eval::{
+    Arguments, Check, Code, Helper, Meaning, Unit, Val, Variable, prelude as builtins,
+};
 
 /// Libraries that put other functions under the prelude's names.
 const REPLACEMENTS: [&str; 7] =
@@ -20,6 +23,19 @@ const REPLACEMENTS: [&str; 7] =
 impl Compiler<'_> {
     pub fn code(&mut self, item: Item, expr: ExprId) -> Code {
         Code { unit: self.unit(item), expr, site: self.site(item, Part::Expr(expr)) }
+    }
+
+    pub fn check(&mut self, item: Item, check: hir::Check) -> Check {
+        let message = check.message.map(|message| self.code(item, message));
+        Check { condition: self.code(item, check.condition), message, is_warning: check.is_warning }
+    }
+
+    /// Those that `item` gives where it names a definition.
+    pub fn arguments(&mut self, item: Item, name: RefId) -> Arguments {
+        let db = self.db;
+        let parameters = item.target(db, name).into_iter().flat_map(|it| &it.body(db).parameters);
+        let pairs = parameters.zip(&item.body(db).refs[name].arguments);
+        Arguments(pairs.map(|(&binder, &expr)| (binder, self.code(item, expr))).collect())
     }
 
     pub fn variable(&mut self, item: Item, binder: BinderId) -> Variable {
@@ -143,7 +159,7 @@ fn builtin(db: &Db, item: Item, name: &str) -> Option<Val> {
         Scope::of(db, item).lookup(db, Namespace::Helper, &module.into()) != Target::Unknown
     };
     let is_qualified = name.starts_with(char::is_uppercase);
-    let entry = prelude::lookup(name)?;
+    let entry = prelude::lookup(name).filter(|entry| entry.is_in(item.dialect(db)))?;
     builtins::lookup(entry)
         .filter(|_| !(is_qualified && name.split_once('.').is_some_and(is_hidden)))
 }

@@ -14,7 +14,7 @@ use super::sink::Sink;
 use super::{Out, Walk, Want, allowance, parallel};
 use crate::cursor::{Ground, Place};
 use crate::disk::{Info, bytes_of, path_of};
-use crate::eval::{Code, Val, Variable};
+use crate::eval::{Code, Map, Val, Variable};
 use crate::fault::Fault;
 use crate::program::{Clause, NodeId};
 use crate::{Error, ErrorKind};
@@ -67,16 +67,17 @@ impl Walk<'_> {
             });
             loaded = keyed.collect::<BTreeMap<_, _>>().into_iter().collect();
         }
-        let (mut values, mut mds) = (Vec::with_capacity(loaded.len()), Vec::new());
+        let (mut keys, mut values, mut mds) = (Vec::new(), Vec::new(), Vec::new());
+        values.reserve(loaded.len());
         for (key, out) in loaded {
-            values.push(match key {
-                Some(key) => Val::pair(Val::Str(key), out.value),
-                None => out.value,
-            });
+            keys.extend(key);
+            values.push(out.value);
             mds.extend(out.md.map(|md| *md));
         }
-        let value =
-            if is_keyed { Val::Map(values.into_iter().collect()) } else { Val::list(values) };
+        let value = match is_keyed {
+            true => Val::Map(Map::of_strings(keys.into_iter().zip(values))),
+            false => Val::list(values),
+        };
         let md = want.md.then(|| {
             let stat = (place.ground == Ground::Firm).then(|| self.disk.target(&place.path).ok());
             let info = stat.flatten().map(|stat| Info::new(place.path.clone(), stat, None));

@@ -66,7 +66,7 @@ impl<'g> Guide<'g> {
     ) -> Option<(NodeId, Place)> {
         match *kind {
             Kind::Path(code, inner) => Some((inner, self.0.step(code, place).ok()?)),
-            Kind::Named { def, is_recursive, body } => {
+            Kind::Named { def, is_recursive, body, .. } => {
                 let level = is_recursive.then(|| (def, body, self.0.identity(place)));
                 Some((body, place.in_definition(level)))
             }

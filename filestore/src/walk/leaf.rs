@@ -145,11 +145,9 @@ impl Walk<'_> {
         out: &mut Out,
         sink: &mut S,
     ) {
-        if !flaw.is_warning {
-            let error =
-                self.error(flaw.site.unwrap_or(site), &place.path, flaw.kind, flaw.message.clone());
-            self.report(Error { position: flaw.position, ..error }, out, sink);
-        }
+        let Flaw { kind, position, is_warning, .. } = *flaw;
+        let error = self.error(flaw.site.unwrap_or(site), &place.path, kind, flaw.message.clone());
+        self.report(Error { position, is_warning, ..error }, out, sink);
     }
 
     pub(super) fn context<'c>(&'c self, place: &'c Place) -> Context<'c> {

@@ -8,7 +8,7 @@ use analysis::hir::Name;
 use syntax::with_stack;
 
 use crate::disk::{Info, path_of};
-use crate::eval::{Block, Val};
+use crate::eval::{Block, Map, Val};
 use crate::{Children, ContentHash, Cursor, Error, Metadata, Record, Value};
 
 static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
@@ -17,7 +17,7 @@ static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
 
 #[derive(Default)]
 pub struct Md {
-    /// Those of this node itself.
+    /// Those of this node itself, and its warnings.
     pub errors: Vec<Error>,
     pub info: Option<Arc<Info>>,
     pub time: Duration,
@@ -51,8 +51,8 @@ impl Md {
                 inner.describe(value, &[&self.errors[..], outer].concat(), messages)
             });
         }
-        messages
-            .extend(self.errors.iter().chain(outer).map(|error| Val::string(error.to_string())));
+        let errors = self.errors.iter().chain(outer).filter(|error| !error.is_warning);
+        messages.extend(errors.map(|error| Val::string(error.to_string())));
         let mut part = |md: &Md, value: &Val| with_stack(|| md.describe(value, &[], messages));
         let data = match (&self.parts, value) {
             (Parts::Pads(data), _) => data.clone(),
@@ -64,12 +64,9 @@ impl Md {
                 Val::list(mds.iter().zip(items.iter()).map(|(md, it)| part(md, it)))
             }
             (Parts::Items(mds), Val::Map(pairs)) => {
-                let pairs = mds.iter().zip(pairs.iter().flat_map(Val::as_pair));
-                Val::Map(
-                    pairs
-                        .map(|(md, (key, value))| Val::pair(key.clone(), part(md, value)))
-                        .collect(),
-                )
+                let pairs = mds.iter().zip(pairs.iter());
+                let pairs = pairs.map(|(md, (key, value))| (key.clone(), part(md, value)));
+                Val::Map(Map::of_sorted(pairs.collect()))
             }
             (Parts::Fields(mds), Val::Record(names, values)) => Val::Record(
                 names.iter().map(|name| Name::new(format!("{name}_md"))).collect(),
@@ -102,8 +99,7 @@ impl Md {
                     let (value, md) = part((md, value));
                     ((key.clone(), value), (key, md))
                 };
-                let (values, mds) =
-                    mds.into_iter().zip(pairs.iter().flat_map(Val::as_pair)).map(entry).unzip();
+                let (values, mds) = mds.into_iter().zip(pairs.iter()).map(entry).unzip();
                 (Value::Map(values), Children::Map(mds))
             }
             (Parts::Fields(mds), Val::Record(names, values)) => {
@@ -115,14 +111,20 @@ impl Md {
             }
             _ => (Value::of(value), Children::None),
         };
-        let error_count =
-            self.errors.len() + children.iter().map(|child| child.error_count).sum::<usize>();
+        let (warnings, errors): (Vec<_>, _) = self.errors.into_iter().partition(|it| it.is_warning);
+        let (mut error_count, mut warning_count) = (errors.len(), warnings.len());
+        for child in children.iter() {
+            error_count += child.error_count;
+            warning_count += child.warning_count;
+        }
         let (info, load_time) = (self.info.map(|info| info.to_public()), self.time);
         (
             value,
             Metadata {
                 error_count,
-                errors: self.errors,
+                errors,
+                warning_count,
+                warnings,
                 info,
                 load_time,
                 hash: self.hash,

@@ -10,11 +10,12 @@ use analysis::text::grouped;
 use super::repeats::MAX_REPEATS;
 use super::sink::Sink;
 use super::{Mode, Out, Walk, Want};
-use crate::ErrorKind;
 use crate::cursor::{Ground, Place};
 use crate::disk::{Entry, Info, Stat, Trouble};
-use crate::eval::{Code, Val, Variable};
+use crate::eval::{Check, Code, Failure, Val, Variable, Verdict};
+use crate::fault::Fault;
 use crate::program::{Kind, NodeId};
+use crate::{Error, ErrorKind};
 
 impl Walk<'_> {
     pub(super) fn path<S: Sink>(
@@ -40,7 +41,7 @@ impl Walk<'_> {
     pub(super) fn predicate<S: Sink>(
         &self,
         this: Variable,
-        condition: Code,
+        check: &Check,
         inner: NodeId,
         place: &Place,
         want: Want,
@@ -64,25 +65,30 @@ impl Walk<'_> {
         if this.attributes {
             env = env.with(this.binder, Facet::Attributes, self.attributes(path.clone()));
         }
-        let error = match self.evaluator.run(condition, &env, |value| value.as_bool()) {
-            Ok(true) => None,
-            Ok(false) => Some(self.error(
-                condition.site,
-                &path,
-                ErrorKind::Predicate,
-                "the `where` condition does not hold".into(),
-            )),
-            Err(fault) => self.fault(&fault, condition.site, &path, sink),
+        let error = match self.evaluator.check(check, &env) {
+            Verdict::Holds => None,
+            Verdict::Unknown => self.fault(&Fault::Unknown, check.condition.site, &path, sink),
+            Verdict::Fails(failure) => Some(self.failure(failure, &path, sink)),
         };
         match error {
             // That it is missing has been said, unless it was delayed or optional.
             Some(error) if self.is_missing_leaf(inner, &path, want.force || this.is_needed()) => {
-                out.md.iter_mut().for_each(|md| md.errors.push(error.clone()));
+                let md = out.md.iter_mut().filter(|_| !error.is_warning);
+                md.for_each(|md| md.errors.push(error.clone()));
             }
             Some(error) => self.report(error, &mut out, sink),
             None => {}
         }
         out
+    }
+
+    pub(super) fn failure<S: Sink>(&self, failure: Failure, path: &Path, sink: &mut S) -> Error {
+        let Failure { kind, is_warning, site, message } = failure;
+        if kind == ErrorKind::Limit {
+            self.note_unknown(sink);
+        }
+        let message = message.unwrap_or_else(|| "the `where` condition does not hold".into());
+        Error { is_warning, ..self.error(site, path, kind, message) }
     }
 
     fn is_missing_leaf(&self, id: NodeId, path: &Path, is_forced: bool) -> bool {

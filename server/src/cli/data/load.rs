@@ -35,10 +35,13 @@ pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
     json::write(&document, out, io::stdout().is_terminal())?;
     out.flush()?;
     let errors = loaded.metadata.all_errors();
-    errors.iter().take(SHOWN).for_each(|error| draw::note(&store.places.error(error)));
-    if errors.len() > SHOWN {
-        let more = count((errors.len() - SHOWN) as u64, "more error", "more errors");
-        draw::note(&format!("{more}; `.errors` in the output has them all"));
+    for (all, noun) in [(&errors, "error"), (&loaded.metadata.all_warnings(), "warning")] {
+        all.iter().take(SHOWN).for_each(|error| draw::note(&store.places.error(error)));
+        if all.len() > SHOWN {
+            let [one, many] = ["", "s"].map(|ending| format!("more {noun}{ending}"));
+            let more = count((all.len() - SHOWN) as u64, &one, &many);
+            draw::note(&format!("{more}; `.{noun}s` in the output has them all"));
+        }
     }
     Ok(if errors.is_empty() { Exit::Fine } else { Exit::ErrorsFound })
 }

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
+use filestore::internal::json::severity;
 use filestore::internal::printable_path;
 use filestore::store::Refusal;
 use filestore::{Error, Location};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
@@ -69,7 +71,8 @@ impl Places {
             .spec
             .iter()
             .map(|it| format!("\n  {DIM}described at {}{DIM:#}", Places::source(it)));
-        format!("{ERROR}error[{kind}]{ERROR:#}: {BOLD}{place}{BOLD:#}: {}", error.message)
+        let (style, severity) = (if error.is_warning { WARNING } else { ERROR }, severity(error));
+        format!("{style}{severity}[{kind}]{style:#}: {BOLD}{place}{BOLD:#}: {}", error.message)
             + &spec.collect::<String>()
     }
 }

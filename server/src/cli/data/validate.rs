@@ -21,6 +21,9 @@ pub(in crate::cli) struct Args {
     /// List every error, not only the first five of each sort
     #[arg(long)]
     all: bool,
+    /// Fail on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
 }
@@ -57,17 +60,23 @@ pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
         Format::Human => summarise(store, &report, out)?,
         Format::Json => writeln!(out, "{:#}", to_json(store, &report))?,
     }
-    Ok(if report.is_valid() { Exit::Fine } else { Exit::ErrorsFound })
+    let passes = report.is_valid() && (report.warnings.is_empty() || !args.deny_warnings);
+    Ok(if passes { Exit::Fine } else { Exit::ErrorsFound })
+}
+
+/// Those of errors, then those of warnings.
+fn groups(report: &Report) -> impl Iterator<Item = &ErrorGroup> {
+    report.groups.iter().chain(&report.warnings)
 }
 
 fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    if !report.is_valid() {
+    if groups(report).next().is_some() {
         writeln!(out)?;
     }
-    for group in report.groups.iter().filter(|group| group.count > group.first.len()) {
+    for group in groups(report).filter(|group| group.count > group.first.len()) {
         let (more, first) = ((group.count - group.first.len()) as u64, &group.first[0]);
-        let [one, many] =
-            ["error", "errors"].map(|it| format!("more `{}` {it}", first.kind.name()));
+        let (kind, noun) = (first.kind.name(), json::severity(first));
+        let [one, many] = ["", "s"].map(|ending| format!("more `{kind}` {noun}{ending}"));
         let spec = first.spec.as_ref().map_or("the spec".into(), Places::source);
         writeln!(out, "{} against {spec}; --all lists them", count(more, &one, &many))?;
     }
@@ -78,18 +87,25 @@ fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<
         0 => "no errors".into(),
         errors => count(errors as u64, "error", "errors"),
     };
+    let warnings = match report.warning_count() {
+        0 => String::new(),
+        warnings => format!(", {}", count(warnings as u64, "warning", "warnings")),
+    };
     let (root, files) =
         (store.places.path(&store.places.root), count(report.files, "file", "files"));
     writeln!(
         out,
-        "Checked {root} against {}: {files}, {}, {errors}",
+        "Checked {root} against {}: {files}, {}, {errors}{warnings}",
         store.name,
         units::bytes(report.bytes)
     )
 }
 
 fn to_json(store: &Store, report: &Report) -> serde_json::Value {
-    let group = |group: &ErrorGroup| json!({ "count": group.count, "errors": group.first.iter().map(json::error).collect::<Vec<_>>() });
+    let group = |group: &ErrorGroup| {
+        let errors: Vec<_> = group.first.iter().map(json::error).collect();
+        json!({ "count": group.count, "severity": json::severity(&group.first[0]), "errors": errors })
+    };
     json!({
         "spec": store.name,
         "root": json::path(&store.places.root),
@@ -98,6 +114,7 @@ fn to_json(store: &Store, report: &Report) -> serde_json::Value {
         "files": report.files,
         "bytes": report.bytes,
         "num_errors": report.error_count(),
-        "groups": report.groups.iter().map(group).collect::<Vec<_>>(),
+        "num_warnings": report.warning_count(),
+        "groups": groups(report).map(group).collect::<Vec<_>>(),
     })
 }
