@@ -1,13 +1,16 @@
 //! Errors and warnings. Each check has a file of its own, with its messages and its tests.
 
+mod arguments;
 mod bad_import;
 mod binary;
+mod data_type;
 mod dead_branch;
 mod duplicate_name;
 mod impossible_skin;
 mod limit;
 mod no_effect;
 mod ocaml_compat;
+mod options;
 mod proofs;
 mod skin_mismatch;
 mod stuck_list;
@@ -16,6 +19,7 @@ mod unknown_name;
 mod unsatisfiable;
 mod unused;
 mod useless_delay;
+mod width;
 
 use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
 pub use unused::unused;
@@ -137,6 +141,10 @@ pub fn check(db: &dyn salsa::Database, item: Item) -> Vec<Problem> {
         unknown_name::check,
         unguarded_recursion::check,
         limit::check,
+        arguments::check,
+        options::check,
+        data_type::check,
+        width::check,
         binary::check,
         skin_mismatch::check,
         ocaml_compat::check,

@@ -25,6 +25,11 @@ pub fn name_glob(pattern: &[u8], dialect: Dialect) -> Result<NamePattern, String
     Ok(NamePattern { regex: anchored(&regex, dialect), skips_hidden })
 }
 
+/// Whether systems leave an entry of this name everywhere, so that `only` lets it pass.
+pub fn is_clutter(name: &[u8]) -> bool {
+    name.starts_with(b".") || matches!(name, b"Thumbs.db" | b"desktop.ini" | b"__MACOSX")
+}
+
 /// OCaml Forest looks for a pattern anywhere in the name.
 fn anchored(regex: &str, dialect: Dialect) -> String {
     if dialect.matches_anywhere() { regex.into() } else { format!(r"\A{regex}\z") }

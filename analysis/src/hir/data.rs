@@ -83,7 +83,45 @@ impl Default for Options {
     }
 }
 
+/// An option that a format may have.
+#[derive(Clone, Copy)]
+pub struct OptionEntry {
+    pub name: &'static str,
+    /// A value, as it is written.
+    pub example: &'static str,
+    pub meaning: &'static str,
+}
+
+const OPTIONS: [OptionEntry; 4] = [
+    OptionEntry {
+        name: "missing",
+        example: "[\"n/a\"]",
+        meaning: "The cells that count as empty.",
+    },
+    OptionEntry {
+        name: "separator",
+        example: "\";\"",
+        meaning: "The character between cells, which is otherwise found from the file.",
+    },
+    OptionEntry {
+        name: "header",
+        example: "false",
+        meaning: "With `false`, no row names the columns, and the fields take them in order.",
+    },
+    OptionEntry {
+        name: "strict",
+        example: "true",
+        meaning: "With `true`, the file must be unmarked UTF-8 with LF or CRLF line ends, and a \
+                  table must have its usual separator and exact headers.",
+    },
+];
+
 impl Options {
+    /// The options that a format has.
+    pub fn of(format: Format) -> impl Iterator<Item = OptionEntry> {
+        OPTIONS.into_iter().filter(move |it| format.is_table() || it.name == "strict")
+    }
+
     /// The byte that `text` names, if that can separate cells.
     pub fn separator(text: &str) -> Option<u8> {
         match *text.as_bytes() {

@@ -5,9 +5,13 @@
 //! which variables exist and of which kind they are. An option is a *scope*, whose literals hold if
 //! its path exists. Every rule has one conclusion, so applying them all gives the smallest model.
 //!
+//! `absent` says that a variable does not exist. So does the fence of an `only`, of each feature
+//! that none of its fields names.
+//!
 //! Whatever is not constant is left out. That can hide a clash, but never make one.
 
 pub(crate) mod constant;
+mod fence;
 mod model;
 mod solve;
 #[cfg(test)]
@@ -20,7 +24,7 @@ use crate::Item;
 use crate::hir::Bytes;
 use crate::tree::Origin;
 pub use model::{ModelEntry, ModelKind, smallest_model};
-pub(crate) use solve::{Clash, Solution};
+pub(crate) use solve::{Clash, ClashKind, Solution};
 pub(crate) use translate::{Endless, for_checking};
 
 pub(crate) type VariableId = usize;
@@ -39,7 +43,7 @@ pub(crate) struct Constraints {
     pub endless: Vec<Endless>,
     /// What each use of a name in the definition itself means.
     pub name_uses: Vec<Item>,
-    /// Each `file`, `pads` and `binary`, with where it stands.
+    /// Each spec that reads a file, with where it stands.
     files: Vec<(VariableId, ScopeId, Origin)>,
 }
 
@@ -59,6 +63,8 @@ enum Place {
     Feature(Bytes),
     /// The parent of this variable, which has no known name in it.
     Above(VariableId),
+    /// What a compressed file or an archive at this variable holds.
+    Inside(VariableId),
     Absolute,
     Computed,
 }
@@ -70,6 +76,9 @@ pub(crate) enum Fact {
     Regular,
     /// It may dangle, so it says nothing of what files, directories and options find there.
     Link,
+    Absent,
+    /// Absent, because a closed directory does not name it.
+    Fenced,
 }
 
 #[derive(Clone, Copy)]
@@ -139,6 +148,11 @@ impl Constraints {
         })
     }
 
+    /// Whether the variable is what a wrapper holds, and so has the wrapper's own path.
+    pub fn is_inside(&self, variable: VariableId) -> bool {
+        matches!(self.variables[variable].place, Place::Inside(_))
+    }
+
     /// The variable's path, for messages. `…` stands for a part that is computed.
     pub fn path(&self, mut variable: VariableId) -> String {
         let mut parts = Vec::new();
@@ -153,6 +167,7 @@ impl Constraints {
                     parts.push("..".into());
                     variable = *child;
                 }
+                (Place::Inside(file), _) => variable = *file,
                 (anchor, _) => {
                     parts.extend(match anchor {
                         Place::Absolute => Some(if parts.is_empty() { "/" } else { "" }.into()),

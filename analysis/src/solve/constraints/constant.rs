@@ -1,15 +1,20 @@
 //! The paths and patterns that are known without a filestore.
 
-use crate::hir::{BinderId, Bytes, Clause, Def, Expr, ExprId, Facet, Literal, Pat, Source};
+use crate::hir::{
+    BinderId, BinderKind, Bytes, Clause, Def, Expr, ExprId, Facet, Literal, Pat, Source,
+};
+use crate::tree::Tree;
 use crate::{Db, Item};
 
 /// How many expressions one constant may be made of, and how many items one comprehension.
 const MAX_PARTS: usize = 256;
+/// A chain of definitions can double an argument at each step.
+const MAX_BYTES: usize = 1 << 16;
 
-/// The values of generator variables, in one definition.
+/// The values of generator variables and parameters, in one definition.
 pub type Environment = Vec<(BinderId, Bytes)>;
 
-/// The value of a literal, of `a ^ b`, of a helper that is one, or of a variable in `environment`.
+/// The value of a literal, of `a ^ b`, of a helper or `let` that is one, or of a variable in `environment`.
 pub fn string(db: &Db, item: Item, expr: ExprId, environment: &Environment) -> Option<Bytes> {
     evaluate(db, item, expr, environment, &mut { MAX_PARTS })
 }
@@ -25,6 +30,9 @@ fn evaluate(
     let body = item.body(db);
     match &body.exprs[expr] {
         Expr::Literal(Literal::String(bytes)) => Some(bytes.clone()),
+        Expr::Local(binder, _) if let BinderKind::Let(value) = body.binders[*binder].kind => {
+            evaluate(db, item, value, environment, fuel)
+        }
         Expr::Local(binder, Facet::Value) => {
             environment.iter().find(|(bound, _)| bound == binder).map(|(_, value)| value.clone())
         }
@@ -39,10 +47,18 @@ fn evaluate(
             };
             (body.refs[name].name == "^" && item.target(db, name).is_none()).then_some(())?;
             let left = evaluate(db, item, left, environment, fuel)?;
-            Some([left, evaluate(db, item, right, environment, fuel)?].concat().into())
+            let both = [left, evaluate(db, item, right, environment, fuel)?].concat();
+            (both.len() <= MAX_BYTES).then(|| both.into())
         }
         _ => None,
     }
+}
+
+/// The parameters that a use of a name gives constant values.
+pub fn arguments(db: &Db, name: &Tree, outer: &Environment) -> Environment {
+    let value =
+        |(parameter, argument)| Some((parameter, string(db, name.origin.item, argument, outer)?));
+    name.arguments(db).into_iter().filter_map(value).collect()
 }
 
 /// The pattern of an `RE` or `REd`, and the default of an `REd`.

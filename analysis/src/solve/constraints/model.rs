@@ -45,10 +45,9 @@ pub fn smallest_model(db: &Db, item: Item) -> Result<Vec<ModelEntry>, String> {
         let solution = constraints.solve();
         let endless = constraints.endless.iter().find(|it| it.cause.scope == super::REQUIRED);
         refusal = match (solution.clashes.first(), endless) {
-            (Some(clash), _) => format!(
-                "`{}` would have to be both a file and a directory",
-                constraints.path(clash.variable)
-            ),
+            (Some(clash), _) => {
+                format!("`{}` {}", constraints.path(clash.variable), clash.kind.describe())
+            }
             (_, Some(endless)) => {
                 format!("every `{}` must hold another, without end", endless.cycle[0].name(db))
             }

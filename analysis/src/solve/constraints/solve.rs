@@ -2,12 +2,33 @@
 
 use super::{Cause, Constraints, Fact, Literal, REQUIRED, ScopeId, ScopeKind, VariableId};
 
-/// `reg(x) ∧ dir(x)`
+/// Two things that cannot both be so of one variable.
 #[derive(Clone, Copy)]
 pub struct Clash {
     pub variable: VariableId,
-    pub regular: Cause,
-    pub directory: Cause,
+    pub kind: ClashKind,
+    pub sides: [Cause; 2],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ClashKind {
+    /// `reg(x) ∧ dir(x)`
+    FileAndDirectory,
+    /// It is there, and `absent`.
+    Absent,
+    /// It is there, in a closed directory that does not name it.
+    Fenced,
+}
+
+impl ClashKind {
+    /// The end of a sentence about the variable's path.
+    pub fn describe(self) -> &'static str {
+        match self {
+            ClashKind::FileAndDirectory => "would have to be both a file and a directory",
+            ClashKind::Absent => "would have to both exist and be absent",
+            ClashKind::Fenced => "would have to exist in a closed directory that does not name it",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -15,6 +36,19 @@ pub(super) struct Known {
     pub exists: bool,
     pub directory: Option<Cause>,
     pub regular: Option<Cause>,
+    /// Its directory lists it, be it only as a link that dangles.
+    listed: Option<Cause>,
+    unlisted: Option<(ClashKind, Cause)>,
+    has_clash: bool,
+}
+
+impl Known {
+    fn clash(&self) -> Option<(ClashKind, [Cause; 2])> {
+        let kinds = self.regular.zip(self.directory);
+        let presence = self.listed.zip(self.unlisted);
+        let presence = presence.map(|(listed, (kind, unlisted))| (kind, [listed, unlisted]));
+        kinds.map(|sides| (ClashKind::FileAndDirectory, sides.into())).or(presence)
+    }
 }
 
 /// What holds in every filestore that matches the spec and the assumptions made so far.
@@ -99,20 +133,27 @@ impl Solution<'_> {
             Fact::Directory => known.directory.is_none(),
             Fact::Regular => known.regular.is_none(),
             Fact::Link => true,
+            Fact::Absent | Fact::Fenced => known.unlisted.is_none(),
         };
         if !is_new {
             return;
         }
-        known.exists |= fact != Fact::Link;
+        let is_positive = !matches!(fact, Fact::Absent | Fact::Fenced);
+        known.exists |= is_positive && fact != Fact::Link;
+        known.listed = known.listed.or(is_positive.then_some(cause));
         match fact {
             Fact::Directory => known.directory = Some(cause),
             Fact::Regular => known.regular = Some(cause),
+            Fact::Absent => known.unlisted = Some((ClashKind::Absent, cause)),
+            Fact::Fenced => known.unlisted = Some((ClashKind::Fenced, cause)),
             Fact::Exists | Fact::Link => {}
         }
-        if let (Fact::Directory | Fact::Regular, Some(regular), Some(directory)) =
-            (fact, known.regular, known.directory)
-        {
-            self.clashes.push(Clash { variable, regular, directory });
+        if let Some((kind, sides)) = known.clash().filter(|_| !known.has_clash) {
+            known.has_clash = true;
+            self.clashes.push(Clash { variable, kind, sides });
+        }
+        if !is_positive {
+            return;
         }
         let node = &self.constraints.variables[variable];
         // `x[f]y ⇒ dir(x)`

@@ -4,10 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::constant::{self, Environment};
+use super::fence::Fence;
 use super::{
     Cause, Constraints, Fact, Literal, Place, REQUIRED, ROOT, Scope, ScopeId, ScopeKind, VariableId,
 };
-use crate::hir::{Clause, Expr, Literal as Value, Source, Spec};
+use crate::hir::{Clause, Expr, Literal as Value, Source, Spec, Wrapper};
 use crate::names::resolve;
 use crate::recursion::{group, is_sound};
 use crate::tree::{Origin, Shape, Tree};
@@ -34,6 +35,7 @@ pub fn for_checking(db: &Db, definition: &Tree) -> Constraints {
             break;
         }
     }
+    translator.close_directories();
     translator.constraints
 }
 
@@ -46,6 +48,7 @@ pub fn for_building(
 ) -> Option<Constraints> {
     let mut translator = Translator::new(db, definition, Purpose::Build(parents), steps);
     while translator.enter_present() {}
+    translator.close_directories();
     (translator.steps > 0).then_some(translator.constraints)
 }
 
@@ -87,6 +90,8 @@ struct Translator<'db> {
 
     /// Directories whose fields have not been looked at.
     waiting: Vec<(Tree, Position)>,
+    /// Those with `only`.
+    closed: Vec<(Tree, Position)>,
     /// The directories of other definitions that were met, each with where.
     entered: FxHashSet<(u128, VariableId, ScopeId)>,
     /// How many directories of the spec stand at each variable.
@@ -107,6 +112,7 @@ impl<'db> Translator<'db> {
             steps,
             entered: FxHashSet::default(),
             waiting: Vec::new(),
+            closed: Vec::new(),
             directories: FxHashMap::default(),
             absolute: FxHashMap::default(),
         };
@@ -135,7 +141,11 @@ impl<'db> Translator<'db> {
         }
         self.attribute(tree, &mut at);
         with_stack(|| match &tree.shape {
-            Shape::Error | Shape::Url(_) | Shape::Absent => {}
+            Shape::Error | Shape::Url(_) => {}
+            Shape::Absent => self.require(&mut at, Fact::Absent),
+            Shape::Wrapped(wrapper, inner) if self.purpose == Purpose::Check => {
+                self.unwrap(*wrapper, inner, at);
+            }
             Shape::Any => self.require(&mut at, Fact::Exists),
             Shape::File
             | Shape::Text
@@ -154,7 +164,7 @@ impl<'db> Translator<'db> {
             }
             Shape::Where(inner) => self.walk(inner, at),
             Shape::Named { def, body, .. } => {
-                at.environment.clear();
+                at.environment = constant::arguments(self.db, tree, &at.environment);
                 at.open.extend((!body.free.is_empty()).then_some(*def));
                 self.walk(body, Position { is_in_path: false, ..at });
             }
@@ -182,6 +192,29 @@ impl<'db> Translator<'db> {
                 self.directory(tree, at);
             }
         })
+    }
+
+    /// What a file holds is a tree of its own, which nothing outside can reach into.
+    fn unwrap(&mut self, wrapper: Wrapper, inner: &Tree, mut at: Position) {
+        self.require(&mut at, Fact::Regular);
+        at.variable = self.constraints.fresh(Place::Inside(at.variable), None);
+        self.require(&mut at, if wrapper.is_archive() { Fact::Directory } else { Fact::Regular });
+        self.walk(inner, Position { is_in_path: false, ..at });
+    }
+
+    /// Says of each feature of a closed directory that none of its fields names that it is absent.
+    fn close_directories(&mut self) {
+        for (tree, at) in std::mem::take(&mut self.closed) {
+            let features = &self.constraints.variables[at.variable].features;
+            // With `..` an entry is reached by a path that does not start with its name.
+            if features.is_empty() || climbs(self.db, tree.origin.item) {
+                continue;
+            }
+            let Some(fence) = Fence::of(self.db, &tree, &at.environment) else { continue };
+            let strangers = features.iter().filter(|(name, _)| !fence.allows(name));
+            let fenced = |(_, &variable)| Literal { variable, fact: Fact::Fenced, cause: at.cause };
+            self.constraints.scopes[at.cause.scope].literals.extend(strangers.map(fenced));
+        }
     }
 
     /// Moves the blame to `tree`, unless a `::` above it holds it.
@@ -289,6 +322,9 @@ impl<'db> Translator<'db> {
             return;
         }
         *self.directories.entry(at.variable).or_default() += 1;
+        if matches!(tree.origin.get(self.db), Spec::Dir(it) if it.is_closed) {
+            self.closed.push((tree.clone(), at.clone()));
+        }
         let is_entered = match self.purpose {
             Purpose::Check => is_own,
             Purpose::Build(_) => at.cause.scope == REQUIRED,

@@ -208,7 +208,7 @@ let j = $raise 1, Str.matched_group 1 "a"$
             error[unknown-name]: there is no module named `Unix`
               let d = $Unix.getcwd ()$
                        ^^^^^^^^^^^
-              help: the prelude has `Char`, `String`, `List`, `Option`, `Filename`, `Str`, `PathMap`, `Printf` and 3 more
+              help: the prelude has `Char`, `String`, `List`, `Option`, `Filename`, `Str`, `PathMap`, `Map` and 5 more
             error[unknown-name]: there is no value named `trim`
               let e = $trim " a"$
                        ^^^^
