@@ -44,6 +44,12 @@ pub trait Format: Sync {
         Ok(contents)
     }
 
+    /// What a file holds beside its value and its spacing, such as comments. Two files with one
+    /// value are interchangeable if this is the same for both.
+    fn remarks(&self, _: Context, bytes: &Bytes) -> Vec<u8> {
+        bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect()
+    }
+
     /// Differs between descriptions that read the same bytes differently. Without one, nothing is
     /// cached.
     fn fingerprint(&self) -> Option<u128> {
@@ -78,7 +84,6 @@ pub struct Context<'c> {
 pub struct Written {
     pub bytes: Vec<u8>,
     /// What the user should know, such as that a number was rounded.
-    #[allow(dead_code)]
     pub notes: Vec<Misfit>,
 }
 

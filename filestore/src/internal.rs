@@ -21,7 +21,7 @@ use crate::formats::{self, Context};
 pub use crate::load::{load, validate};
 pub use crate::measure::{FieldCost, Measurement, measure};
 use crate::program::Kind;
-pub use crate::store::document::manifest;
+pub use crate::store::document::{manifest, manifest_in_turn};
 pub use crate::text::{printable, printable_path};
 pub use crate::walk::Ending;
 use crate::{Cursor, Error, Spec, Value};

@@ -25,36 +25,72 @@
 // A refusal is rare, and costs a look at the disk anyway.
 #![allow(clippy::result_large_err)]
 
+mod access;
 mod baseline;
 mod commit;
 pub(crate) mod document;
 mod entries;
 mod error;
+mod files;
 mod json;
 mod planner;
 mod renames;
 mod shape;
+mod spare;
 mod stale;
 #[cfg(all(test, unix))]
 mod tests;
+mod turn;
 mod verify;
 
+use std::collections::BTreeSet;
+use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use crate::disk::State;
 pub use crate::value::PathError;
-use crate::{Cursor, Loaded};
+use crate::{Cursor, Loaded, Value};
 use baseline::Baseline;
-pub use error::{Refusal, RefusalKind, StoreError};
+pub use error::{Note, Refusal, RefusalKind, StoreError};
+use turn::Turn;
 
 /// What storing a value would do, and what speaks against it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use = "nothing is written until the manifest is applied"]
 pub struct Manifest {
+    intent: Intent,
+    basis: Basis,
+}
+
+/// What makes sure that no other store comes between planning and writing.
+#[derive(Clone)]
+enum Basis {
+    /// None can.
+    Exclusive { _turn: Arc<Turn> },
+    /// The plan is made again when it is this store's turn.
+    Replanned(Arc<Request>),
+}
+
+/// A value to store, and what the disk held when it was loaded.
+struct Request {
+    cursor: Cursor,
+    value: Value,
+    baseline: Baseline,
+}
+
+/// The outcome of planning.
+#[derive(Clone, Debug, Default)]
+struct Intent {
     /// The filestore, with links resolved.
     root: PathBuf,
     changes: Vec<Change>,
     refusals: Vec<Refusal>,
+    notes: Vec<Note>,
+    /// The files that get a spare copy before they are overwritten.
+    needed: BTreeSet<PathBuf>,
+    /// The spare copies that an earlier try has left.
+    spares: BTreeSet<PathBuf>,
 }
 
 /// One entry that is written, created or removed.
@@ -67,7 +103,7 @@ pub struct Change {
     pub before: State,
     /// What will be there.
     pub after: State,
-    /// For a new file, the one whose value it takes over, and so its permissions.
+    /// The file whose text it takes over, and so its permissions.
     renamed_from: Option<PathBuf>,
 }
 
@@ -81,35 +117,82 @@ impl Cursor {
     /// Plans to store `loaded.value` here. The metadata must be as this cursor loaded it: it tells
     /// which files have changed on disk since. Cursors in the value are left alone.
     pub fn manifest(&self, loaded: &Loaded) -> Manifest {
-        planner::plan(self, &loaded.value, &Baseline::of(self, &loaded.metadata))
+        self.request(loaded).manifest()
     }
 
     /// Makes a [`Self::manifest`] and applies it. Load again before changing the same files again.
     pub fn store(&self, loaded: &Loaded) -> Result<(), StoreError> {
-        self.manifest(loaded).apply()
+        self.request(loaded).manifest_in_turn().apply()
+    }
+
+    fn request(&self, loaded: &Loaded) -> Request {
+        let baseline = Baseline::of(self, &loaded.metadata);
+        Request { cursor: self.clone(), value: loaded.value.clone(), baseline }
+    }
+}
+
+impl Request {
+    fn plan(&self) -> Intent {
+        planner::plan(&self.cursor, &self.value, &self.baseline)
+    }
+
+    fn manifest(self) -> Manifest {
+        Manifest { intent: self.plan(), basis: Basis::Replanned(Arc::new(self)) }
+    }
+
+    fn manifest_in_turn(self) -> Manifest {
+        let _turn = Arc::new(Turn::take(&planner::real_root(&self.cursor)));
+        Manifest { intent: self.plan(), basis: Basis::Exclusive { _turn } }
+    }
+}
+
+impl fmt::Debug for Manifest {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Manifest").field(&self.intent).finish()
     }
 }
 
 impl Manifest {
     /// In the order of their paths. If there are refusals, some may be left out.
     pub fn changes(&self) -> &[Change] {
-        &self.changes
+        &self.intent.changes
     }
 
     /// Why the value cannot be stored.
     pub fn refusals(&self) -> &[Refusal] {
-        &self.refusals
+        &self.intent.refusals
+    }
+
+    /// Where what is written differs from the value, or may surprise.
+    pub fn notes(&self) -> &[Note] {
+        &self.intent.notes
     }
 
     /// Whether there is no refusal.
     pub fn is_valid(&self) -> bool {
-        self.refusals.is_empty()
+        self.intent.refusals.is_empty()
     }
 
-    /// Stages every file, checks that none has changed meanwhile, and renames each into place.
-    /// Whatever happens, each file is wholly old or wholly new, and storing the same value again
-    /// finishes the job.
+    /// Waits for other stores into the filestore, checks that the plan still holds, stages every
+    /// file, and renames each into place. Whatever happens, each file is wholly old or wholly new,
+    /// and storing the same value again finishes the job.
     pub fn apply(&self) -> Result<(), StoreError> {
-        commit::apply(self, &mut || Ok(()))
+        let gate = &mut || Ok(());
+        let request = match &self.basis {
+            Basis::Replanned(it) if self.is_valid() && !self.changes().is_empty() => it,
+            _ => return commit::apply(&self.intent, gate),
+        };
+        let _turn = Turn::take(&self.intent.root);
+        let mut now = request.plan();
+        let is_planned = |change: &&Change| {
+            let found = self.changes().binary_search_by(|it| it.path.cmp(&change.path));
+            found.is_ok_and(|at| self.changes()[at].after == change.after)
+        };
+        if now.refusals.is_empty() {
+            let unplanned = now.changes.iter().filter(|it| !is_planned(it));
+            let stale = |it: &Change| Refusal::new(RefusalKind::Stale, &it.path, stale::CHANGED);
+            now.refusals = unplanned.map(stale).collect();
+        }
+        commit::apply(&now, gate)
     }
 }

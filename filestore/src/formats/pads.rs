@@ -37,6 +37,12 @@ impl Format for PadsType {
         write::plainest(cx, self.root)
     }
 
+    fn remarks(&self, cx: Context, bytes: &Bytes) -> Vec<u8> {
+        let contents = read::read(cx, self.root, bytes, Detail::Spans);
+        let (value, span) = (Value::of(&contents.value), contents.span.unwrap_or_default());
+        write::remarks(bytes, 0..bytes.len(), &value, &span)
+    }
+
     fn fingerprint(&self) -> Option<u128> {
         Some(self.fingerprint)
     }

@@ -25,6 +25,8 @@ pub struct Baseline {
     pub links: FxHashMap<PathBuf, ContentHash>,
     /// The path of each entry, by its path in the value.
     pub origins: FxHashMap<String, PathBuf>,
+    /// How many items each list had, by its path in the value.
+    pub lengths: FxHashMap<String, usize>,
     /// Every entry that was there.
     pub present: FxHashSet<PathBuf>,
     /// The entries that could not be loaded.
@@ -51,6 +53,7 @@ impl Baseline {
             let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
             match &metadata.children {
                 Children::List(all) => {
+                    baseline.lengths.insert(trail.clone(), all.len());
                     all.iter().enumerate().for_each(|(at, it)| push(Step::Index(at), it))
                 }
                 Children::Map(all) => all.iter().for_each(|(key, it)| push(Step::Key(key), it)),

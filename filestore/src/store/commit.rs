@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use super::entries::state_of;
 use super::stale::CHANGED;
-use super::{Change, Manifest, Refusal, RefusalKind, State, StoreError};
+use super::turn::nearest_directory;
+use super::{Change, Intent, Refusal, RefusalKind, State, StoreError, access, spare};
+use crate::ContentHash;
 use crate::disk::{Overlay, STAGING_PREFIX, is_staging};
 
 /// Called before each step, so that a test can make it fail.
@@ -16,34 +18,68 @@ pub type Gate<'g> = &'g mut dyn FnMut() -> io::Result<()>;
 /// A change, and the file or link that is ready to be renamed for it.
 type Ready<'m> = (&'m Change, Option<PathBuf>);
 
-pub fn apply(manifest: &Manifest, gate: Gate) -> Result<(), StoreError> {
-    if !manifest.is_valid() {
-        return Err(StoreError::Refused(manifest.refusals.clone()));
+/// The caller has its turn, if there are changes.
+pub fn apply(intent: &Intent, gate: Gate) -> Result<(), StoreError> {
+    if !intent.refusals.is_empty() {
+        return Err(StoreError::Refused(intent.refusals.clone()));
     }
-    if manifest.changes.is_empty() {
-        return Ok(());
+    let directories = directories(intent);
+    sweep(&directories);
+    let refusals = access::forbidden(&intent.changes);
+    if !refusals.is_empty() {
+        return Err(StoreError::Refused(refusals));
     }
-    // Two stores take turns, where the system can lock a directory.
-    let lock = File::open(nearest_directory(&manifest.root));
-    let _ = lock.as_ref().map(File::lock);
-    let directories = directories(manifest);
+    let mut spares = BTreeSet::new();
+    let outcome = stage(intent, gate).and_then(|ready| {
+        keep_spares(intent, &mut spares, gate)?;
+        // Not every system can sync a directory, and the files are whole either way.
+        spares
+            .iter()
+            .filter_map(|it| it.parent())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .for_each(sync);
+        commit(&still_to_do(ready)?, gate)
+    });
     sweep(&directories);
-    let outcome = stage(manifest, gate).and_then(|ready| commit(&still_to_do(ready)?, gate));
-    sweep(&directories);
-    // Not every system can sync a directory, and the files are whole either way.
-    directories.iter().for_each(|path| drop(File::open(path).and_then(|it| it.sync_all())));
+    directories.iter().copied().for_each(sync);
+    match &outcome {
+        Ok(()) => spares.extend(intent.spares.iter().cloned()),
+        Err(StoreError::Io { applied: 1.., .. }) => spares.clear(),
+        Err(_) => spares.retain(|it| !intent.spares.contains(it)),
+    }
+    spares.iter().for_each(|path| drop(fs::remove_file(path)));
     outcome
 }
 
-fn nearest_directory(path: &Path) -> &Path {
-    let is_directory = |it: &&Path| fs::symlink_metadata(it).is_ok_and(|it| it.is_dir());
-    path.ancestors().find(is_directory).unwrap_or(path)
+fn sync(directory: &Path) {
+    let _ = File::open(directory).and_then(|it| it.sync_all());
+}
+
+/// Copies the files that are overwritten although a second try would need them.
+fn keep_spares(
+    intent: &Intent,
+    made: &mut BTreeSet<PathBuf>,
+    gate: Gate,
+) -> Result<(), StoreError> {
+    for change in intent.changes.iter().filter(|it| intent.needed.contains(&it.path)) {
+        let (State::File(bytes), State::File(_)) = (&change.before, &change.after) else {
+            continue;
+        };
+        let path = spare::path_for(&change.path, ContentHash::of(bytes));
+        if state_of(&path).ok().as_ref() != Some(&change.before) {
+            let _ = fs::remove_file(&path);
+            made.insert(path.clone());
+            write(&path, bytes, &change.path, gate).map_err(failed(change, 0))?;
+        }
+    }
+    Ok(())
 }
 
 /// Where this store, or an earlier try at it, may have staged something.
-fn directories(manifest: &Manifest) -> BTreeSet<&Path> {
-    let top = nearest_directory(&manifest.root);
-    let around = manifest.changes.iter().flat_map(|change| {
+fn directories(intent: &Intent) -> BTreeSet<&Path> {
+    let top = nearest_directory(&intent.root);
+    let around = intent.changes.iter().flat_map(|change| {
         let is_directory = change.before == State::Directory;
         change.path.ancestors().skip(usize::from(!is_directory))
     });
@@ -54,7 +90,8 @@ fn directories(manifest: &Manifest) -> BTreeSet<&Path> {
 fn sweep(directories: &BTreeSet<&Path>) {
     let real = directories.iter().filter(|path| path.canonicalize().is_ok_and(|it| it == **path));
     let entries = real.flat_map(fs::read_dir).flatten().flatten();
-    for entry in entries.filter(|entry| is_staging(entry.file_name().as_encoded_bytes())) {
+    let is_left_over = |name: &[u8]| is_staging(name) && !spare::is_spare(name);
+    for entry in entries.filter(|entry| is_left_over(entry.file_name().as_encoded_bytes())) {
         let _ = fs::remove_file(entry.path());
     }
 }
@@ -63,9 +100,9 @@ fn failed(change: &Change, applied: usize) -> impl FnOnce(io::Error) -> StoreErr
     move |source| StoreError::Io { path: change.path.clone(), applied, source }
 }
 
-fn stage<'m>(manifest: &'m Manifest, gate: Gate) -> Result<Vec<Ready<'m>>, StoreError> {
+fn stage<'m>(intent: &'m Intent, gate: Gate) -> Result<Vec<Ready<'m>>, StoreError> {
     let mut ready = Vec::new();
-    for (index, change) in manifest.changes.iter().enumerate() {
+    for (index, change) in intent.changes.iter().enumerate() {
         check(change).map_err(|refusal| StoreError::Refused(vec![refusal]))?;
         let directory = nearest_directory(change.path.parent().unwrap_or(&change.path));
         let staging = directory.join(format!("{STAGING_PREFIX}{}-{index}", std::process::id()));
@@ -130,12 +167,21 @@ fn commit(ready: &[Ready], gate: Gate) -> Result<(), StoreError> {
         let done = gate().and_then(|()| match (staging, &change.before, &change.after) {
             (Some(staging), ..) => fs::rename(staging, &change.path),
             (None, _, State::Directory) => fs::create_dir(&change.path),
-            (None, State::Directory, _) => fs::remove_dir(&change.path),
+            (None, State::Directory, _) => remove_directory(&change.path),
             (None, ..) => fs::remove_file(&change.path),
         });
         done.map_err(failed(change, applied))?;
     }
     Ok(())
+}
+
+/// It is empty but for spare copies.
+fn remove_directory(path: &Path) -> io::Result<()> {
+    let entries = fs::read_dir(path).into_iter().flatten().flatten();
+    for entry in entries.filter(|entry| is_staging(entry.file_name().as_encoded_bytes())) {
+        fs::remove_file(entry.path())?;
+    }
+    fs::remove_dir(path)
 }
 
 #[cfg(unix)]

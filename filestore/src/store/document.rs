@@ -1,9 +1,11 @@
 //! The JSON that `iforest load` prints, on its way back.
 
+use std::mem::replace;
 use std::path::{PathBuf, is_separator};
 
 use super::baseline::{Baseline, FAULTS};
-use super::{Manifest, json, planner};
+use super::{Manifest, Request, json};
+use crate::decode::decode;
 use crate::disk::path_of;
 use crate::value::Step;
 use crate::value::compare::describe;
@@ -15,10 +17,20 @@ pub const VERSION: u32 = 1;
 /// Plans to store a document through `cursor`, whose root need not be the one that was loaded. The
 /// error says why the text is no such document.
 pub fn manifest(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
+    request(cursor, text).map(Request::manifest)
+}
+
+/// As [`manifest`], for one that is applied at once: other stores wait until it is dropped.
+pub fn manifest_in_turn(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
+    request(cursor, text).map(Request::manifest_in_turn)
+}
+
+fn request(cursor: &Cursor, bytes: &[u8]) -> Result<Request, String> {
+    let text = decode(bytes).map_err(|it| format!("{}: {}", it.position, it.message))?.text;
     if text.trim_ascii().is_empty() {
         return Err("expected the JSON that `iforest load` prints, found nothing".into());
     }
-    let document = json::parse(text)?;
+    let mut document = json::parse(text.as_bytes())?;
     let member = |name: &str| {
         document.field(name).ok_or_else(|| {
             format!(
@@ -45,7 +57,9 @@ pub fn manifest(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
             baseline.faulty.insert(baseline.moved(&path));
         }
     }
-    Ok(planner::plan(cursor, member("rep")?, &baseline))
+    member("rep")?;
+    let value = document.field_mut("rep").map_or(Value::Unknown, |it| replace(it, Value::Unknown));
+    Ok(Request { cursor: cursor.clone(), value, baseline })
 }
 
 fn path(value: Option<&Value>) -> Option<PathBuf> {
@@ -57,8 +71,15 @@ fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
     while let Some((trail, node)) = pending.pop() {
         let damaged = |what: &str| format!("`.md`: {what}: leave it as `iforest load` printed it");
         let (Some(info), Some(data)) = (node.field("info"), node.field("data")) else {
-            return Err(damaged("a node lacks `info` or `data`"));
+            let is_cut = node.as_str().is_some_and(|it| it.starts_with("@{"));
+            return Err(match is_cut {
+                true => {
+                    "`.md`: PowerShell has cut it short: use `ConvertTo-Json -Depth 100`".into()
+                }
+                false => damaged("a node lacks `info` or `data`"),
+            });
         };
+        pending.extend(info.as_str().map(|_| (String::new(), info)));
         if let Some(path) = path(info.field("full_path")) {
             let hash = node.field("hash").map(|hash| {
                 let bits = hash.as_str().and_then(|it| u128::from_str_radix(it, 16).ok());
@@ -75,6 +96,7 @@ fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
         let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
         match data {
             Value::List(items) => {
+                baseline.lengths.insert(trail.clone(), items.len());
                 items.iter().enumerate().for_each(|(at, it)| push(Step::Index(at), it))
             }
             // The inside of an option. Other keys are paths, or end in `_md`.
@@ -85,6 +107,7 @@ fn read_metadata(root: &Value, baseline: &mut Baseline) -> Result<(), String> {
                     None => push(Step::Key(&baseline.moved(&json::path_key(key))), child),
                 }
             }),
+            Value::String(_) => pending.push((trail, data)),
             _ => {}
         }
     }

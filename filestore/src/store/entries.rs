@@ -1,23 +1,18 @@
-//! Decides what happens to one file, link or directory.
+//! Decides what happens to one link or directory, and stages each change.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
-
-use bytes::Bytes;
 
 use super::planner::{Planned, Planner};
 use super::stale::{NOT_LOADED, REMOVED, check_fresh};
 use super::verify::conflict;
 use super::{Change, Refusal, RefusalKind, State};
-use crate::contents::Detail;
+use crate::ContentHash;
 use crate::disk::{Disk, Entry, bytes_of, is_staging, path_of};
 use crate::error::describe;
-use crate::formats::{Context, Format};
 use crate::text::printable_path;
-use crate::value::Misfit;
-use crate::{ContentHash, Value};
 
-fn blocked(path: &Path, why: impl Into<String>) -> Refusal {
+pub fn blocked(path: &Path, why: impl Into<String>) -> Refusal {
     Refusal::new(RefusalKind::Blocked, path, why)
 }
 
@@ -44,70 +39,9 @@ pub fn state_of(path: &Path) -> Result<State, Refusal> {
     }
 }
 
-/// How one file is read and written. A `file` has no format.
-#[derive(Clone, Copy)]
-pub struct Codec<'c> {
-    pub format: Option<&'c dyn Format>,
-    pub context: Context<'c>,
-}
-
-impl Codec<'_> {
-    pub fn parse(self, bytes: &Bytes) -> Value {
-        match self.format {
-            Some(it) => Value::of(&it.parse(self.context, bytes, Detail::Value).value),
-            None => Value::String(bytes.to_vec()),
-        }
-    }
-
-    fn render(self, base: Option<&Bytes>, value: &mut Value) -> Result<Vec<u8>, Misfit> {
-        match self.format {
-            Some(it) => Ok(it.write(self.context, base, value)?.bytes),
-            None => Ok(value.as_bytes().unwrap_or_default().to_vec()),
-        }
-    }
-}
-
 impl Planner<'_> {
-    fn resolve(&self, path: &Path, follows: bool) -> Result<PathBuf, Refusal> {
+    pub(super) fn resolve(&self, path: &Path, follows: bool) -> Result<PathBuf, Refusal> {
         self.overlay.resolve(path, follows).map_err(|error| unreadable(path, &error))
-    }
-
-    pub(super) fn file(&mut self, codec: Codec, path: &Path, value: &mut Value) -> Planned {
-        self.renames.keep(path);
-        let loaded = self.baseline.files.get(path);
-        let was_faulty = loaded.is_none() && self.baseline.faulty.contains(path);
-        if was_faulty && *value == codec.parse(&Bytes::new()) {
-            return Ok(());
-        }
-        let trail = self.trail.clone();
-        let misfit = |it: Misfit| it.refusal(RefusalKind::RoundTrip, path, &trail);
-        let real = self.resolve(path, true)?;
-        let before = state_of(&real)?;
-        let now = match &before {
-            State::File(bytes) => Some(Bytes::copy_from_slice(bytes)),
-            State::Absent => None,
-            _ => return Err(blocked(path, "expected a file, but a directory is in the way")),
-        };
-        if let Some(bytes) = &now {
-            let held = codec.parse(bytes);
-            // Writing may change the value into the one that is there, as it does for Latin-1.
-            if *value != held && loaded != Some(&ContentHash::of(bytes)) {
-                let _ = codec.render(Some(bytes), value);
-            }
-            if *value == held {
-                self.is_retry |= loaded.is_some_and(|then| *then != ContentHash::of(bytes));
-                return Ok(());
-            }
-        }
-        check_fresh(path, loaded, now.as_deref())
-            .map_err(|stale| self.redirector(path, &real).map_or(stale, |by| conflict(path, by)))?;
-        let former = if now.is_none() { self.former_file(codec, value)? } else { None };
-        let (renamed_from, former) = former.unzip();
-        // Another node may have changed this file already. Loading back shows whether they agree.
-        let base = self.overlay.file(&real).or(now).or(former);
-        let bytes = codec.render(base.as_ref(), value).map_err(misfit)?;
-        self.written.push((path.to_owned(), real.clone(), trail));
-        self.stage(path, Change { renamed_from, ..Change::new(real, before, State::File(bytes)) })
     }
 
     pub(super) fn link(&mut self, path: &Path, target: &[u8]) -> Planned {
@@ -192,7 +126,7 @@ impl Planner<'_> {
     }
 
     /// `path` is as the spec spells it.
-    fn stage(&mut self, path: &Path, change: Change) -> Planned {
+    pub(super) fn stage(&mut self, path: &Path, change: Change) -> Planned {
         if !change.path.starts_with(self.root) {
             let why = match change.path == path {
                 true => "it lies outside the filestore".into(),

@@ -48,8 +48,10 @@ pub enum RefusalKind {
     Stale,
     /// The write would land outside the filestore.
     Outside,
-    /// The entry cannot be read, or something of another kind is in its way.
+    /// The entry cannot be read, its folder is read-only, or something of another kind is in its way.
     Blocked,
+    /// It is unclear which loaded item a new one stands for, and so whose text it should keep.
+    Ambiguous,
 }
 
 impl RefusalKind {
@@ -63,8 +65,21 @@ impl RefusalKind {
             RefusalKind::Stale => "stale",
             RefusalKind::Outside => "outside",
             RefusalKind::Blocked => "blocked",
+            RefusalKind::Ambiguous => "ambiguous",
         }
     }
+}
+
+/// Something to know about a value that is stored, such as that a number is rounded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The full path of the file.
+    pub path: PathBuf,
+    /// Where in the value, as in a [`Refusal`].
+    pub value_path: String,
+    /// One line, with no control characters.
+    pub message: String,
 }
 
 /// Why a manifest was not applied in full.

@@ -25,7 +25,6 @@ struct Parser<'t> {
 
 /// `true` and `false` become constructors, which no spec has. An error starts with its position.
 pub fn parse(text: &[u8]) -> Result<Value, String> {
-    let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
     let mut parser = Parser { text, at: 0, depth: 0 };
     let value = parser.value().and_then(|value| match parser.peek() {
         None => Ok(value),

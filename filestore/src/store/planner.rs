@@ -8,23 +8,24 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use analysis::hir::Name;
+use analysis::dependencies::mentions;
+use analysis::hir::{BinderId, Expr, Facet, Name};
 use analysis::text::count;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::baseline::Baseline;
-use super::entries::Codec;
-use super::renames::Renames;
-use super::{Change, Manifest, Refusal, RefusalKind, shape, verify};
+use super::renames::{Moves, Renames, Source, Within, find_moves};
+use super::{Change, Intent, Note, Refusal, RefusalKind, shape, verify};
 use crate::cursor::Place;
 use crate::disk::Overlay;
+use crate::eval::Code;
 use crate::program::{Clause, Field, Kind, NodeId, Program};
 use crate::text::printable_path;
 use crate::value::Step;
 use crate::value::compare::parts;
 use crate::walk::{self, Guide, Plan};
-use crate::{Cursor, Record, Value, formats};
+use crate::{Cursor, Record, Value};
 
 pub type Planned = Result<(), Refusal>;
 
@@ -43,7 +44,14 @@ pub struct Planner<'p> {
     pub written: Vec<(PathBuf, PathBuf, String)>,
     /// An entry holds its new value already, as after a store that was interrupted.
     pub is_retry: bool,
+    pub notes: Vec<Note>,
     pub renames: Renames,
+    /// The files that take their text from another. The first pass knows of none.
+    pub sources: &'p FxHashMap<PathBuf, Source>,
+    pub list: Within,
+    /// The fields that the value leaves to the disk, in whole or in part.
+    unloaded: FxHashSet<BinderId>,
+    adrift: FxHashSet<String>,
     /// The path of the current value.
     pub trail: String,
     /// The fields on that path.
@@ -53,48 +61,73 @@ pub struct Planner<'p> {
     refusals: Vec<Refusal>,
 }
 
-pub fn plan(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Manifest {
-    let root = Overlay::default().resolve(&cursor.root, true);
-    let root = root.unwrap_or_else(|_| cursor.root.to_path_buf());
-    let mut value = match shape::conform(cursor, value, baseline) {
+/// The filestore, with links resolved.
+pub fn real_root(cursor: &Cursor) -> PathBuf {
+    Overlay::default().resolve(&cursor.root, true).unwrap_or_else(|_| cursor.root.to_path_buf())
+}
+
+pub fn plan(cursor: &Cursor, given: &Value, baseline: &Baseline) -> Intent {
+    let root = real_root(cursor);
+    let value = match shape::conform(cursor, given, baseline) {
         Ok(value) => value,
         Err(misfit) => {
             let refusals = vec![misfit.refusal(RefusalKind::Shape, &cursor.path(), "")];
-            return Manifest { root, changes: Vec::new(), refusals };
+            return Intent { root, refusals, ..Intent::default() };
         }
     };
-    let mut draft = draft(cursor, &mut value, baseline, &root, Renames::default());
-    // Only now is it known which files the value has left behind.
-    if let Some(renames) = draft.renames.for_next_draft(baseline) {
-        draft = self::draft(cursor, &mut value, baseline, &root, renames);
+    // Only after one pass is it known which files the value names, and which it has left behind.
+    let mut draft = draft(cursor, value, baseline, &root, None);
+    let mut moves = std::mem::take(&mut draft.moves);
+    if !moves.sources.is_empty()
+        && let Ok(value) = shape::conform(cursor, given, baseline)
+    {
+        draft = self::draft(cursor, value, baseline, &root, Some(&moves.sources));
     }
-    if draft.refusals.is_empty() {
-        draft.refusals = verify::load_back(cursor, &value, baseline, &draft);
+    let mut refusals = std::mem::take(&mut draft.refusals);
+    if refusals.is_empty() {
+        refusals.append(&mut moves.refusals);
+    }
+    if refusals.is_empty() {
+        refusals = verify::load_back(cursor, baseline, &draft);
     }
     let changes = draft.staged.into_values().map(|it| it.0).filter(|it| it.before != it.after);
-    Manifest { root, changes: changes.collect(), refusals: draft.refusals }
+    let changes = changes.collect();
+    Intent {
+        root,
+        changes,
+        refusals,
+        notes: draft.notes,
+        needed: moves.needed,
+        spares: moves.spares,
+    }
 }
 
 /// What one pass of the [`Planner`] found.
 pub struct Draft {
+    /// As it will load, which may be rounded.
+    pub value: Value,
     pub overlay: Arc<Overlay>,
     pub staged: Staged,
     pub forced: Option<Plan>,
     pub is_retry: bool,
-    renames: Renames,
+    /// The parts of the value whose paths depend on more than the value.
+    pub adrift: FxHashSet<String>,
+    moves: Moves,
+    notes: Vec<Note>,
     refusals: Vec<Refusal>,
 }
 
 fn draft(
     cursor: &Cursor,
-    value: &mut Value,
+    mut value: Value,
     baseline: &Baseline,
     root: &Path,
-    renames: Renames,
+    sources: Option<&FxHashMap<PathBuf, Source>>,
 ) -> Draft {
-    let overlay = Arc::new(Overlay::default());
+    let (overlay, none) = (Arc::new(Overlay::default()), FxHashMap::default());
     walk::guided(cursor, &overlay, |guide| {
-        let (staged, written, is_retry, trail, fields, forced, refusals) = Default::default();
+        let (staged, written, is_retry, notes, renames, list) = Default::default();
+        let (unloaded, adrift, trail, fields, forced, refusals) = Default::default();
         let mut planner = Planner {
             program: &cursor.program,
             guide,
@@ -104,18 +137,25 @@ fn draft(
             staged,
             written,
             is_retry,
+            notes,
             renames,
+            sources: sources.unwrap_or(&none),
+            list,
+            unloaded,
+            adrift,
             trail,
             fields,
             forced,
             refusals,
         };
-        planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), value);
+        planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), &mut value);
         if planner.refusals.is_empty() {
             planner.refusals = planner.redirected();
         }
-        let Planner { staged, forced, is_retry, renames, refusals, .. } = planner;
-        Draft { overlay: overlay.clone(), staged, forced, is_retry, renames, refusals }
+        let moves = if sources.is_none() { find_moves(&planner) } else { Moves::default() };
+        let Planner { staged, forced, is_retry, adrift, notes, refusals, .. } = planner;
+        let overlay = overlay.clone();
+        Draft { value, overlay, staged, forced, is_retry, adrift, moves, notes, refusals }
     })
 }
 
@@ -146,13 +186,13 @@ impl Planner<'_> {
     }
 
     fn visit(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
-        let (path, context) = (&place.path, self.guide.context(place));
-        match (&self.program.nodes[id].kind, value) {
+        let (path, kind) = (&place.path, &self.program.nodes[id].kind);
+        if self.looks_beyond_value(kind) {
+            self.adrift.insert(self.trail.clone());
+        }
+        match (kind, value) {
             (_, Value::Unknown) => {}
-            (Kind::File, value) => self.file(Codec { format: None, context }, path, value)?,
-            (Kind::Contents(it), value) => {
-                self.file(Codec { format: Some(formats::of(it)), context }, path, value)?
-            }
+            (Kind::File | Kind::Contents(_), value) => self.file(id, place, value)?,
             (Kind::Link, Value::String(target)) => self.link(path, target)?,
             (Kind::Option(_), Value::Option(None)) => self.remove(path)?,
             (Kind::Option(inner), Value::Option(Some(value))) => {
@@ -165,7 +205,13 @@ impl Planner<'_> {
                 self.record(fields, place, values)?
             }
             (Kind::List { item, clauses, .. }, value) => {
-                self.items(*item, clauses, place, value)?
+                let (outer, length) = (self.list, self.baseline.lengths.get(&self.trail));
+                let is_resized = matches!(value, Value::List(it) if length != Some(&it.len()));
+                self.list =
+                    Within { trail: self.trail.len(), is_resized: outer.is_resized || is_resized };
+                let planned = self.items(*item, clauses, place, value);
+                self.list = outer;
+                planned?
             }
             (Kind::Where { inner, .. }, value) => self.child(*inner, place, value),
             (kind, value) => {
@@ -175,6 +221,26 @@ impl Planner<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the paths under a node follow a listing, attributes, or a field that is not loaded.
+    fn looks_beyond_value(&self, kind: &Kind) -> bool {
+        let is_listed =
+            |clauses: &[Clause]| clauses.iter().any(|it| matches!(it, Clause::Matches { .. }));
+        let looks_beyond = |code: Code| {
+            let body = &self.program.expressions.units[code.unit].body;
+            let is_about_disk = |expr| {
+                matches!(body.exprs[expr], Expr::Local(_, Facet::Attributes | Facet::Metadata))
+            };
+            mentions(body, code.expr).any(|it| self.unloaded.contains(&it.binder))
+                || body.descendants(code.expr).any(is_about_disk)
+        };
+        match kind {
+            // A key is the item's path.
+            Kind::Where { .. } | Kind::List { is_keyed: true, .. } => false,
+            Kind::List { clauses, .. } if is_listed(clauses) => true,
+            _ => kind.codes().into_iter().any(looks_beyond),
+        }
     }
 
     fn is_listing(&self, id: NodeId) -> bool {
@@ -194,6 +260,7 @@ impl Planner<'_> {
                 if self.refusals.len() > refused {
                     break;
                 }
+                self.unloaded.extend(has_unknown(value).then_some(field.variable.binder));
                 self.guide.bind(field, &mut place);
             }
         }
@@ -269,6 +336,11 @@ impl Planner<'_> {
             self.part(step, cursor.node, &cursor.place, value);
         }
     }
+}
+
+fn has_unknown(value: &Value) -> bool {
+    matches!(value, Value::Unknown)
+        || with_stack(|| parts(value).into_iter().any(|it| has_unknown(it.1)))
 }
 
 /// The first key of `map` that `other` lacks.

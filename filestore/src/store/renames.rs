@@ -1,92 +1,298 @@
-//! A new file whose value comes from a file that is left behind starts as a copy of that one.
+//! Tells which loaded file each file of the value is, so that its text follows it to a new name.
+//!
+//! There are two witnesses: the metadata says which file stood at that place in the value, and the
+//! path says which one has that name. Where they disagree, a value that is exactly as it was loaded
+//! decides. Otherwise the store is refused, unless each choice would write the same.
 
-use std::collections::BTreeSet;
+mod loaded;
+
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use analysis::text::list;
 use bytes::Bytes;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::baseline::Baseline;
-use super::entries::{Codec, state_of};
+use super::entries::state_of;
 use super::planner::Planner;
-use super::stale::CHANGED;
+use super::stale::{CHANGED, NOT_LOADED};
 use super::{Refusal, RefusalKind, State};
-use crate::disk::Overlay;
-use crate::value::compare::likeness;
-use crate::{ContentHash, Value};
+use crate::Value;
+use crate::cursor::Place;
+use crate::program::NodeId;
+use crate::text::printable_path;
+pub use loaded::Source;
+use loaded::{LoadedFiles, Then};
 
-/// How many files are read in all, beside the one at each new file's place in the value.
-const MAX_SEARCHED: usize = 20_000;
+/// How many files are compared to see whether a choice among them matters.
+const MAX_CHOICES: usize = 8;
 
+/// The files that a value names.
 #[derive(Default)]
 pub struct Renames {
-    /// The files that the value names.
-    kept: FxHashSet<PathBuf>,
-    has_new_file: bool,
-    /// Those that were loaded, that it no longer names, and that no new file has taken over yet.
-    left: BTreeSet<PathBuf>,
-    searched: usize,
+    /// Those that stay as they were loaded.
+    pub settled: FxHashSet<PathBuf>,
+    pub slots: Vec<Slot>,
 }
 
-impl Renames {
-    pub fn keep(&mut self, path: &Path) {
-        self.kept.insert(path.to_owned());
+/// A file of the value that is new or changed, or that has another path than its metadata.
+pub struct Slot {
+    pub id: NodeId,
+    pub place: Place,
+    pub trail: String,
+    pub value: Value,
+    pub list: Within,
+    /// It holds the value, and has changed since the load: an earlier try has written it.
+    pub is_done: bool,
+}
+
+/// The innermost comprehension around a part of the value.
+#[derive(Clone, Copy, Default)]
+pub struct Within {
+    /// The length of its path in the value.
+    pub trail: usize,
+    /// It, or one around it, has gained or lost items, so the metadata may be out of step.
+    pub is_resized: bool,
+}
+
+#[derive(Default)]
+pub struct Moves {
+    /// The file that each path takes its text from, if that is another.
+    pub sources: FxHashMap<PathBuf, Source>,
+    /// The files that a second try would have to read as they are now, by their real paths.
+    pub needed: BTreeSet<PathBuf>,
+    /// The spare copies that an earlier try has left.
+    pub spares: BTreeSet<PathBuf>,
+    pub refusals: Vec<Refusal>,
+}
+
+/// What the values say about a slot whose two witnesses disagree.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    /// It has the value of the file that the metadata names.
+    is_renamed: bool,
+    /// It has the value of the file at its path.
+    is_reordered: bool,
+}
+
+struct Judge<'j> {
+    planner: &'j Planner<'j>,
+    files: LoadedFiles<'j>,
+    /// The loaded files that no slot has been found to be, with their paths in the value.
+    free: BTreeMap<&'j Path, &'j str>,
+    /// Every path that the value names.
+    named: FxHashSet<&'j Path>,
+    moves: Moves,
+}
+
+impl Slot {
+    fn path(&self) -> &Path {
+        &self.place.path
     }
 
-    /// `None` if no file can have been renamed.
-    pub fn for_next_draft(&self, baseline: &Baseline) -> Option<Renames> {
-        let left = baseline.files.keys().filter(|it| self.has_new_file && !self.kept.contains(*it));
-        Some(Renames { left: left.cloned().collect(), ..Renames::default() })
-            .filter(|it| !it.left.is_empty())
+    fn list(&self) -> &str {
+        &self.trail[..self.list.trail]
+    }
+
+    /// Whether the file at `trail` is the same part of an item of the same list.
+    fn is_like(&self, trail: &str) -> bool {
+        let fields = |trail: &str| trail.rsplit_once(']').map(|it| it.1.to_owned());
+        trail.strip_prefix(self.list()).is_some_and(|it| it.starts_with('['))
+            && fields(trail) == fields(&self.trail)
     }
 }
 
-/// A file's real path and its bytes.
-type Former = (PathBuf, Bytes);
+pub fn find_moves(planner: &Planner) -> Moves {
+    let (Renames { settled, slots }, baseline) = (&planner.renames, planner.baseline);
+    let loaded = baseline.origins.iter().filter(|it| baseline.files.contains_key(it.1));
+    let free = loaded.filter(|it| !settled.contains(it.1)).map(|(at, path)| (&**path, &**at));
+    let mut judge = Judge {
+        planner,
+        files: LoadedFiles::new(planner),
+        free: free.collect(),
+        named: settled.iter().map(|it| &**it).chain(slots.iter().map(Slot::path)).collect(),
+        moves: Moves::default(),
+    };
+    let (old, new): (Vec<_>, Vec<_>) =
+        slots.iter().partition(|slot| baseline.files.contains_key(slot.path()));
+    judge.under_old_names(&old, &new);
+    let unmatched: Vec<_> = new.into_iter().filter(|slot| !judge.by_value(slot)).collect();
+    let unmatched: Vec<_> = unmatched.into_iter().filter(|slot| !judge.by_place(slot)).collect();
+    unmatched.into_iter().for_each(|slot| judge.as_new(slot));
+    Moves { spares: judge.files.spares, ..judge.moves }
+}
 
-impl Planner<'_> {
-    /// The file left behind that is most like `value`, if more than half of the two is the same.
-    pub(super) fn former_file(
-        &mut self,
-        codec: Codec,
-        value: &Value,
-    ) -> Result<Option<Former>, Refusal> {
-        self.renames.has_new_file = true;
-        let Renames { left, searched, .. } = &self.renames;
-        let in_place = self.baseline.origins.get(&self.trail).filter(|it| left.contains(*it));
-        let others = left
-            .iter()
-            .filter(|it| Some(*it) != in_place)
-            .take(MAX_SEARCHED.saturating_sub(*searched));
-        let (whole, mut read) = (likeness(value, value), 0);
-        let (mut best, mut most) = (None, whole / 2);
-        for path in in_place.into_iter().chain(others) {
-            read += usize::from(Some(path) != in_place);
-            let Some((real, bytes)) = read_file(path) else { continue };
-            if self.baseline.files.get(path) != Some(&ContentHash::of(&bytes)) {
-                match Some(path) == in_place {
-                    true => return Err(Refusal::new(RefusalKind::Stale, path, CHANGED)),
-                    false => continue,
+impl<'j> Judge<'j> {
+    /// The loaded file at the slot's place in the metadata, if it has another path.
+    fn origin(&self, slot: &Slot) -> Option<&'j Path> {
+        let baseline = self.planner.baseline;
+        let origin = baseline.origins.get(&slot.trail)?;
+        (origin != slot.path() && baseline.files.contains_key(origin)).then_some(origin)
+    }
+
+    fn evidence(&mut self, slot: &Slot) -> Evidence {
+        let Some(origin) = self.origin(slot) else { return Evidence::default() };
+        let [is_renamed, is_reordered] = [origin, slot.path()].map(|path| {
+            self.moves.needed.extend(self.files.source(path).map(|it| it.real));
+            self.files.held(path, slot)
+        });
+        Evidence { is_renamed, is_reordered }
+    }
+
+    /// Slots at paths that were loaded. Those that give no evidence go with the others of their list.
+    fn under_old_names(&mut self, old: &[&'j Slot], new: &[&'j Slot]) {
+        let mut lists = FxHashMap::<&str, Evidence>::default();
+        let own: Vec<_> = old.iter().map(|slot| self.evidence(slot)).collect();
+        for (slot, own) in old.iter().zip(&own).filter(|it| it.1.is_renamed != it.1.is_reordered) {
+            let all = lists.entry(slot.list()).or_default();
+            all.is_renamed |= own.is_renamed;
+            all.is_reordered |= own.is_reordered;
+        }
+        // The files whose values have gone on, unchanged, to the next name of a chain.
+        let mut passed_on = FxHashSet::default();
+        for slot in old.iter().chain(new) {
+            passed_on.extend(self.origin(slot).filter(|origin| self.files.held(origin, slot)));
+        }
+        let mut stayers = Vec::new();
+        for (slot, own) in old.iter().zip(own) {
+            let (path, is_resized) = (slot.path(), slot.list.is_resized);
+            let all = lists.get(slot.list()).copied().unwrap_or_default();
+            let is_renamed = match (own.is_renamed, own.is_reordered) {
+                (false, true) => Some(false),
+                (true, false) => (!is_resized || passed_on.contains(path)).then_some(true),
+                _ if all.is_renamed => (!all.is_reordered && !is_resized).then_some(true),
+                _ => (all.is_reordered || is_resized).then_some(false),
+            };
+            match (self.origin(slot), is_renamed) {
+                (Some(origin), Some(true)) => self.take(slot, origin),
+                (Some(origin), None) => self.choose(slot, &[Some(path), Some(origin)]),
+                _ => {
+                    self.free.remove(path);
+                    stayers.push(slot);
                 }
             }
-            let shared = likeness(&codec.parse(&bytes), value);
-            if shared > most {
-                (best, most) = (Some((path.clone(), (real, bytes))), shared);
-            }
-            if most == whole {
-                break;
+        }
+        // An edit that gives a file the very value of one that is dropped may be a rename onto it.
+        for slot in stayers {
+            let mut dropped = self.matches(slot, true);
+            dropped.retain(|it| !self.named.contains(it));
+            if !dropped.is_empty() && !self.files.held(slot.path(), slot) {
+                self.moves.needed.extend(self.files.source(slot.path()).map(|it| it.real));
+                let choices = [slot.path()].into_iter().chain(dropped).map(Some);
+                self.choose(slot, &choices.collect::<Vec<_>>());
             }
         }
-        self.renames.searched += read;
-        Ok(best.map(|(path, former)| {
-            self.renames.left.remove(&path);
-            former
-        }))
     }
-}
 
-fn read_file(path: &Path) -> Option<Former> {
-    let real = Overlay::default().resolve(path, true).ok()?;
-    let State::File(bytes) = state_of(&real).ok()? else { return None };
-    Some((real, bytes.into()))
+    /// The free files that held exactly the slot's value: in its own list, or elsewhere.
+    fn matches(&mut self, slot: &Slot, is_like: bool) -> Vec<&'j Path> {
+        if self.free.keys().all(|it| *it == slot.path()) {
+            return Vec::new();
+        }
+        let all = self.files.holding(slot, self.free.keys().copied());
+        let is_wanted = |&&(path, is_valid): &&(&Path, bool)| {
+            let trail = self.free.get(path);
+            trail.is_some_and(|it| slot.is_like(it) == is_like) && (is_like || is_valid)
+        };
+        all.iter().filter(is_wanted).map(|it| it.0).take(MAX_CHOICES).collect()
+    }
+
+    /// A slot at a new path that holds what a free file did. False if there is none.
+    fn by_value(&mut self, slot: &Slot) -> bool {
+        let origin = self.origin(slot).filter(|it| self.free.contains_key(it));
+        let origin = origin.filter(|_| !slot.list.is_resized);
+        if let Some(origin) = origin.filter(|origin| self.files.held(origin, slot)) {
+            self.take(slot, origin);
+            return true;
+        }
+        let mut matches = self.matches(slot, true);
+        if matches.is_empty() && origin.is_none() {
+            matches = self.matches(slot, false);
+        }
+        if !matches.is_empty() {
+            self.choose(slot, &matches.iter().copied().chain(origin).map(Some).collect::<Vec<_>>());
+        }
+        !matches.is_empty()
+    }
+
+    /// A slot at a new path, for which the metadata names a free file. False if it names none.
+    fn by_place(&mut self, slot: &Slot) -> bool {
+        let origin = self.origin(slot).filter(|it| self.free.contains_key(it));
+        origin.filter(|_| !slot.list.is_resized).map(|origin| self.take(slot, origin)).is_some()
+    }
+
+    /// Where the metadata is out of step, a new item may also be one that seems to be dropped.
+    fn as_new(&mut self, slot: &Slot) {
+        if slot.list.is_resized || !self.planner.baseline.origins.contains_key(&slot.trail) {
+            let dropped = self.free.iter().filter(|it| slot.is_like(it.1)).map(|it| Some(*it.0));
+            let choices: Vec<_> = [None].into_iter().chain(dropped.take(MAX_CHOICES)).collect();
+            self.choose(slot, &choices);
+        }
+    }
+
+    /// Takes the first choice if it makes no difference. `None` stands for a new file.
+    fn choose(&mut self, slot: &Slot, choices: &[Option<&Path>]) {
+        let codec = self.planner.codec(slot.id, &slot.place);
+        if choices.len() > 1 && codec.has_remarks() && !slot.is_done {
+            let mut outcomes = FxHashSet::default();
+            for choice in choices {
+                match choice.map(|path| (path, self.files.then(path))) {
+                    Some((path, Then::Changed)) => return self.refuse_stale(slot, path, CHANGED),
+                    Some((_, Then::Gone)) => {}
+                    Some((_, Then::Known(it))) => {
+                        outcomes.insert(codec.remarks(Some(&it.bytes), &slot.value));
+                    }
+                    None => _ = outcomes.insert(codec.remarks(None, &slot.value)),
+                }
+            }
+            if outcomes.len() > 1 {
+                return self.refuse_choice(slot, choices);
+            }
+        }
+        choices[0].into_iter().for_each(|path| self.take(slot, path));
+    }
+
+    fn take(&mut self, slot: &Slot, path: &Path) {
+        self.free.remove(path);
+        if path == slot.path() || slot.is_done && self.planner.is_retry {
+            return;
+        }
+        match self.files.then(path) {
+            Then::Known(source) if slot.is_done => self.check_existing(slot, &source),
+            Then::Known(source) => {
+                self.moves.needed.insert(source.real.clone());
+                self.moves.sources.insert(slot.path().to_owned(), source);
+            }
+            Then::Changed => self.refuse_stale(slot, path, CHANGED),
+            Then::Gone => {}
+        }
+    }
+
+    /// The new name is taken by a file with the same value, such as one left by an earlier rename.
+    fn check_existing(&mut self, slot: &Slot, source: &Source) {
+        let codec = self.planner.codec(slot.id, &slot.place);
+        let remarks = |bytes: &Bytes| codec.remarks(Some(bytes), &slot.value);
+        if let Ok(State::File(there)) = state_of(slot.path())
+            && remarks(&there.into()) != remarks(&source.bytes)
+        {
+            self.refuse_stale(slot, slot.path(), NOT_LOADED);
+        }
+    }
+
+    fn refuse_stale(&mut self, slot: &Slot, path: &Path, why: &str) {
+        self.moves.refusals.push(Refusal::new(RefusalKind::Stale, path, why).at(&slot.trail));
+    }
+
+    fn refuse_choice(&mut self, slot: &Slot, choices: &[Option<&Path>]) {
+        let root = self.planner.baseline.root();
+        let names =
+            choices.iter().flatten().map(|it| printable_path(it.strip_prefix(root).unwrap_or(it)));
+        let why = format!(
+            "it is unclear whether this item {}was {}, and so which comments are its own; store one change at a time, or change `md` in step with the items",
+            if choices[0].is_none() { "is new or " } else { "" },
+            list(names, "or"),
+        );
+        let refusal = Refusal::new(RefusalKind::Ambiguous, slot.path(), why);
+        self.moves.refusals.push(refusal.at(&slot.trail));
+    }
 }

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use super::baseline::Baseline;
-use super::planner::{Planned, Planner, Staged};
+use super::planner::{Draft, Planned, Planner};
 use super::verify::conflict;
 use super::{Change, Refusal, RefusalKind, State};
 use crate::ContentHash;
@@ -29,7 +29,7 @@ pub fn check_fresh(path: &Path, loaded: Option<&ContentHash>, now: Option<&[u8]>
 /// The changes that would go to another entry than the one that their value came from, although the
 /// edit is not the cause: loading gives another already. `now` loads as things are, `after` as staged.
 pub fn strays(
-    staged: &Staged,
+    draft: &Draft,
     then: &Baseline,
     after: &Baseline,
     now: impl FnOnce() -> Baseline,
@@ -37,9 +37,14 @@ pub fn strays(
     let now = LazyCell::new(now);
     let stray = |(change, trail): &(Change, String)| {
         let ends = trail.match_indices(['.', '[']).map(|it| it.0).chain([trail.len()]);
+        let mut is_adrift = false;
         let origin = ends.map(|end| &trail[..end]).find_map(|part| {
-            let has_moved = |origin, later: &Baseline| later.origins.get(part) != Some(origin);
-            then.origins.get(part).filter(|it| has_moved(*it, after) && has_moved(*it, &now))
+            is_adrift |= draft.adrift.contains(part);
+            let origin = then.origins.get(part).filter(|it| after.origins.get(part) != Some(it))?;
+            let (now, after) = (now.origins.get(part), after.origins.get(part));
+            // A path that follows from the value alone is moved by the edit, or by an earlier try.
+            let is_edited = !is_adrift && (draft.is_retry || now != after);
+            (now != Some(origin) && !is_edited).then_some(origin)
         })?;
         let origin = printable_path(origin.strip_prefix(then.root()).unwrap_or(origin));
         let why = format!(
@@ -47,7 +52,7 @@ pub fn strays(
         );
         Some(Refusal::new(RefusalKind::Stale, &change.path, why).at(trail))
     };
-    staged.values().filter_map(stray).collect()
+    draft.staged.values().filter_map(stray).collect()
 }
 
 impl Planner<'_> {

@@ -3,6 +3,7 @@
 mod contents;
 mod faults;
 mod moves;
+mod renames;
 mod structure;
 mod theorems;
 

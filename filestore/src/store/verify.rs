@@ -21,8 +21,8 @@ struct Checker<'c> {
     refusals: Vec<Refusal>,
 }
 
-pub fn load_back(cursor: &Cursor, wanted: &Value, then: &Baseline, draft: &Draft) -> Vec<Refusal> {
-    let Draft { overlay, staged, forced, .. } = draft;
+pub fn load_back(cursor: &Cursor, then: &Baseline, draft: &Draft) -> Vec<Refusal> {
+    let Draft { value: wanted, overlay, staged, forced, .. } = draft;
     let load = |overlay| cursor.load_over(overlay, forced.as_ref(), &Control::default());
     let (after, before) = (load(Some(overlay.clone())), LazyCell::new(|| load(None)));
     let mut checker = Checker { overlay, staged, refusals: Vec::new() };
@@ -30,11 +30,8 @@ pub fn load_back(cursor: &Cursor, wanted: &Value, then: &Baseline, draft: &Draft
     if !checker.refusals.is_empty() || staged.is_empty() {
         return checker.refusals;
     }
-    // An interrupted store may have changed an index, and so what loading gives.
-    if !draft.is_retry {
-        let now = || Baseline::of(cursor, &before.metadata);
-        checker.refusals = strays(staged, then, &Baseline::of(cursor, &after.metadata), now);
-    }
+    let now = || Baseline::of(cursor, &before.metadata);
+    checker.refusals = strays(draft, then, &Baseline::of(cursor, &after.metadata), now);
     if checker.refusals.is_empty() && after.metadata.error_count > 0 {
         checker.new_errors(&before.metadata, &after.metadata);
     }

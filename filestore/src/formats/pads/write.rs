@@ -114,6 +114,21 @@ pub fn match_encoding(file: &[u8], value: &mut Value) -> Written {
     Ok(())
 }
 
+/// The bytes in `range` that are neither white space nor a number or string of `value`.
+pub fn remarks(text: &[u8], range: Range<usize>, value: &Value, span: &Span) -> Vec<u8> {
+    let (mut pending, mut at, mut remarks) = (vec![(value, span)], range.start, Vec::new());
+    while let Some((value, span)) = pending.pop() {
+        if let Value::Int(_) | Value::Float(_) | Value::String(_) = value {
+            remarks.extend(&text[at..span.bytes.start]);
+            at = span.bytes.end;
+        }
+        pending.extend(parts(value).into_iter().map(|it| it.1).zip(&span.parts).rev());
+    }
+    remarks.extend(&text[at..range.end]);
+    remarks.retain(|byte: &u8| !byte.is_ascii_whitespace());
+    remarks
+}
+
 fn find_strings(value: &Value, span: &Span, strings: &mut Vec<Range<usize>>) {
     strings.extend(value.as_bytes().map(|_| span.bytes.clone()));
     for ((_, part), span) in parts(value).into_iter().zip(&span.parts) {

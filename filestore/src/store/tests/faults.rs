@@ -39,7 +39,7 @@ fn interrupt(step: usize, is_killed: bool, finished: &Snapshot) -> bool {
         true => Err(io::ErrorKind::StorageFull.into()),
         false => Ok(()),
     };
-    let result = catch_unwind(AssertUnwindSafe(|| commit::apply(&manifest, &mut gate)));
+    let result = catch_unwind(AssertUnwindSafe(|| commit::apply(&manifest.intent, &mut gate)));
     let now = snapshot(&store.root);
     match result {
         Ok(Ok(())) => return false,

@@ -108,11 +108,9 @@ fn a_renamed_item_keeps_its_text_and_a_new_one_takes_nobodys() {
         i = "z"
         z = "02,2,2 | Y"
         --
-        i = "z"
-        z = "09,2,2 | Y"
+        ambiguous: /z: .d[0]: it is unclear whether this item is new or was `x` or `y`, and so which comments are its own; store one change at a time, or change `md` in step with the items
         --
-        i = "z"
-        z = "9,9,9"
+        ambiguous: /z: .d[0]: it is unclear whether this item is new or was `x` or `y`, and so which comments are its own; store one change at a time, or change `md` in step with the items
         --
         i = "z\nx\ny"
         z = "1,1,1"

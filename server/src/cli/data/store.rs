@@ -7,7 +7,7 @@ use std::time::Duration;
 use analysis::text::count;
 use anstyle::{AnsiColor, Style};
 use filestore::internal::{self, printable, printable_path};
-use filestore::store::{Change, Refusal, State, StoreError};
+use filestore::store::{Change, Note, Refusal, State, StoreError};
 use similar::TextDiff;
 
 use super::{Exit, Failure, Outcome, Places, Store, Target};
@@ -28,7 +28,8 @@ pub(in crate::cli) struct Args {
 }
 
 pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
-    let manifest = internal::manifest(&store.cursor, &input()?)
+    let plan = if args.dry_run { internal::manifest } else { internal::manifest_in_turn };
+    let manifest = plan(&store.cursor, &input()?)
         .map_err(|why| Failure::Unusable(format!("cannot use the standard input: {why}")))?;
     // Changes have their links resolved.
     let places = &store.places.resolved();
@@ -39,11 +40,15 @@ pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
     if args.dry_run {
         changes.iter().try_for_each(|change| diff(places, change, out))?;
         out.flush()?;
+        warn(&store.places, manifest.notes());
         draw::note(&format!("Would store {} in {root}: {}", store.name, summary(changes)));
         return Ok(Exit::Fine);
     }
     match manifest.apply() {
-        Ok(()) => writeln!(out, "Stored {} in {root}: {}", store.name, summary(changes))?,
+        Ok(()) => {
+            warn(&store.places, manifest.notes());
+            writeln!(out, "Stored {} in {root}: {}", store.name, summary(changes))?
+        }
         Err(StoreError::Refused(refusals)) => return Ok(refuse(places, &refusals)),
         Err(error @ StoreError::Io { applied, .. }) => {
             let all = count(changes.len() as u64, "change", "changes");
@@ -79,6 +84,18 @@ fn refuse(places: &Places, refusals: &[Refusal]) -> Exit {
         count(refusals.len() as u64, "error", "errors")
     ));
     Exit::ErrorsFound
+}
+
+fn warn(places: &Places, notes: &[Note]) {
+    let style = AnsiColor::BrightYellow.on_default().bold();
+    for Note { path, value_path, message, .. } in notes.iter().take(SHOWN) {
+        let path = places.path(path);
+        draw::note(&format!("{style}warning{style:#}: {path}: {message}\n  at .rep{value_path}"));
+    }
+    if notes.len() > SHOWN {
+        let more = count((notes.len() - SHOWN) as u64, "more warning is", "more warnings are");
+        draw::note(&format!("{more} not listed"));
+    }
 }
 
 /// `2 changed, 1 removed`

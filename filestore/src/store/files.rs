@@ -1,0 +1,121 @@
+//! Decides what one file will hold.
+
+use bytes::Bytes;
+
+use super::entries::{blocked, state_of};
+use super::planner::{Planned, Planner};
+use super::renames::Slot;
+use super::stale::check_fresh;
+use super::verify::conflict;
+use super::{Change, Note, RefusalKind, State};
+use crate::contents::Detail;
+use crate::cursor::Place;
+use crate::formats::{self, Context, Format, Written};
+use crate::program::{Kind, NodeId};
+use crate::value::Misfit;
+use crate::{ContentHash, Value};
+
+/// How one file is read and written. A `file` has no format.
+#[derive(Clone, Copy)]
+pub struct Codec<'c> {
+    format: Option<&'c dyn Format>,
+    context: Context<'c>,
+}
+
+impl Codec<'_> {
+    pub fn parse(self, bytes: &Bytes) -> Value {
+        self.read(bytes).0
+    }
+
+    /// The value, and whether it was read without an error.
+    pub fn read(self, bytes: &Bytes) -> (Value, bool) {
+        let Some(format) = self.format else { return (Value::String(bytes.to_vec()), true) };
+        let contents = format.parse(self.context, bytes, Detail::Value);
+        (Value::of(&contents.value), contents.flaws.iter().all(|flaw| flaw.is_warning))
+    }
+
+    fn render(self, base: Option<&Bytes>, value: &mut Value) -> Result<Written, Misfit> {
+        match self.format {
+            Some(it) => it.write(self.context, base, value),
+            None => Ok(value.as_bytes().unwrap_or_default().to_vec().into()),
+        }
+    }
+
+    /// Whether a file can hold more than its value.
+    pub fn has_remarks(self) -> bool {
+        self.format.is_some()
+    }
+
+    /// What a file would hold beside `value` if it were written over `base`.
+    pub fn remarks(self, base: Option<&Bytes>, value: &Value) -> Option<Vec<u8>> {
+        let bytes = self.render(base, &mut value.clone()).ok()?.bytes;
+        Some(self.format?.remarks(self.context, &bytes.into()))
+    }
+}
+
+impl<'p> Planner<'p> {
+    pub(super) fn codec<'c>(&self, id: NodeId, place: &'c Place) -> Codec<'c>
+    where
+        'p: 'c,
+    {
+        let format = match &self.program.nodes[id].kind {
+            Kind::Contents(description) => Some(formats::of(description)),
+            _ => None,
+        };
+        Codec { format, context: self.guide.context(place) }
+    }
+
+    pub(super) fn file(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
+        let (codec, path, baseline) = (self.codec(id, place), &*place.path, self.baseline);
+        let loaded = baseline.files.get(path);
+        let was_faulty = loaded.is_none() && baseline.faulty.contains(path);
+        if was_faulty && *value == codec.parse(&Bytes::new()) {
+            return Ok(());
+        }
+        let real = self.resolve(path, true)?;
+        let before = state_of(&real)?;
+        let now = match &before {
+            State::File(bytes) => Some(Bytes::copy_from_slice(bytes)),
+            State::Absent => None,
+            _ => return Err(blocked(path, "expected a file, but a directory is in the way")),
+        };
+        let is_as_loaded = loaded.copied() == now.as_deref().map(ContentHash::of);
+        let is_held = now.as_ref().is_some_and(|bytes| {
+            let held = codec.parse(bytes);
+            // An earlier try may have rounded the value, or put it into Latin-1.
+            if *value != held && !is_as_loaded {
+                let _ = codec.render(Some(bytes), value);
+            }
+            *value == held
+        });
+        let is_done = is_held && !is_as_loaded;
+        self.is_retry |= is_done && loaded.is_some();
+        let trail = self.trail.clone();
+        if is_held && baseline.origins.get(&trail).is_some_and(|origin| origin == path) {
+            self.renames.settled.insert(path.to_owned());
+        } else {
+            let (place, trail, value, list) =
+                (place.clone(), trail.clone(), value.clone(), self.list);
+            self.renames.slots.push(Slot { id, place, trail, value, list, is_done });
+        }
+        let source = self.sources.get(path).cloned();
+        if is_done || is_held && source.is_none() {
+            return Ok(());
+        }
+        check_fresh(path, loaded, now.as_deref())
+            .map_err(|stale| self.redirector(path, &real).map_or(stale, |by| conflict(path, by)))?;
+        let (renamed_from, former) = source.map(|it| (it.real, it.bytes)).unzip();
+        // Another node may have changed this file already. Loading back shows whether they agree.
+        let base = self.overlay.file(&real).or(former).or(now);
+        let Written { bytes, notes } = codec
+            .render(base.as_ref(), value)
+            .map_err(|misfit| misfit.refusal(RefusalKind::RoundTrip, path, &trail))?;
+        self.notes.extend(notes.into_iter().map(|it| Note {
+            path: path.to_owned(),
+            value_path: format!("{trail}{}", it.path()),
+            message: it.message,
+        }));
+        self.written.push((path.to_owned(), real.clone(), trail));
+        self.stage(path, Change { renamed_from, ..Change::new(real, before, State::File(bytes)) })
+    }
+}

@@ -1,0 +1,101 @@
+//! The loaded files as they were then, read again on demand.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+use rustc_hash::FxHashMap;
+
+use super::Slot;
+use crate::disk::Overlay;
+use crate::program::NodeId;
+use crate::store::entries::state_of;
+use crate::store::planner::Planner;
+use crate::store::{State, spare};
+use crate::{ContentHash, Value};
+
+/// A file whose text goes to another path.
+#[derive(Clone)]
+pub struct Source {
+    /// Where the bytes are, with links resolved.
+    pub real: PathBuf,
+    pub bytes: Bytes,
+}
+
+#[derive(Clone)]
+pub enum Then {
+    Known(Source),
+    Changed,
+    Gone,
+}
+
+/// Files by the hash of their value, and whether each was read without an error.
+type ByValue<'f> = FxHashMap<ContentHash, Vec<(&'f Path, bool)>>;
+
+pub struct LoadedFiles<'f> {
+    planner: &'f Planner<'f>,
+    files: FxHashMap<PathBuf, Then>,
+    /// For each node of the spec, since it decides the values.
+    values: FxHashMap<NodeId, ByValue<'f>>,
+    /// The spare copies that were read in place of their files.
+    pub spares: BTreeSet<PathBuf>,
+}
+
+impl<'f> LoadedFiles<'f> {
+    pub fn new(planner: &'f Planner<'f>) -> LoadedFiles<'f> {
+        let (files, values, spares) = Default::default();
+        LoadedFiles { planner, files, values, spares }
+    }
+
+    pub fn then(&mut self, path: &Path) -> Then {
+        if !self.files.contains_key(path) {
+            let then = self.read(path).unwrap_or(Then::Gone);
+            self.files.insert(path.to_owned(), then);
+        }
+        self.files[path].clone()
+    }
+
+    pub fn source(&mut self, path: &Path) -> Option<Source> {
+        if let Then::Known(source) = self.then(path) { Some(source) } else { None }
+    }
+
+    fn read(&mut self, path: &Path) -> Option<Then> {
+        let hash = *self.planner.baseline.files.get(path)?;
+        let real = Overlay::default().resolve(path, true).ok()?;
+        let is_there = state_of(&real).is_ok_and(|it| it != State::Absent);
+        let spare = spare::path_for(&real, hash);
+        let known = [real, spare.clone()].into_iter().find_map(|real| match state_of(&real) {
+            Ok(State::File(bytes)) if ContentHash::of(&bytes) == hash => {
+                Some(Source { real, bytes: bytes.into() })
+            }
+            _ => None,
+        });
+        self.spares.extend(spare.exists().then_some(spare));
+        known.map(Then::Known).or(is_there.then_some(Then::Changed))
+    }
+
+    /// Whether the file at `path` held exactly the slot's value.
+    pub fn held(&mut self, path: &Path, slot: &Slot) -> bool {
+        let codec = self.planner.codec(slot.id, &slot.place);
+        self.source(path).is_some_and(|it| codec.parse(&it.bytes) == slot.value)
+    }
+
+    /// Those that held exactly the slot's value. `among` may only shrink from call to call.
+    pub fn holding(
+        &mut self,
+        slot: &Slot,
+        among: impl Iterator<Item = &'f Path>,
+    ) -> &[(&'f Path, bool)] {
+        let hash = |value: &Value| ContentHash::of(format!("{value:?}").as_bytes());
+        if !self.values.contains_key(&slot.id) {
+            let (codec, mut all) = (self.planner.codec(slot.id, &slot.place), ByValue::default());
+            for path in among {
+                if let Some((value, is_valid)) = self.source(path).map(|it| codec.read(&it.bytes)) {
+                    all.entry(hash(&value)).or_default().push((path, is_valid));
+                }
+            }
+            self.values.insert(slot.id, all);
+        }
+        self.values[&slot.id].get(&hash(&slot.value)).map_or(&[], Vec::as_slice)
+    }
+}
