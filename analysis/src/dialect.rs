@@ -86,6 +86,10 @@ questions! {
     has_str_regexes: Ocaml,
     /// A PADS list has a separator after its last item too.
     separates_last_item: Ocaml,
+    /// A PADS list looks for a separator first, and leaves a terminator that follows an item unread.
+    leaves_terminators: Ocaml,
+    /// `Pint` and `Pfloat` take a leading `+`.
+    reads_plus_signs: Standalone,
 }
 
 impl Dialect {

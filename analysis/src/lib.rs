@@ -54,6 +54,3 @@ pub use dialect::Dialect;
 pub use paths::normalize;
 pub use salsa::{CancellationToken, Cancelled};
 pub use syntax::{FileKind, TextRange, TextSize};
-
-// Until `filestore` imports these from their own floors.
-pub use names as ide;

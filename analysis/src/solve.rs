@@ -4,8 +4,6 @@
 //! budget, a check says nothing.
 
 pub(crate) mod constraints;
-pub mod contents;
-pub mod infer;
 pub mod load_only;
 mod sets;
 mod simplify;

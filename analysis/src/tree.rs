@@ -384,5 +384,3 @@ impl Drop for Node {
         }
     }
 }
-
-pub use crate::skinned::{definition, subtrees};

@@ -2,7 +2,7 @@
 
 use analysis::hir::{self, ExprId, Part, Site, Source, Spec};
 use analysis::tree::{self, Shape, Tree};
-use analysis::{Db, Item, pattern};
+use analysis::{Db, Item, pattern, skinned};
 use syntax::with_stack;
 
 use crate::fault::Fault;
@@ -11,7 +11,7 @@ use crate::program::{Clause, Compiler, Field, Kind, Node, NodeId, Program};
 
 /// The program for a spec, and the sites in it. `None` if `item` is no spec.
 pub fn compile(db: &Db, item: Item) -> Option<(Program, Vec<Site>)> {
-    let tree = &tree::definition(db, item)?.tree;
+    let tree = &skinned::definition(db, item)?.tree;
     let mut compiler = Compiler::new(db, item);
     compiler.program.root = compiler.node(tree);
     compiler.resolve_units();

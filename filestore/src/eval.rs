@@ -15,7 +15,6 @@ mod val;
 
 use std::sync::Mutex;
 
-use analysis::Dialect;
 use analysis::hir::Site;
 use rustc_hash::FxHashMap;
 
@@ -57,7 +56,7 @@ impl<'p> Evaluator<'p> {
         view: impl FnOnce(Val) -> Outcome<T>,
     ) -> Outcome<T> {
         let meter = Meter { evaluator: self, site: code.site, steps: 0, polled: 0, memory: 0 };
-        let is_hosted = self.expressions.dialect == Dialect::Ocaml;
+        let is_hosted = self.expressions.dialect.has_host();
         machine::run(meter, code, env).and_then(view).map_err(|fault| match fault {
             // The host may give a prelude name another type, or another meaning.
             Fault::Type(_) if is_hosted => Fault::Unknown,

@@ -4,6 +4,7 @@ mod binary;
 pub mod number;
 pub mod origins;
 mod pads;
+mod wish;
 
 use analysis::tree::{Shape, Tree};
 use bytes::Bytes;
@@ -14,6 +15,7 @@ use crate::eval::{Env, Evaluator, Val};
 use crate::program::{Compiler, Description, Program};
 use crate::value::shape::Shaped;
 use crate::value::{Misfit, Value};
+pub use wish::{Choices, Style, Wish};
 
 /// Reads, writes back and makes samples of the files that one description stands for.
 pub trait Format: Sync {
@@ -29,8 +31,7 @@ pub trait Format: Sync {
     fn write(&self, cx: Context, old: Option<&Bytes>, new: &mut Value) -> Result<Written, Misfit>;
 
     /// Bytes for a file that `scaffold` makes.
-    #[allow(dead_code)]
-    fn sample(&self, cx: Context) -> Result<Vec<u8>, Misfit>;
+    fn sample(&self, cx: Context, wish: &Wish) -> Result<Vec<u8>, Misfit>;
 
     /// Reads only for the flaws. A format that streams hands each over as it finds it.
     fn check(

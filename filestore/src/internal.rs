@@ -27,6 +27,16 @@ pub use crate::walk::Ending;
 use crate::{Cursor, Error, Spec, Value};
 pub use root::root_of;
 
+/// Writing a spec for a folder.
+pub mod infer {
+    pub use crate::infer::{infer, list};
+}
+
+/// Writing a folder for a spec.
+pub mod scaffold {
+    pub use crate::scaffold::{Refusal, Scaffolded, scaffold};
+}
+
 /// Reading sources.
 pub mod source {
     pub use crate::error::describe;

@@ -27,6 +27,7 @@
 // The floors, from the top. A module uses only those that come after it.
 //
 // - `internal`: a facade for the binary
+// - `scaffold`, `infer`
 // - `store`, `measure`, `spec`
 // - `load`, `report`: what a cursor can do
 // - `walk`: the one traversal
@@ -54,6 +55,8 @@ mod error;
 mod eval;
 mod fault;
 mod formats;
+#[allow(missing_docs)]
+mod infer;
 #[doc(hidden)]
 pub mod internal;
 mod load;
@@ -66,6 +69,8 @@ mod position;
 mod program;
 mod record;
 mod report;
+#[allow(missing_docs)]
+mod scaffold;
 mod source;
 mod spec;
 pub mod store;

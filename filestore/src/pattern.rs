@@ -1,5 +1,6 @@
 //! Compiled regular expressions, and the line-bound ones of PADS.
 
+mod example;
 mod runs;
 
 use std::ops::Range;
@@ -16,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use crate::fault::{Fault, Outcome};
 use crate::lock::lock;
+use example::Example;
 use runs::Runs;
 
 /// Compiles what [`analysis::pattern`] has translated.
@@ -104,7 +106,12 @@ impl LinePattern {
 
     /// A shortest text that matches, if no assertion is in the way.
     pub fn example(&self) -> Vec<u8> {
-        example(&self.hir)
+        Example { word: None, plainest: b" \n0a" }.of(&self.hir).unwrap_or_default()
+    }
+
+    /// A match that is easy to read, with `word` in it where that fits. `None` if it is too long.
+    pub fn sample(&self, word: Option<&[u8]>) -> Option<Vec<u8>> {
+        Example { word, plainest: b"aA0 " }.of(&self.hir)
     }
 
     /// The length of the match at the start of `text`.
@@ -158,26 +165,6 @@ fn within_line(hir: Hir, names_line_end: &mut bool) -> Hir {
             }
             *names_line_end |= holds(&class, b'\n');
             Hir::class(class)
-        }
-    }
-}
-
-fn example(hir: &Hir) -> Vec<u8> {
-    match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => Vec::new(),
-        HirKind::Literal(literal) => literal.0.to_vec(),
-        HirKind::Capture(capture) => example(&capture.sub),
-        HirKind::Repetition(it) => example(&it.sub).repeat(it.min as usize),
-        HirKind::Concat(parts) => parts.iter().flat_map(example).collect(),
-        // An assertion such as `\z` holds in few places, so it is the last choice.
-        HirKind::Alternation(parts) => {
-            let choices =
-                parts.iter().map(|it| (!it.properties().look_set().is_empty(), example(it)));
-            choices.min_by_key(|it| (it.0, it.1.len())).unwrap_or_default().1
-        }
-        HirKind::Class(class) => {
-            let mut plainest_first = b" \n0a".iter().copied().chain(b'!'..=b'~').chain(0..=127);
-            plainest_first.find(|&byte| holds(class, byte)).into_iter().collect()
         }
     }
 }

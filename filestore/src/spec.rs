@@ -4,9 +4,11 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use analysis::diagnostics::{Severity, diagnostics};
+use analysis::diagnostics::diagnostics;
 use analysis::hir::Namespace;
-use analysis::{Database, Db, File, FileKind, FileRange, Item, Status, ide};
+use analysis::names::find_definition;
+use analysis::problem::Severity;
+use analysis::{Database, Db, File, FileKind, FileRange, Item, Status};
 use rustc_hash::FxHashMap;
 
 use crate::compile::compile;
@@ -47,8 +49,8 @@ impl Spec {
         if !errors.is_empty() {
             return Err(OpenError::Invalid(errors));
         }
-        let item = ide::find_definition(&db, file, Namespace::Spec, name)
-            .map_err(OpenError::UnknownName)?;
+        let item =
+            find_definition(&db, file, Namespace::Spec, name).map_err(OpenError::UnknownName)?;
         Spec::located(&db, item)
             .ok_or_else(|| OpenError::UnknownName(format!("`{name}` is not a spec")))
     }

@@ -10,7 +10,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use analysis::hir::Namespace;
-use analysis::{Database, FileKind, Item, ide};
+use analysis::names::find_definition;
+use analysis::{Database, FileKind, Item};
 use expect_test::Expect;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -77,7 +78,7 @@ pub fn cost(cursor: &Cursor) -> (u64, u64, bool) {
 /// A database with one source, errors and all, and its spec `name`.
 pub fn item(db: &mut Database, path: &Path, source: &str, name: &str) -> Item {
     let file = db.set_file(path, FileKind::from_path(path).unwrap(), source);
-    ide::find_definition(db, file, Namespace::Spec, name).unwrap()
+    find_definition(db, file, Namespace::Spec, name).unwrap()
 }
 
 /// In OCaml's notation.

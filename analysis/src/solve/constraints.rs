@@ -10,7 +10,7 @@
 //!
 //! Whatever is not constant is left out. That can hide a clash, but never make one.
 
-pub(crate) mod constant;
+mod constant;
 mod fence;
 mod model;
 mod solve;

@@ -7,13 +7,15 @@ mod write;
 
 use bytes::Bytes;
 
-use super::{Context, Format, Written};
+use super::{Context, Format, Wish, Written};
 use crate::contents::{Contents, Detail};
 use crate::disk::{Input, Trouble};
 use crate::program::Program;
 use crate::program::layout::LayoutType;
 use crate::value::shape::Shaped;
 use crate::value::{Misfit, Value};
+
+const MAX_SAMPLE_BYTES: u64 = 1 << 30;
 
 impl Format for LayoutType {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
@@ -36,8 +38,10 @@ impl Format for LayoutType {
         write::write(cx.program, self.root, &bytes, [&old, new]).map(Written::from)
     }
 
-    fn sample(&self, cx: Context) -> Result<Vec<u8>, Misfit> {
-        let mut zeros = Value::of(&self.parse(cx, &Bytes::new(), Detail::Value).value);
-        Ok(self.write(cx, None, &mut zeros)?.bytes)
+    fn sample(&self, cx: Context, _: &Wish) -> Result<Vec<u8>, Misfit> {
+        match cx.program.layouts[self.root].size {
+            size @ ..=MAX_SAMPLE_BYTES => Ok(vec![0; size as usize]),
+            _ => Err(Misfit::new("file too large")),
+        }
     }
 }

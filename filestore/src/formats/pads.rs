@@ -3,6 +3,7 @@
 mod compile;
 mod metadata;
 mod read;
+mod sample;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -10,7 +11,7 @@ mod write;
 
 use bytes::Bytes;
 
-use super::{Context, Format, Written};
+use super::{Context, Format, Wish, Written};
 use crate::contents::{Contents, Detail};
 use crate::disk::{Input, Trouble};
 use crate::eval::Val;
@@ -33,8 +34,8 @@ impl Format for PadsType {
         write::write(cx, self.root, old, new).map(Written::from)
     }
 
-    fn sample(&self, cx: Context) -> Result<Vec<u8>, Misfit> {
-        write::plainest(cx, self.root)
+    fn sample(&self, cx: Context, wish: &Wish) -> Result<Vec<u8>, Misfit> {
+        Ok(sample::sample(cx, self.root, wish))
     }
 
     fn remarks(&self, cx: Context, bytes: &Bytes) -> Vec<u8> {

@@ -7,7 +7,7 @@ use analysis::hir::{
     RefId,
 };
 use analysis::names::{self, Scope, Target};
-use analysis::{Db, Dialect, Item, prelude};
+use analysis::{Db, Item, prelude};
 use rustc_hash::FxHashSet;
 use syntax::outline::ItemKind;
 
@@ -74,8 +74,7 @@ impl Compiler<'_> {
             next += 1;
         }
         let files: FxHashSet<_> = self.units.keys().map(|item| item.file(self.db)).collect();
-        self.program.expressions.may_shadow_prelude = self.program.expressions.dialect
-            == Dialect::Ocaml
+        self.program.expressions.may_shadow_prelude = self.program.expressions.dialect.has_host()
             && files.into_iter().any(|file| may_shadow_prelude(self.db, file));
     }
 

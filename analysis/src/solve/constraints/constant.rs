@@ -61,20 +61,6 @@ pub fn arguments(db: &Db, name: &Tree, outer: &Environment) -> Environment {
     name.arguments(db).into_iter().filter_map(value).collect()
 }
 
-/// The pattern of an `RE` or `REd`, and the default of an `REd`.
-pub fn regex(db: &Db, item: Item, expr: ExprId) -> Option<(Bytes, Option<Bytes>)> {
-    let aliases = std::iter::successors(Some((item, expr)), |&(item, expr)| helper(db, item, expr));
-    let (item, expr) = aliases.take(MAX_PARTS).last()?;
-    let exprs = &item.body(db).exprs;
-    let text = |expr| string(db, item, expr, &Vec::new());
-    let Expr::Constructor(name, Some(argument)) = &exprs[expr] else { return None };
-    match (name.rsplit('.').next()?, &exprs[*argument]) {
-        ("RE", _) => Some((text(*argument)?, None)),
-        ("REd", Expr::Tuple(pair)) => Some((text(*pair.first()?)?, text(*pair.get(1)?))),
-        _ => None,
-    }
-}
-
 /// The expression that a helper's name stands for.
 fn helper(db: &Db, item: Item, expr: ExprId) -> Option<(Item, ExprId)> {
     let Expr::Global(id) = item.body(db).exprs[expr] else { return None };

@@ -1,6 +1,5 @@
 //! `Printf.sprintf`.
 
-use analysis::Dialect;
 use analysis::printf::{self, Conversion, Piece};
 
 use super::{Builtin, Effect};
@@ -15,9 +14,11 @@ pub fn start(meter: &mut Meter, a: &[Val]) -> Outcome<Val> {
 }
 
 fn pieces<'f>(meter: &mut Meter, format: &'f Val) -> Outcome<Vec<Piece<'f>>> {
-    printf::parse(meter.text(format)?).map_err(|why| match meter.evaluator.expressions.dialect {
-        Dialect::Ocaml => Fault::Unknown,
-        Dialect::Standalone => Fault::Failed(why),
+    printf::parse(meter.text(format)?).map_err(|why| {
+        match meter.evaluator.expressions.dialect.has_host() {
+            true => Fault::Unknown,
+            false => Fault::Failed(why),
+        }
     })
 }
 

@@ -188,8 +188,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn is_hosted(&self) -> bool {
-        self.program.expressions.dialect == Dialect::Ocaml
+    fn dialect(&self) -> Dialect {
+        self.program.expressions.dialect
     }
 
     fn mark(&self) -> Mark {

@@ -73,22 +73,6 @@ pub fn write(
     }
 }
 
-/// The shortest text of a type, with zeros for numbers and the first of each choice.
-pub fn plainest(cx: Context, root: PadsId) -> Result<Vec<u8>, Misfit> {
-    let (source, strings, out) = Default::default();
-    let mut writer = Writer {
-        cx,
-        source,
-        rest: 0..0,
-        out,
-        strings,
-        keeps_columns: false,
-        has_crlf: false,
-        depth: 0,
-    };
-    writer.fresh(root, None).map(|()| writer.out)
-}
-
 /// If `file` is in Latin-1, puts the UTF-8 strings of `value` into Latin-1 too. No string that was
 /// loaded from such a file is changed by this.
 pub fn match_encoding(file: &[u8], value: &mut Value) -> Written {

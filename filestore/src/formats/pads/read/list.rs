@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
             self.item(item, detail)?;
             let (is_clean, gap) = (self.count() == mark.count, self.length_of(separator)?);
             // OCaml PADS reads a separator after the last item too.
-            if !is_last || self.is_hosted() {
+            if !is_last || self.dialect().separates_last_item() {
                 self.at += gap.unwrap_or(0);
             } else if gap == Some(self.bytes.len() - self.at) {
                 self.last_separator = Some(self.at);
@@ -94,13 +94,13 @@ impl<'a> Reader<'a> {
             end = self.length_of(terminator)?;
             match (gap, end) {
                 (Some(0), _) => {}
-                (Some(gap), Some(end)) if end > gap && !self.is_hosted() => {}
+                (Some(gap), Some(end)) if end > gap && !self.dialect().leaves_terminators() => {}
                 (Some(gap), _) => {
                     self.at += gap;
                     end = self.length_of(terminator)?;
                 }
                 // OCaml PADS leaves a terminator that follows an item directly.
-                (None, Some(_)) if self.is_hosted() => return Ok(()),
+                (None, Some(_)) if self.dialect().leaves_terminators() => return Ok(()),
                 (None, Some(_)) => {}
                 (None, None) => return self.expected_one_of(site, &[separator, terminator], ""),
             }

@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
     /// OCaml PADS reads no `+`.
     fn sign_length(&self) -> usize {
         usize::from(match self.rest().first() {
-            Some(b'+') => !self.is_hosted(),
+            Some(b'+') => self.dialect().reads_plus_signs(),
             first => first == Some(&b'-'),
         })
     }

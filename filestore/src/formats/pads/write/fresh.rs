@@ -1,6 +1,5 @@
 //! Text for a value that has none yet.
 
-use analysis::Dialect;
 use syntax::with_stack;
 
 use super::{Writer, Written, list};
@@ -101,7 +100,7 @@ impl Writer<'_> {
 
     /// OCaml PADS reads a separator after the last item, and the last line of a file has an end.
     pub(super) fn ends_with_separator(&self, separator: &[u8], end: &ListEnd) -> bool {
-        self.cx.program.expressions.dialect == Dialect::Ocaml
+        self.cx.program.expressions.dialect.separates_last_item()
             || separator.ends_with(b"\n") && matches!(end, ListEnd::At(Delimiter::Eof))
     }
 

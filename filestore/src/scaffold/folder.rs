@@ -4,12 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use analysis::solve::contents::Contents;
-use filestore::internal::printable_path;
-use filestore::internal::source::describe;
-
-/// The largest file of zeros that is written.
-const MAX_ZEROS: u64 = 1 << 30;
+use crate::error::describe;
+use crate::text::printable_path;
 
 pub struct Folder {
     /// Absolute, with no link in it. For a spec that is one file, that file.
@@ -103,11 +99,10 @@ impl Folder {
     }
 
     /// Replaces the contents of a file that [`Self::empty_file`] made.
-    pub fn fill(&mut self, path: &Path, contents: &Contents) {
-        let write = |mut file: File| match *contents {
-            Contents::Bytes(ref bytes) => file.write_all(bytes),
-            Contents::Zeros(size) if size > MAX_ZEROS => Err(io::ErrorKind::FileTooLarge.into()),
-            Contents::Zeros(size) => file.set_len(size),
+    pub fn fill(&mut self, path: &Path, contents: Result<Vec<u8>, String>) {
+        let write = |mut file: File| match contents.map_err(io::Error::other)? {
+            zeros if zeros.iter().all(|&byte| byte == 0) => file.set_len(zeros.len() as u64),
+            bytes => file.write_all(&bytes),
         };
         if self.relative(path).is_some() {
             self.note(path, File::options().write(true).truncate(true).open(path).and_then(write));

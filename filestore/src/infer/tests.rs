@@ -1,9 +1,9 @@
 //! That inferred specs validate is tested with the binary, on real folders.
 
+use analysis::fixture::Fixture;
 use expect_test::{Expect, expect};
 
 use super::*;
-use crate::fixture::Fixture;
 
 /// A path that ends in `/` is a folder, in `@` a link, and in `|` a FIFO.
 fn listing(paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Listing {

@@ -4,6 +4,7 @@
 //! a name that some of them lack becomes an option.
 
 mod group;
+mod listing;
 mod naming;
 mod select;
 #[cfg(test)]
@@ -11,11 +12,11 @@ mod tests;
 
 use std::collections::BTreeMap;
 
+use analysis::FileKind;
+pub use listing::list;
+use naming::Names;
 use rustc_hash::FxHashMap;
 use syntax::literal::quote;
-
-use crate::FileKind;
-use naming::Names;
 
 /// A folder's entries, by name.
 pub type Listing = BTreeMap<Vec<u8>, Node>;

@@ -6,15 +6,19 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use analysis::Db;
-use analysis::hir::{Def, Part, Site, Spec as Node};
-use analysis::solve::contents::{Choices, Contents, Style, candidates, default_contents};
+use analysis::hir::{Def, Part, Site};
 use analysis::solve::{ModelEntry, ModelKind};
 use analysis::tree::Origin;
-use filestore::internal::{Control, site_of, validate};
-use filestore::{Error, ErrorKind, Report, Spec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::candidates::candidates;
 use super::folder::Folder;
+use crate::control::Control;
+use crate::eval::{Env, Evaluator};
+use crate::formats::{self, Choices, Context, Style, Wish};
+use crate::load::validate;
+use crate::program::{Kind, Program};
+use crate::{Cursor, Error, ErrorKind, Report};
 
 /// In a recursive spec each new entry may call for another, so mending has limits.
 const MAX_ROUNDS: usize = 60;
@@ -32,7 +36,9 @@ struct Written {
 
 pub struct Builder<'a> {
     db: &'a Db,
-    spec: &'a Spec,
+    cursor: &'a Cursor,
+    /// What each part of the spec compiled to.
+    kinds: FxHashMap<Origin, &'a Kind>,
     folder: &'a mut Folder,
     style: Style,
     /// By canonical path, since a link may give a file a second one.
@@ -43,9 +49,15 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(db: &'a Db, spec: &'a Spec, folder: &'a mut Folder, style: Style) -> Builder<'a> {
+    pub fn new(
+        db: &'a Db,
+        cursor: &'a Cursor,
+        folder: &'a mut Folder,
+        style: Style,
+    ) -> Builder<'a> {
         let (files, choices, rounds) = Default::default();
-        Builder { db, spec, folder, style, files, choices, rounds }
+        let kinds = cursor.program.nodes.iter().rev().map(|it| (it.origin, &it.kind)).collect();
+        Builder { db, cursor, kinds, folder, style, files, choices, rounds }
     }
 
     /// Replaces any earlier attempt, and says what is still wrong.
@@ -53,8 +65,7 @@ impl<'a> Builder<'a> {
         self.folder.clear();
         model.iter().for_each(|entry| self.entry(entry));
         let limit = self.folder.size() + MAX_ADDED;
-        let cursor = self.spec.cursor(&self.folder.root);
-        let check = || validate(&cursor, &Control::default(), MAX_ADDED, None).0;
+        let check = || validate(self.cursor, &Control::default(), MAX_ADDED, None).0;
         for _ in 0..MAX_ROUNDS {
             let report = check();
             if self.folder.size() > limit || hits_a_limit(&report) || !self.mend(&report) {
@@ -89,20 +100,31 @@ impl<'a> Builder<'a> {
             return false;
         };
         let written = Written { origin, style: self.style, seed: self.files.len() + 1, retries: 0 };
-        self.folder.fill(&path, &self.contents(&written));
+        self.folder.fill(&path, self.contents(&written));
         self.files.insert(path, written);
         true
     }
 
-    fn contents(&self, file: &Written) -> Contents {
-        default_contents(self.db, file.origin, file.style, file.seed, &self.choices)
+    fn contents(&self, file: &Written) -> Result<Vec<u8>, String> {
+        let wish = Wish::new(file.style, file.seed, &self.choices);
+        let Some(Kind::Contents(description)) = self.kinds.get(&file.origin) else {
+            return Ok(wish.word().unwrap_or_default());
+        };
+        let program: &Program = &self.cursor.program;
+        let evaluator = &Evaluator::new(&program.expressions, &|| false);
+        let cx = Context { program, evaluator, env: &Env::default() };
+        formats::of(description).sample(cx, &wish).map_err(|misfit| misfit.message)
+    }
+
+    fn has_format(&self, file: &Written) -> bool {
+        matches!(self.kinds.get(&file.origin), Some(Kind::Contents(_)))
     }
 
     /// Whether anything was changed.
     fn mend(&mut self, report: &Report) -> bool {
         let (mut is_changed, mut retried) = (false, FxHashSet::default());
         for group in &report.groups {
-            let site = site_of(&group.first[0]);
+            let site = group.first[0].site;
             let is_in_pads = matches!(site.item.body(self.db).def, Def::Pads(_));
             let kind = group.first[0].kind;
             let earlier = *self.rounds.entry((site, kind)).and_modify(|it| *it += 1).or_default();
@@ -122,14 +144,14 @@ impl<'a> Builder<'a> {
     }
 
     fn add(&mut self, error: &Error) -> bool {
-        let Site { item, part: Part::Spec(spec) } = site_of(error) else {
+        let Site { item, part: Part::Spec(spec) } = error.site else {
             // The folder that a `matches` lists.
             return self.folder.directory(&error.path);
         };
         let origin = Origin { item, spec };
-        match origin.get(self.db) {
-            Node::File | Node::Pads(_) | Node::Binary(_) => self.file(&error.path, origin),
-            Node::Link => self.folder.link(&error.path, Path::new(".")),
+        match self.kinds.get(&origin) {
+            Some(Kind::File | Kind::Contents(_)) => self.file(&error.path, origin),
+            Some(Kind::Link) => self.folder.link(&error.path, Path::new(".")),
             _ => self.folder.directory(&error.path),
         }
     }
@@ -144,13 +166,10 @@ impl<'a> Builder<'a> {
             None => self.choices.remove(&condition).is_some(),
         };
 
-        let described =
-            self.files.iter().filter(|(_, it)| matches!(it.origin.get(self.db), Node::Pads(_)));
-        for (path, file) in described.filter(|_| is_changed) {
-            self.folder.fill(
-                path,
-                &default_contents(self.db, file.origin, file.style, file.seed, &self.choices),
-            );
+        for (path, file) in self.files.iter().filter(|_| is_changed) {
+            if self.has_format(file) {
+                self.folder.fill(path, self.contents(file));
+            }
         }
         is_changed
     }
@@ -160,13 +179,13 @@ impl<'a> Builder<'a> {
         let Ok(path) = error.path.canonicalize() else { return false };
         let Some(file) = self.files.get_mut(&path) else { return false };
         file.retries += 1;
-        let candidate = match (file.origin.get(self.db), error.kind) {
-            (Node::Pads(_), _) if file.retries <= Style::COUNT => {
+        let candidate = match (self.kinds.get(&file.origin), error.kind) {
+            (Some(Kind::Contents(_)), _) if file.retries <= Style::COUNT => {
                 file.style = file.style.next();
                 None
             }
-            (Node::File, ErrorKind::Predicate) => {
-                let all = candidates(self.db, site_of(error));
+            (Some(Kind::File), ErrorKind::Predicate) => {
+                let all = candidates(self.db, error.site);
                 if file.retries > all.len() + 1 {
                     return false;
                 }
@@ -174,8 +193,8 @@ impl<'a> Builder<'a> {
             }
             _ => return false,
         };
-        let contents = candidate.map_or_else(|| self.contents(&self.files[&path]), Contents::Bytes);
-        self.folder.fill(&path, &contents);
+        let contents = candidate.map_or_else(|| self.contents(&self.files[&path]), Ok);
+        self.folder.fill(&path, contents);
         true
     }
 }
