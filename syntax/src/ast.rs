@@ -163,7 +163,7 @@ families! {
         List(ListData) { data: Data }
         Option(OptionData) { data: Data }
         Map(MapData) { data: Data }
-        Unique(UniqueData) { data: Data }
+        Unique(UniqueData) { data: Data, among: Arguments }
     }
     Clause {
         Generator(Generator) { name: Name, list: Expr, matches: Matches }

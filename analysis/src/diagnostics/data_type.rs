@@ -43,7 +43,7 @@ impl Place {
 
     /// What stands under its names and checks, if that is known.
     fn core(mut self, db: &Db) -> Option<Place> {
-        while matches!(self.get(db), Data::Name(_) | Data::Checked { .. } | Data::Unique(_)) {
+        while matches!(self.get(db), Data::Name(_) | Data::Checked { .. } | Data::Unique { .. }) {
             self = self.below(db).pop()?;
         }
         Some(self)
@@ -157,7 +157,7 @@ fn loose_unique(db: &Db, root: Place) -> Option<Problem> {
     let mut pending = vec![root];
     while let Some(place) = pending.pop() {
         match place.get(db) {
-            Data::Unique(_) => {
+            Data::Unique { .. } => {
                 let message = "this `unique` has no effect: no list encloses it";
                 let problem = Problem::new(Code::NoEffect, place.site(), message);
                 return Some(problem.help("for a list without repeats, write `t unique list`"));

@@ -26,7 +26,11 @@ pub enum Data {
     List(DataId),
     Option(DataId),
     Map(DataId),
-    Unique(DataId),
+    /// `t unique(a, b)`: among the items where those are equal.
+    Unique {
+        data: DataId,
+        among: Vec<ExprId>,
+    },
     /// Only as the whole of a definition.
     Variants(Vec<(BinderId, DataId)>),
     Checked {
@@ -159,7 +163,7 @@ impl Data {
             Data::List(data)
             | Data::Option(data)
             | Data::Map(data)
-            | Data::Unique(data)
+            | Data::Unique { data, .. }
             | Data::Checked { data, .. } => vec![data],
             _ => Vec::new(),
         }
@@ -173,6 +177,7 @@ impl Body {
         while let Some(next) = pending.pop() {
             match &self.data[next] {
                 Data::Name(name) => exprs.extend(&self.refs[*name].arguments),
+                Data::Unique { among, .. } => exprs.extend(among),
                 Data::Checked { check, .. } => exprs.extend(check.exprs()),
                 _ => {}
             }
@@ -212,7 +217,7 @@ impl Body {
             Data::List(data) => before(data, " list", text),
             Data::Option(data) => before(data, " option", text),
             Data::Map(data) => before(data, " map", text),
-            Data::Unique(data) => before(data, " unique", text),
+            Data::Unique { data, .. } => before(data, " unique", text),
             Data::Checked { data, .. } => self.write_data(data, text),
             Data::Variants(ref variants) => {
                 for (index, &(binder, data)) in variants.iter().enumerate() {

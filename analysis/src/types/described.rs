@@ -175,7 +175,7 @@ impl Table<'_> {
         let (con, argument) = match item.body(self.db).data[id] {
             Data::Missing => return UNKNOWN,
             Data::Name(name) => return self.alias(item, name, Side::Rep),
-            Data::Unique(data) | Data::Checked { data, .. } => return inner(self, data),
+            Data::Unique { data, .. } | Data::Checked { data, .. } => return inner(self, data),
             Data::Any => (Con::Unit, None),
             Data::String | Data::OneOf(_) => (Con::String, None),
             Data::Int => (Con::Int, None),

@@ -43,7 +43,12 @@ pub(super) fn part(db: &Db, item: Item, id: DataId, out: &mut Sections) -> Optio
         Data::List(_) => "Fits an array, or repeated XML children.",
         Data::Option(_) => "Also fits a missing key or column, `null` and an empty cell.",
         Data::Map(_) => "Fits an object with any keys.",
-        Data::Unique(_) => "No earlier item of the enclosing list may have the same value here.",
+        Data::Unique { ref among, .. } if !among.is_empty() => {
+            "Of the items of the enclosing list that agree on the arguments, no two may have the same value here."
+        }
+        Data::Unique { .. } => {
+            "No earlier item of the enclosing list may have the same value here."
+        }
         Data::Checked { check, .. } if check.is_warning => {
             "A value, with a warning if the predicate fails."
         }

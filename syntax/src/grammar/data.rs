@@ -22,7 +22,7 @@ pub(super) fn definition(p: &mut Parser) {
     p.finish(mark, K::TypeDef);
 }
 
-/// `data_atom ("list" | "option" | "map" | "unique")*`
+/// `data_atom ("list" | "option" | "map" | "unique" arguments?)*`
 fn data(p: &mut Parser) {
     p.nested(|p| {
         let mark = p.mark();
@@ -34,6 +34,9 @@ fn data(p: &mut Parser) {
 fn suffixes(p: &mut Parser, mark: Mark) {
     while let Some(kind) = suffix(p) {
         p.keyword();
+        if kind == K::UniqueData {
+            values::arguments(p);
+        }
         p.finish(mark, kind);
     }
 }
@@ -56,8 +59,9 @@ pub(super) fn operand(p: &mut Parser) {
     if suffix(p).is_some_and(|kind| kind != K::OptionData) {
         let insert = |at, text: &str| Edit { range: TextRange::empty(at), text: text.into() };
         let edits = vec![insert(start, "("), insert(p.range().end(), ")")];
+        let fix = (p.nth(1) != K::LParen).then(|| Fix { title: "Add parentheses".into(), edits });
         let message = format!("a type that ends in `{}` needs parentheses here", p.text());
-        p.report(p.range(), message, Some(Fix { title: "Add parentheses".into(), edits }));
+        p.report(p.range(), message, fix);
         suffixes(p, mark);
     }
 }

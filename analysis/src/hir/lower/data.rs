@@ -52,7 +52,15 @@ impl Lower {
             ast::Data::List(it) => Data::List(self.guarding(|this| this.data(it.data()))),
             ast::Data::Map(it) => Data::Map(self.guarding(|this| this.data(it.data()))),
             ast::Data::Option(it) => Data::Option(self.data(it.data())),
-            ast::Data::Unique(it) => Data::Unique(self.data(it.data())),
+            ast::Data::Unique(it) => Data::Unique {
+                data: self.data(it.data()),
+                among: it
+                    .among()
+                    .iter()
+                    .flat_map(ast::Arguments::values)
+                    .map(|it| self.expr(Some(it)))
+                    .collect(),
+            },
             ast::Data::Checked(it) => self.scoped(|this| {
                 let data = this.data(it.data());
                 let value = this.binder(it.name(), BinderKind::DataValue(data));

@@ -119,6 +119,9 @@ impl Roots<'_> {
         for (id, data) in body.data.iter() {
             match *data {
                 Data::Name(name) => roots.arguments(Part::Data(id), name),
+                Data::Unique { ref among, .. } => {
+                    among.iter().for_each(|&it| roots.add(Part::Data(id), it, Role::Plain, None));
+                }
                 Data::Checked { check, .. } => roots.check(Part::Data(id), check),
                 _ => {}
             }
