@@ -4,6 +4,7 @@
 //! whose text changed. So an unchanged definition is never parsed again.
 
 mod index;
+mod links;
 mod namespace;
 mod update;
 
@@ -17,6 +18,7 @@ use syntax::{FileKind, Parse, Region, SyntaxError, TextRange, TextSize};
 use crate::dialect::Dialect;
 use crate::normalize;
 pub use index::{Import, Index};
+pub use links::Links;
 pub use namespace::{Name, Namespace};
 
 /// The largest source that is read.
@@ -31,6 +33,8 @@ pub type Db = dyn salsa::Database;
 pub struct Database {
     storage: salsa::Storage<Self>,
     files: Arc<FxHashMap<PathBuf, File>>,
+    links: Option<Arc<dyn Links>>,
+    importers: Arc<FxHashMap<File, Vec<File>>>,
     /// Files that an import named, for the caller to supply, each with its importer.
     wanted: Vec<(File, File)>,
     /// salsa never frees an input, so removed items are used again.
@@ -42,7 +46,7 @@ impl salsa::Database for Database {}
 
 #[salsa::input(debug)]
 pub struct File {
-    /// Normalised.
+    /// Normalised. With [`Links`], the real path.
     pub path: PathBuf,
     #[returns(copy)]
     pub kind: FileKind,

@@ -6,6 +6,7 @@ mod binary;
 mod data_type;
 mod dead_branch;
 mod duplicate_name;
+mod failing_steps;
 mod impossible_skin;
 mod limit;
 mod no_effect;
@@ -21,6 +22,7 @@ mod unused;
 mod useless_delay;
 mod width;
 
+pub use failing_steps::{Suspects, failing_steps};
 use syntax::{ErrorKind, Fix, SyntaxError, TextRange, TextSize};
 pub use unused::unused;
 

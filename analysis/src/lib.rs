@@ -49,7 +49,7 @@ pub mod text;
 pub mod tree;
 pub mod types;
 
-pub use db::{Database, Db, File, FileRange, Header, Import, Item, MAX_FILE_BYTES, Status};
+pub use db::{Database, Db, File, FileRange, Header, Import, Item, Links, MAX_FILE_BYTES, Status};
 pub use dialect::Dialect;
 pub use paths::normalize;
 pub use salsa::{CancellationToken, Cancelled};

@@ -1,6 +1,6 @@
 //! What the `iforest` binary shares with this crate. **Not part of the stable API.**
 //!
-//! [`compile`] and [`root_of`] ask the database and do no I/O. Everything else needs no database.
+//! [`compile`] and [`root_of`] ask the database and read no file. Everything else needs no database.
 
 pub mod json;
 mod root;
@@ -21,6 +21,7 @@ use crate::formats::{self, Context};
 pub use crate::load::{load, validate};
 pub use crate::measure::{FieldCost, Measurement, measure};
 use crate::program::Kind;
+pub use crate::source::links;
 pub use crate::store::document::{manifest, manifest_in_turn};
 pub use crate::text::{printable, printable_path};
 pub use crate::walk::Ending;

@@ -1,5 +1,7 @@
 //! The one place where sources are read from disk.
 
+pub mod links;
+
 use std::io;
 use std::path::Path;
 

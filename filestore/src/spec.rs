@@ -15,6 +15,7 @@ use crate::compile::compile;
 use crate::cursor::Place;
 use crate::error::describe;
 use crate::program::Program;
+use crate::source::links::Links;
 use crate::{Cursor, Diagnostic, Location, OpenError, Position, source};
 
 /// A checked spec, with everything that it uses. It is cheap to clone, and does not look at its
@@ -42,9 +43,9 @@ impl Spec {
         let kind = FileKind::from_path(path)
             .ok_or_else(|| unreadable(path, "it is not a .forest or .ml file"))?;
         let absolute = std::path::absolute(path).map_err(|it| unreadable(path, describe(&it)))?;
-        let mut db = Database::default();
-        let file = db.set_file(&absolute, kind, text);
-        db.load_imports(source::read_text);
+        let (mut db, links) = Links::database();
+        let file = db.set_file(&links.reach(&absolute), kind, text);
+        links.load_imports(&mut db);
         let errors = errors(&db);
         if !errors.is_empty() {
             return Err(OpenError::Invalid(errors));

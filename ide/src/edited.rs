@@ -22,7 +22,7 @@ impl<'db> Edited<'db> {
     ) -> Edited<'db> {
         let mut by_file = FxHashMap::<File, Vec<Edit>>::default();
         edits.iter().for_each(|(file, edit)| by_file.entry(*file).or_default().push(edit.clone()));
-        let mut copy = Database::default();
+        let mut copy = db.empty_copy();
         let edited = |file: File| {
             let text = format::apply(file.text(db), by_file.get(&file).map_or(&[], Vec::as_slice));
             (file, copy.set_file(file.path(db), file.kind(db), &text))

@@ -22,6 +22,8 @@ pub struct Prepared {
     /// The name alone: of `x_md`, the `x`.
     pub range: TextRange,
     pub name: String,
+    /// No other definition can use it.
+    pub is_local: bool,
 }
 
 /// `Ok(None)` where there is no name, and in host OCaml.
@@ -29,7 +31,8 @@ pub fn prepare(db: &Database, file: File, offset: TextSize) -> Result<Option<Pre
     let Some(mention) = mention_at(db, file, offset) else { return Ok(None) };
     let symbol = renamable(&Workspace::new(db), &mention)?;
     let name = symbol.name(db);
-    Ok(Some(Prepared { range: stem(&mention, name), name: name.to_string() }))
+    let is_local = symbol.kind(db) == SymbolKind::Variable;
+    Ok(Some(Prepared { range: stem(&mention, name), name: name.to_string(), is_local }))
 }
 
 /// Gives the text of an `.mli` file, if there is one. Those are no sources of ours.

@@ -7,6 +7,7 @@ mod draw;
 mod explain;
 mod fmt;
 mod reason;
+mod search;
 mod sources;
 mod tree;
 mod types;
@@ -37,6 +38,9 @@ enum Command {
         /// Accepted for editors that pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+        /// End when the process with this id does
+        #[arg(long = "clientProcessId", value_name = "ID")]
+        editor: Option<u32>,
     },
     /// Report errors and warnings in files and folders
     Check(check::Args),
@@ -117,7 +121,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
-        Command::Lsp { stdio: _ } => crate::lsp::serve(),
+        Command::Lsp { stdio: _, editor } => crate::lsp::serve(editor),
         Command::Check(args) => check::run(&args, out),
         Command::Explain(args) => explain::run(&args, out),
         Command::Tree(args) => tree::run(&args, out),

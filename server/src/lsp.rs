@@ -6,20 +6,30 @@
 
 mod backend;
 mod capabilities;
+mod configure;
 mod disk;
+mod editor_process;
 mod features;
+mod greeting;
 mod markup;
 mod measure;
 mod publish;
+mod refresh;
+mod report;
+mod scans;
+mod scope;
 mod server;
 mod settings;
 mod snapshot;
+mod stamp;
+mod survey;
 mod transport;
 mod uri;
 mod workspace;
 
 /// Serves one client on standard input and output, and ends the process.
-pub fn serve() -> ! {
+pub fn serve(editor: Option<u32>) -> ! {
+    editor.into_iter().for_each(editor_process::watch);
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .max_blocking_threads(8)

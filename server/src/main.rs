@@ -4,6 +4,7 @@
 mod cli;
 mod lines;
 mod lsp;
+mod ownership;
 mod units;
 mod walk;
 

@@ -1,15 +1,15 @@
 //! Turns a file's new text into the fewest changes of inputs.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 use syntax::FileKind;
-use syntax::outline::{ItemKind, ItemSpan, Outline, outline, rescan};
+use syntax::outline::{ItemSpan, Outline, outline, rescan};
 
-use super::{Database, File, Header, Import, Index, Item, MAX_FILE_BYTES, Placement, Status};
+use super::{Database, File, Header, Index, Item, MAX_FILE_BYTES, Placement, Status};
 use crate::paths::normalize;
 
 impl Database {
@@ -49,9 +49,7 @@ impl Database {
     /// Empties a file. It is asked for again if an import names it, now or later.
     pub fn forget(&mut self, path: &Path) {
         let file = self.set_absent(path, Status::Wanted);
-        let names_it =
-            |other: &File| other.index(self).imports.iter().any(|it| it.candidates.contains(&file));
-        let importers: Vec<File> = self.files().filter(names_it).collect();
+        let importers = self.importers(file).to_vec();
         self.wanted.extend(importers.into_iter().map(|importer| (file, importer)));
     }
 
@@ -71,7 +69,7 @@ impl Database {
         }
     }
 
-    fn intern_file(&mut self, path: &Path) -> File {
+    pub(super) fn intern_file(&mut self, path: &Path) -> File {
         let path = normalize(path);
         if let Some(&file) = self.files.get(&path) {
             return file;
@@ -110,8 +108,7 @@ impl Database {
             let mut items = file.items(self).to_vec();
             items.splice(replaced, new);
             let imports = items.iter().filter_map(|&item| self.import(file, item)).collect();
-            let index = Index::new(self, items, imports);
-            file.set_index(self).to(index);
+            self.set_items(file, items, imports);
         }
         file.set_placement(self).to(placement);
         file.set_text(self).to(text.into());
@@ -175,25 +172,5 @@ impl Database {
             .zip(spans)
             .map(|(item, span)| item.unwrap_or_else(|| make(span)))
             .collect()
-    }
-
-    fn import(&mut self, file: File, item: Item) -> Option<Import> {
-        let name = item.name(self);
-        let folder = file.path(self).parent().unwrap_or(Path::new(""));
-        let paths: Vec<PathBuf> = match item.kind(self) {
-            ItemKind::Import => match FileKind::from_path(Path::new(&name)) {
-                None | Some(FileKind::Ocaml) => Vec::new(),
-                Some(_) => vec![folder.join(&name)],
-            },
-            ItemKind::Open if name.is_empty() || name.contains('.') => Vec::new(),
-            ItemKind::Open => {
-                let small = name[..1].to_ascii_lowercase() + &name[1..];
-                vec![folder.join(format!("{small}.ml")), folder.join(format!("{name}.ml"))]
-            }
-            _ => return None,
-        };
-        let candidates: Vec<File> = paths.iter().map(|path| self.intern_file(path)).collect();
-        self.wanted.extend(candidates.iter().map(|&candidate| (candidate, file)));
-        Some(Import { item, candidates })
     }
 }

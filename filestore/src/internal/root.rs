@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use analysis::hir::{Def, Part, Site};
-use analysis::{Db, Item, normalize};
+use analysis::{Database, Item};
 use rustc_hash::FxHashSet;
 use syntax::ast::{self, AstNode};
 
 /// The folder that a spec is measured against, and the name of the definition whose comment gives
 /// it. `n @ h` has the folder of `n`, as do `n` and `<n>`.
-pub fn root_of(db: &Db, mut item: Item) -> Option<(Site, PathBuf)> {
+pub fn root_of(db: &Database, mut item: Item) -> Option<(Site, PathBuf)> {
     let mut seen = FxHashSet::default();
     while seen.insert(item) {
         let body = item.body(db);
@@ -22,7 +22,7 @@ pub fn root_of(db: &Db, mut item: Item) -> Option<(Site, PathBuf)> {
     None
 }
 
-fn own_root(db: &Db, item: Item) -> Option<PathBuf> {
+fn own_root(db: &Database, item: Item) -> Option<PathBuf> {
     // Most definitions need no parse.
     item.text(db).contains("filestore").then_some(())?;
     let comments = ast::leading_comments(item.parse(db).definition()?.syntax());
@@ -31,5 +31,5 @@ fn own_root(db: &Db, item: Item) -> Option<PathBuf> {
         .rev()
         .find_map(|comment| comment.filestore())
         .filter(|it| !it.is_empty())?;
-    Some(normalize(&item.file(db).path(db).parent()?.join(path)))
+    Some(db.path_beside(item.file(db), path))
 }

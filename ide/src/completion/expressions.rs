@@ -161,7 +161,7 @@ fn filled_copy(context: &Context) -> (Database, File) {
     let db = context.db;
     let mut text = context.file.text(db).to_string();
     text.replace_range(std::ops::Range::<usize>::from(context.range), FILLER);
-    let mut copy = Database::default();
+    let mut copy = db.empty_copy();
     let file = copy.set_file(context.file.path(db), context.file.kind(db), &text);
     copy.load_imports(|path| {
         let file = db.file(path).filter(|file| *file.status(db) == Status::Present);

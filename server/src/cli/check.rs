@@ -10,8 +10,10 @@ use analysis::{File, FileRange};
 use serde_json::{Map, Value, json};
 
 use super::draw::{self, Drawing};
-use super::sources::{self, Sources};
+use super::search::Search;
+use super::sources::Sources;
 use super::{Exit, Outcome};
+use crate::ownership::is_source;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -40,9 +42,15 @@ enum Format {
 }
 
 pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
-    let (paths, listing) = sources::expand(&args.paths);
-    let (sources, complaints) = Sources::read(&paths);
+    let mut search = Search::of(&args.paths);
+    let (mut sources, complaints) = Sources::read(&search.paths);
     complaints.iter().for_each(|complaint| draw::complain(complaint));
+    search.leave_out_foreign(&mut sources);
+    let is_idle =
+        complaints.is_empty() && !sources.files.iter().any(|&it| is_source(&sources.db, it));
+    let nothing_found = search.nothing_found().filter(|_| is_idle);
+    nothing_found.iter().for_each(|warning| draw::warn(warning));
+    let listing = search.exit;
     let by_file = sources.diagnostics();
     let all = || by_file.iter().flat_map(|(file, found)| found.iter().map(|it| (*file, it)));
     let total = |severity| all().filter(|(_, it)| it.severity == severity).count() as u64;
@@ -71,7 +79,7 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     std::mem::forget(sources);
     Ok(if !complaints.is_empty() {
         Exit::Unusable
-    } else if errors > 0 || args.deny_warnings && warnings > 0 {
+    } else if errors > 0 || args.deny_warnings && (warnings > 0 || nothing_found.is_some()) {
         listing.max(Exit::ErrorsFound)
     } else {
         listing

@@ -24,10 +24,15 @@ pub(super) fn note(text: &str) {
 
 /// Prints `error: message` on standard error.
 pub(super) fn complain(message: &str) {
-    note(
-        &Renderer::styled()
-            .render(&[Group::with_title(Level::ERROR.primary_title(plain(message)))]),
-    );
+    headline(Level::ERROR, message);
+}
+
+pub(super) fn warn(message: &str) {
+    headline(Level::WARNING, message);
+}
+
+fn headline(level: Level, message: &str) {
+    note(&Renderer::styled().render(&[Group::with_title(level.primary_title(plain(message)))]));
 }
 
 /// Finds and draws places in the sources.

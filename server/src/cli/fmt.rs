@@ -8,6 +8,8 @@ use analysis::{FileKind, MAX_FILE_BYTES, Status};
 use filestore::internal::source;
 use syntax::encoding::{Encoding, decode, encode};
 
+use super::search::Search;
+use super::sources::Sources;
 use super::{Exit, Failure, Outcome, draw, sources};
 
 #[derive(clap::Subcommand)]
@@ -44,8 +46,13 @@ pub(super) fn run(Command::Fmt(args): Command, out: &mut dyn Write) -> Outcome {
     if args.paths.iter().any(|path| path == Path::new("-")) {
         return standard_input(&args, out);
     }
-    let (paths, mut exit) = sources::expand(&args.paths);
-    for path in paths {
+    let mut search = Search::of(&args.paths);
+    search.leave_out_foreign(&mut Sources::read(&search.evidence()).0);
+    if let Some(warning) = search.nothing_found().filter(|_| search.paths.is_empty()) {
+        draw::warn(&warning);
+    }
+    let mut exit = search.exit;
+    for path in search.paths {
         match file(&path, args.check) {
             Ok(true) if args.check => {
                 writeln!(out, "{}", draw::plain(&path.display().to_string()))?;

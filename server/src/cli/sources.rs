@@ -1,17 +1,18 @@
 //! The sources that a command was given, and what they import.
 
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use analysis::diagnostics::{self, Diagnostic};
 use analysis::hir::Namespace;
 use analysis::names::find_definition;
 use analysis::problem::Severity;
-use analysis::{Database, File, FileKind, Item, Status, normalize};
+use analysis::{Database, File, FileKind, Item, Status};
+use filestore::internal::links::{self, Links};
 use filestore::internal::source;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exit, Failure, draw};
-use crate::walk;
 
 pub(super) struct Sources {
     pub db: Database,
@@ -19,29 +20,6 @@ pub(super) struct Sources {
     pub files: Vec<File>,
     /// Those files' paths as the user spelt them.
     spellings: FxHashMap<File, PathBuf>,
-}
-
-/// The files among `paths` and the sources under the folders among them; with no path, under the
-/// current folder. What cannot be listed is reported, and makes the status `Unusable`.
-pub(super) fn expand(paths: &[PathBuf]) -> (Vec<PathBuf>, Exit) {
-    let here = [PathBuf::from(".")];
-    let (mut files, mut exit) = (Vec::new(), Exit::Fine);
-    for path in if paths.is_empty() { &here } else { paths } {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        for found in walk::sources(path) {
-            match found {
-                Ok(file) => files.push(file.strip_prefix(".").unwrap_or(&file).to_owned()),
-                Err(error) => {
-                    draw::complain(&format!("cannot list {error}"));
-                    exit = Exit::Unusable;
-                }
-            }
-        }
-    }
-    (files, exit)
 }
 
 /// A file's kind, by its extension.
@@ -55,10 +33,10 @@ pub(super) fn kind_of(path: &Path) -> Result<FileKind, String> {
 impl Sources {
     /// Reads files and their imports. Also returns a message for each file that cannot be read.
     pub fn read(paths: &[PathBuf]) -> (Sources, Vec<String>) {
-        let mut sources =
-            Sources { db: Database::default(), files: Vec::new(), spellings: FxHashMap::default() };
-        let complaints = paths.iter().filter_map(|path| sources.add(path).err()).collect();
-        sources.db.load_imports(source::read_text);
+        let (db, links) = Links::database();
+        let mut sources = Sources { db, files: Vec::new(), spellings: FxHashMap::default() };
+        let complaints = paths.iter().filter_map(|path| sources.add(path, &links).err()).collect();
+        links.load_imports(&mut sources.db);
         (sources, complaints)
     }
 
@@ -68,19 +46,25 @@ impl Sources {
         complaints.pop().map_or(Ok(sources), |message| Err(Failure::Unusable(message)))
     }
 
-    fn add(&mut self, path: &Path) -> Result<(), String> {
+    fn add(&mut self, path: &Path, links: &Links) -> Result<(), String> {
         let kind = kind_of(path)?;
         let unreadable = |reason: String| format!("cannot read {}: {reason}", path.display());
         let absolute = std::path::absolute(path).map_err(|it| unreadable(source::describe(&it)))?;
+        let absolute = links.reach(&absolute);
         let file = match source::read_text(path) {
             Ok(text) => self.db.set_file(&absolute, kind, &text),
             Err(Status::Unreadable(reason)) => return Err(unreadable(reason)),
             Err(status) => self.db.set_absent(&absolute, status),
         };
-        if self.spellings.insert(file, path.to_owned()).is_none() {
+        if let Entry::Vacant(spelling) = self.spellings.entry(file) {
+            spelling.insert(path.to_owned());
             self.files.push(file);
         }
         Ok(())
+    }
+
+    pub fn file(&self, path: &Path) -> Option<File> {
+        self.db.file(&links::identity(&std::path::absolute(path).ok()?))
     }
 
     pub fn main(&self) -> File {
@@ -96,7 +80,7 @@ impl Sources {
     pub fn display(&self, file: File) -> String {
         let path = self.spellings.get(&file).cloned().unwrap_or_else(|| {
             let (path, here) = (file.path(&self.db), std::env::current_dir().unwrap_or_default());
-            path.strip_prefix(normalize(&here)).unwrap_or(path).to_owned()
+            path.strip_prefix(links::real(&here)).unwrap_or(path).to_owned()
         });
         path.display().to_string()
     }

@@ -5,28 +5,33 @@ use std::time::Duration;
 
 use analysis::File;
 use lsp_types::*;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::{self, Abilities};
 use super::features::{
-    calls, completion, diagnostics, edits, explain, extensions, hints, hover, moves, navigation,
+    calls, completion, edits, explain, extensions, hints, hover, moves, navigation, rename,
     signature, structure, tokens,
 };
+use super::greeting::Greeting;
+use super::publish::Publisher;
+use super::scope::{Folder, Scope};
 use super::server::{Cause, Server};
+use super::settings::Configuration;
 use super::snapshot::Snapshot;
-use super::{disk, measure, publish, uri};
+use super::{configure, disk, editor_process, measure, refresh, uri};
 
 /// How long a request that is useful without the whole index waits for it.
 const PATIENCE: Duration = Duration::from_millis(300);
 
 pub struct Backend {
     pub server: Arc<Server>,
+    publisher: Arc<Publisher>,
 }
 
 pub fn service() -> (LspService<Backend>, ClientSocket) {
-    LspService::build(|client| Backend { server: Server::new(client) })
+    LspService::build(|client| Backend { server: Server::new(client), publisher: Arc::default() })
         .custom_method("iforest/delayTree", Backend::delay_tree)
         .custom_method("iforest/types", Backend::types)
         .custom_method("iforest/attachFilestore", Backend::attach_filestore)
@@ -35,6 +40,10 @@ pub fn service() -> (LspService<Backend>, ClientSocket) {
 }
 
 impl Backend {
+    async fn index_or_patience(&self) {
+        let _ = tokio::time::timeout(PATIENCE, self.server.scans.finished()).await;
+    }
+
     /// Answers when the workspace is indexed, or after [`PATIENCE`] with what is known by then.
     async fn ask<P: Clone + Send + 'static, T: Send + 'static>(
         &self,
@@ -43,9 +52,7 @@ impl Backend {
         params: P,
     ) -> Result<Option<T>> {
         let answer = move |snapshot: &Snapshot, file| feature(snapshot, file, params.clone());
-        let indexed =
-            async { drop(tokio::time::timeout(PATIENCE, self.server.scans.finished()).await) };
-        self.server.read_file(document.uri, indexed, answer).await
+        self.server.read_file(document.uri, self.index_or_patience(), answer).await
     }
 
     /// Answers once the workspace is indexed, since a partial answer would be a wrong one.
@@ -79,29 +86,19 @@ impl Backend {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let client = Abilities::of(&params);
-        let mut workspace = self.server.workspace();
+        let (server, greeting) = (&self.server, Greeting::of(params));
+        let client = Abilities::of(greeting.capabilities());
+        let mut workspace = server.workspace();
         workspace.client = client;
-        workspace.settings.update(&params.initialization_options.unwrap_or_default());
-        let folders =
-            params.workspace_folders.map(|all| all.into_iter().map(|folder| folder.uri).collect());
-        let folders: Vec<Url> = folders.unwrap_or_else(|| params.root_uri.into_iter().collect());
-        workspace.folders =
-            folders.iter().map(uri::to_path).filter(|path| path.is_absolute()).collect();
+        workspace.configuration = Configuration::new(greeting.options());
+        workspace.scope = Arc::new(Scope { folders: greeting.folders(), ..Scope::default() });
+        greeting.process_id().into_iter().for_each(editor_process::watch);
 
-        self.server.scans.ask();
-        tokio::spawn(disk::follow(self.server.clone()));
-        tokio::spawn(publish::ask_for_refreshes(
-            self.server.clone(),
-            self.server.changes.subscribe(),
-        ));
-        tokio::spawn(measure::follow(self.server.clone(), self.server.changes.subscribe()));
-        if !client.pulls_diagnostics {
-            tokio::spawn(publish::push_diagnostics(
-                self.server.clone(),
-                self.server.changes.subscribe(),
-            ));
-        }
+        server.scans.walk_everything();
+        tokio::spawn(disk::follow(server.clone()));
+        tokio::spawn(refresh::ask_for_refreshes(server.clone(), server.changes.subscribe()));
+        tokio::spawn(measure::follow(server.clone(), server.changes.subscribe()));
+        tokio::spawn(self.publisher.clone().follow(server.clone(), server.changes.subscribe()));
         let info =
             ServerInfo { name: "iforest".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
         Ok(InitializeResult {
@@ -111,16 +108,10 @@ impl LanguageServer for Backend {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        if self.server.workspace().client.watches_files {
-            let watcher = Registration {
-                id: "sources".into(),
-                method: "workspace/didChangeWatchedFiles".into(),
-                register_options: Some(
-                    json!({ "watchers": [{ "globPattern": "**/*.{forest,skin,layout,ml}" }] }),
-                ),
-            };
-            // If it is refused, polling still finds the changes.
-            let _ = self.server.client.register_capability(vec![watcher]).await;
+        configure::start(&self.server);
+        let registrations = capabilities::registrations(self.server.workspace().client);
+        if !registrations.is_empty() {
+            let _ = self.server.client.register_capability(registrations).await;
         }
     }
 
@@ -130,6 +121,10 @@ impl LanguageServer for Backend {
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         self.server.change(Cause::Edit, |workspace| workspace.open(params.text_document));
+        let workspace = self.server.workspace();
+        if workspace.stray_folders().iter().any(|it| !workspace.scope.neighbours.contains_key(it)) {
+            self.server.scans.look();
+        }
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
@@ -140,40 +135,48 @@ impl LanguageServer for Backend {
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.server.change(Cause::Other, |workspace| workspace.close(&params.text_document.uri));
+        let uri = params.text_document.uri;
+        if self.server.workspace().document(&uri).is_some() {
+            self.server.change(Cause::Other, |workspace| workspace.close(&uri));
+            disk::notice(&self.server, [uri].into_iter());
+        }
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        self.server.change(Cause::Other, |workspace| workspace.settings.update(&params.settings));
+        configure::notice(&self.server, &params.settings);
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.server.change(Cause::Other, |workspace| {
-            for path in params.changes.iter().map(|change| uri::to_path(&change.uri)) {
-                if workspace.stamps.contains_key(&path) {
-                    workspace.reload(&path);
-                }
-            }
-        });
-        // Whether a new file belongs in the index is for the walk to say.
-        self.server.scans.ask();
+        disk::notice(&self.server, params.changes.into_iter().map(|change| change.uri));
+    }
+
+    async fn did_rename_files(&self, _: RenameFilesParams) {
+        self.server.scans.walk_everything();
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let paths = |folders: &[WorkspaceFolder]| {
-            folders.iter().map(|it| uri::to_path(&it.uri)).collect::<Vec<_>>()
-        };
-        let (added, removed) = (paths(&params.event.added), paths(&params.event.removed));
-        self.server.change(Cause::Other, |workspace| workspace.change_folders(added, &removed));
-        self.server.scans.ask();
+        let WorkspaceFoldersChangeEvent { added, removed } = params.event;
+        self.server.change(Cause::Other, |workspace| {
+            let folders = &mut Arc::make_mut(&mut workspace.scope).folders;
+            folders.retain(|folder| removed.iter().all(|it| uri::to_path(&it.uri) != folder.spelt));
+            folders.extend(added.iter().filter_map(|it| Folder::of(&it.uri)));
+        });
+        self.server.scans.walk_everything();
     }
 
     async fn diagnostic(
         &self,
         params: DocumentDiagnosticParams,
     ) -> Result<DocumentDiagnosticReportResult> {
-        let uri = params.text_document.uri;
-        self.server.read(move |snapshot| diagnostics::report(snapshot, &uri)).await
+        self.index_or_patience().await;
+        self.publisher.pull_document(&self.server, params).await
+    }
+
+    async fn workspace_diagnostic(
+        &self,
+        params: WorkspaceDiagnosticParams,
+    ) -> Result<WorkspaceDiagnosticReportResult> {
+        Ok(self.publisher.pull_workspace(&self.server, params).await.into())
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
@@ -313,22 +316,16 @@ impl LanguageServer for Backend {
         &self,
         at: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        self.ask_workspace(at.text_document, edits::prepare_rename, at.position).await?.transpose()
+        self.ask_workspace(at.text_document, rename::prepare, at.position).await?.transpose()
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        // Edits worked out from an outdated copy of a closed file would damage it.
-        self.server.scans.ask();
         let at = params.text_document_position;
-        self.ask_workspace(at.text_document, edits::rename, (at.position, params.new_name))
-            .await?
-            .transpose()
+        rename::rename(&self.server, at.text_document.uri, at.position, params.new_name).await
     }
 
     async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
-        self.server.scans.ask();
-        self.server.scans.finished().await;
-        self.server.read(move |snapshot| moves::will_rename(snapshot, &params.files)).await
+        moves::will_rename(&self.server, &params.files).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
@@ -338,16 +335,15 @@ impl LanguageServer for Backend {
         Ok(actions.map(|actions| [actions, explanations].concat()))
     }
 
-    async fn execute_command(&self, mut params: ExecuteCommandParams) -> Result<Option<Value>> {
-        if params.command == explain::COMMAND {
-            let message = explain::message(&params.arguments)?;
-            self.server.client.show_message(MessageType::INFO, &message).await;
-            return Ok(Some(message.into()));
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        match params.command.as_str() {
+            explain::COMMAND => {
+                let message = explain::message(&params.arguments)?;
+                self.server.client.show_message(MessageType::INFO, &message).await;
+                Ok(Some(message.into()))
+            }
+            edits::APPLY_EDIT => edits::apply(&self.server, params.arguments).await.map(|()| None),
+            other => Err(Error::invalid_params(format!("there is no command `{other}`"))),
         }
-        let edit = params.arguments.pop().filter(|_| params.command == edits::APPLY_EDIT);
-        let edit = edit.and_then(|edit| serde_json::from_value(edit).ok());
-        let edit =
-            edit.ok_or_else(|| Error::invalid_params("expected `iforest.applyEdit` with an edit"))?;
-        self.server.client.apply_edit(edit).await.map(|_| None)
     }
 }

@@ -1,7 +1,7 @@
 //! What the client can do, and what the server tells it that it can.
 
 use lsp_types::*;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::features::{completion, edits, explain, moves, signature, tokens};
 use crate::lines::Unit;
@@ -10,6 +10,8 @@ use crate::lines::Unit;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Abilities {
     pub unit: Unit,
+    pub can_pull: bool,
+    /// It can also be told to pull again. Any other client would miss late results, so it gets pushes.
     pub pulls_diagnostics: bool,
     pub related_information: bool,
     pub markdown_hover: bool,
@@ -22,24 +24,28 @@ pub struct Abilities {
     pub nested_symbols: bool,
     /// It knows the kinds of symbol that came after the protocol's first version.
     pub newer_symbol_kinds: bool,
+    pub newer_workspace_symbol_kinds: bool,
     pub folds_whole_lines: bool,
     pub max_folds: Option<usize>,
     pub versioned_edits: bool,
     pub prepares_rename: bool,
     pub action_literals: bool,
     pub shows_progress: bool,
-    pub refreshes_diagnostics: bool,
     pub refreshes_hints: bool,
     pub refreshes_tokens: bool,
     pub watches_files: bool,
+    pub gives_settings: bool,
+    /// It tells of changed settings only when it is asked to.
+    pub registers_for_settings: bool,
+    /// It opens every file as UTF-8, and would save a Latin-1 one damaged.
+    pub misreads_latin1: bool,
     pub wants_did_analyze: bool,
     /// It runs [`explain::COMMAND`] itself.
     pub shows_explanations: bool,
 }
 
 impl Abilities {
-    pub fn of(params: &InitializeParams) -> Abilities {
-        let all = serde_json::to_value(&params.capabilities).unwrap_or_default();
+    pub fn of(all: &Value) -> Abilities {
         let given = |pointer| all.pointer(pointer).filter(|value| !value.is_null());
         let has = |pointer| given(pointer) == Some(&Value::Bool(true));
         let lists = |pointer, wanted: &str| {
@@ -47,29 +53,38 @@ impl Abilities {
                 .and_then(Value::as_array)
                 .is_some_and(|list| list.contains(&wanted.into()))
         };
-        let refreshes_diagnostics = has("/workspace/diagnostic/refreshSupport");
-        // Neovim 0.11 pulls only for the buffer that changed and cannot be asked to pull again, so
-        // it would miss an error that an edit in another file causes.
-        let misses_other_files = !refreshes_diagnostics
-            && params.client_info.as_ref().is_some_and(|it| it.name == "Neovim");
-        let pulls_diagnostics = given("/textDocument/diagnostic").is_some() && !misses_other_files;
+        // The list is in the client's order of preference.
+        let prefers_markdown = |pointer| {
+            let formats = given(pointer).and_then(Value::as_array).into_iter().flatten();
+            formats.filter_map(Value::as_str).find(|it| ["markdown", "plaintext"].contains(it))
+                == Some("markdown")
+        };
+        let knows_structs = |pointer| {
+            given(pointer)
+                .and_then(Value::as_array)
+                .is_some_and(|it| it.contains(&json!(SymbolKind::STRUCT)))
+        };
+        let can_pull = given("/textDocument/diagnostic").is_some();
+        // Clients built on lsp-types use the second spelling.
+        let refreshes = has("/workspace/diagnostics/refreshSupport")
+            || has("/workspace/diagnostic/refreshSupport");
         Abilities {
             unit: if lists("/general/positionEncodings", "utf-8") {
                 Unit::Byte
             } else {
                 Unit::Utf16
             },
-            pulls_diagnostics,
+            can_pull,
+            pulls_diagnostics: can_pull && refreshes,
             related_information: has("/textDocument/publishDiagnostics/relatedInformation")
+                || has("/textDocument/diagnostic/relatedInformation")
                 || given("/textDocument/publishDiagnostics").is_none(),
-            markdown_hover: lists("/textDocument/hover/contentFormat", "markdown"),
-            markdown_completion: lists(
+            markdown_hover: prefers_markdown("/textDocument/hover/contentFormat"),
+            markdown_completion: prefers_markdown(
                 "/textDocument/completion/completionItem/documentationFormat",
-                "markdown",
             ),
-            markdown_signatures: lists(
+            markdown_signatures: prefers_markdown(
                 "/textDocument/signatureHelp/signatureInformation/documentationFormat",
-                "markdown",
             ),
             parameter_offsets: has(
                 "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
@@ -78,7 +93,8 @@ impl Abilities {
             definition_links: has("/textDocument/definition/linkSupport"),
             type_definition_links: has("/textDocument/typeDefinition/linkSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
-            newer_symbol_kinds: given("/textDocument/documentSymbol/symbolKind/valueSet").is_some(),
+            newer_symbol_kinds: knows_structs("/textDocument/documentSymbol/symbolKind/valueSet"),
+            newer_workspace_symbol_kinds: knows_structs("/workspace/symbol/symbolKind/valueSet"),
             folds_whole_lines: has("/textDocument/foldingRange/lineFoldingOnly"),
             max_folds: given("/textDocument/foldingRange/rangeLimit")
                 .and_then(Value::as_u64)
@@ -87,20 +103,39 @@ impl Abilities {
             prepares_rename: has("/textDocument/rename/prepareSupport"),
             action_literals: given("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
             shows_progress: has("/window/workDoneProgress"),
-            refreshes_diagnostics,
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            gives_settings: has("/workspace/configuration"),
+            registers_for_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
+            misreads_latin1: has("/experimental/iforestMisreadsLatin1"),
             wants_did_analyze: has("/experimental/iforestDidAnalyze"),
             shows_explanations: has("/experimental/iforestExplain"),
         }
     }
 }
 
+/// What a client gives notice of only on request. Without it, polling still finds changed files.
+pub fn registrations(client: Abilities) -> Vec<Registration> {
+    let globs = ["**/*.{forest,skin,layout,ml}", "**/.gitignore"];
+    let watchers = json!({ "watchers": globs.map(|glob| json!({ "globPattern": glob })) });
+    let all = [
+        (client.watches_files, "workspace/didChangeWatchedFiles", watchers),
+        (client.registers_for_settings, "workspace/didChangeConfiguration", json!({})),
+    ];
+    let registration = |(_, method, options): (bool, &str, Value)| Registration {
+        id: method.into(),
+        method: method.into(),
+        register_options: Some(options),
+    };
+    all.into_iter().filter(|it| it.0).map(registration).collect()
+}
+
 pub fn of_server(client: Abilities) -> ServerCapabilities {
     let diagnostics = DiagnosticOptions {
         identifier: Some("iforest".into()),
         inter_file_dependencies: true,
+        workspace_diagnostics: true,
         ..DiagnosticOptions::default()
     };
     let sync = TextDocumentSyncOptions {

@@ -10,6 +10,8 @@ pub mod hints;
 pub mod hover;
 pub mod moves;
 pub mod navigation;
+pub mod rename;
 pub mod signature;
 pub mod structure;
 pub mod tokens;
+pub mod workspace_edit;

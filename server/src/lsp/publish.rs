@@ -1,97 +1,249 @@
-//! Tells the client what a change has made out of date.
+//! Gets diagnostics to the client: the open documents' at once, and the rest when typing pauses.
 
-use std::sync::Arc;
-use std::time::Duration;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use lsp_types::notification::Notification;
-use lsp_types::{Diagnostic, Url};
+use lsp_types::*;
 use rustc_hash::FxHashMap;
-use serde_json::{Value, json};
+use tokio::sync::watch;
+use tokio::time::{sleep, timeout};
+use tower_lsp::jsonrpc::Result;
 
 use super::features::diagnostics;
-use super::server::{Changes, Server};
-use super::workspace::Document;
+use super::report::{self, Entry, Report, result_id};
+use super::server::{Cause, Changes, Server};
+use super::snapshot::Snapshot;
+use super::uri;
 
-/// Typing must pause this long before the client is asked to refresh its other documents.
-const SETTLE: Duration = Duration::from_millis(120);
+/// Typing must pause this long before the closed files are checked.
+const SETTLE: Duration = Duration::from_millis(80);
+/// A client that pulls, but has not asked about the workspace by then, gets its closed files pushed.
+const GRACE: Duration = Duration::from_secs(2);
 
-/// Pushes the open documents' diagnostics, for a client that does not pull them.
-pub async fn push_diagnostics(server: Arc<Server>, mut changes: Changes) {
-    let mut sent: FxHashMap<Url, (u64, Vec<Diagnostic>)> = FxHashMap::default();
-    loop {
-        changes.mark_unchanged();
-        let mut open: Vec<Document> = server.workspace().documents.values().cloned().collect();
-        // The document being typed in goes first.
-        open.sort_by_key(|document| std::cmp::Reverse(document.edit));
-        let closed = sent.extract_if(|uri, _| open.iter().all(|document| document.uri != *uri));
-        for (uri, _) in closed.collect::<Vec<_>>() {
-            server.client.publish_diagnostics(uri, Vec::new(), None).await;
-        }
-        for Document { uri, version, edit, file, .. } in open {
-            if changes.has_changed().unwrap_or(true) {
-                break;
+#[derive(Default)]
+pub struct Publisher {
+    latest: watch::Sender<Arc<Report>>,
+    has_pulled_a_document: AtomicBool,
+    has_pulled_the_workspace: AtomicBool,
+    /// The files that a pull has shown diagnostics for. The client keeps those until it is told.
+    pulled: Mutex<FxHashMap<PathBuf, Url>>,
+}
+
+impl Publisher {
+    pub async fn follow(self: Arc<Self>, server: Arc<Server>, mut changes: Changes) {
+        let mut pushed = Pushed { server: &server, entries: FxHashMap::default() };
+        let (client, started) = (server.workspace().client, Instant::now());
+        loop {
+            changes.mark_unchanged();
+            // Pushes would only compete with the pulls of a client that makes them unasked.
+            let pulls_anyway =
+                client.can_pull && self.has_pulled_a_document.load(Ordering::Relaxed);
+            if !client.pulls_diagnostics && !pulls_anyway {
+                pushed.open_documents(&mut changes).await;
             }
-            let reading = server.try_read(move |it| {
-                let is_plain_ocaml =
-                    file.kind(&it.db).is_hosted() && file.placement(&it.db).blocks.is_empty();
-                (is_plain_ocaml, diagnostics::of_file(it, file))
-            });
-            let Ok(answer) = reading.await else { continue };
-            let Some((is_plain_ocaml, found)) = answer else {
-                changes.mark_changed();
-                break;
+            if timeout(SETTLE, changes.changed()).await.is_ok() {
+                continue;
+            }
+            let revision = server.workspace().revision;
+            let report = tokio::select! {
+                report = server.read(Report::of) => report,
+                _ = changes.changed() => continue,
             };
-            let is_news = match sent.get(&uri) {
-                Some((known_edit, known)) => {
-                    *known != found || *known_edit != edit && !is_plain_ocaml
+            let report = Arc::new(report.unwrap_or(Report { revision, ..Report::default() }));
+            let previous = self.latest.send_replace(report.clone());
+            if *server.workspace().suspects != report.suspects {
+                server.change(Cause::Other, |it| it.suspects = Arc::new(report.suspects.clone()));
+            }
+            let pulls_closed = || self.has_pulled_the_workspace.load(Ordering::Relaxed);
+            if !client.pulls_diagnostics {
+                pushed.only(report.entries.iter().collect(), &changes).await;
+            } else if pulls_closed() {
+                pushed.only(FxHashMap::default(), &changes).await;
+                if previous.closed() != report.closed() {
+                    let client = server.client.clone();
+                    tokio::spawn(async move { client.workspace_diagnostic_refresh().await });
                 }
-                None => !is_plain_ocaml,
-            };
-            if is_news {
-                sent.insert(uri.clone(), (edit, found.clone()));
-                server.client.publish_diagnostics(uri, found, Some(version)).await;
+            } else {
+                tokio::select! {
+                    () = sleep(GRACE.saturating_sub(started.elapsed())) => {}
+                    _ = changes.changed() => continue,
+                }
+                pushed.only(report.closed(), &changes).await;
+            }
+            if changes.changed().await.is_err() {
+                return;
             }
         }
-        if changes.changed().await.is_err() {
-            return;
+    }
+
+    pub async fn pull_document(
+        &self,
+        server: &Server,
+        params: DocumentDiagnosticParams,
+    ) -> Result<DocumentDiagnosticReportResult> {
+        self.has_pulled_a_document.store(true, Ordering::Relaxed);
+        let uri = params.text_document.uri;
+        if server.workspace().document(&uri).is_none() {
+            server.scans.finished().await;
+        }
+        let items = server.read({
+            let uri = uri.clone();
+            move |snapshot| of_any_file(snapshot, &uri).unwrap_or_default()
+        });
+        let items = items.await?;
+        self.note_pulled(&uri, &items);
+        let id = result_id(&items);
+        Ok(if params.previous_result_id.as_ref() == Some(&id) {
+            DocumentDiagnosticReport::Unchanged(RelatedUnchangedDocumentDiagnosticReport {
+                related_documents: None,
+                unchanged_document_diagnostic_report: UnchangedDocumentDiagnosticReport {
+                    result_id: id,
+                },
+            })
+        } else {
+            DocumentDiagnosticReport::Full(RelatedFullDocumentDiagnosticReport {
+                related_documents: None,
+                full_document_diagnostic_report: FullDocumentDiagnosticReport {
+                    result_id: Some(id),
+                    items,
+                },
+            })
+        }
+        .into())
+    }
+
+    /// Waits for the background pass rather than start one that would compete with typing.
+    pub async fn pull_workspace(
+        &self,
+        server: &Server,
+        params: WorkspaceDiagnosticParams,
+    ) -> WorkspaceDiagnosticReport {
+        if !self.has_pulled_the_workspace.swap(true, Ordering::Relaxed) {
+            // What was pushed so far is withdrawn.
+            server.change(Cause::Edit, |_| {});
+        }
+        server.scans.finished().await;
+        let (revision, mut latest) = (server.workspace().revision, self.latest.subscribe());
+        let report = latest.wait_for(|it| it.revision >= revision).await.map(|it| it.clone());
+        let mut entries = report.unwrap_or_default().entries.clone();
+        entries.values().for_each(|entry| self.note_pulled(&entry.uri, &entry.diagnostics));
+
+        let previous = params.previous_result_ids.into_iter();
+        let previous: FxHashMap<_, _> = previous.map(|it| (uri::to_path(&it.uri), it)).collect();
+        let pulled = self.pulled.lock().unwrap_or_else(PoisonError::into_inner);
+        for (key, uri) in previous.iter().map(|(key, it)| (key, &it.uri)).chain(pulled.iter()) {
+            let clean = || Entry { uri: uri.clone(), open: None, diagnostics: Vec::new() };
+            entries.entry(key.clone()).or_insert_with(clean);
+        }
+        let mut entries = Vec::from_iter(entries);
+        entries.sort_by(|a, b| a.0.cmp(&b.0));
+        let item = |(key, entry)| workspace_item(entry, previous.get(&key));
+        WorkspaceDiagnosticReport { items: entries.into_iter().map(item).collect() }
+    }
+
+    fn note_pulled(&self, uri: &Url, diagnostics: &[Diagnostic]) {
+        if !diagnostics.is_empty() && uri.scheme() == "file" {
+            let mut pulled = self.pulled.lock().unwrap_or_else(PoisonError::into_inner);
+            pulled.insert(uri::to_path(uri), uri.clone());
         }
     }
 }
 
-/// Sent after edits and measurements, to a client that shows more than the protocol has.
-enum DidAnalyze {}
-
-impl Notification for DidAnalyze {
-    type Params = Value;
-    const METHOD: &'static str = "iforest/didAnalyze";
+/// A closed file has only what the workspace's report would give it.
+fn of_any_file(snapshot: &Snapshot, uri: &Url) -> Option<Vec<Diagnostic>> {
+    let file = snapshot.file(uri)?;
+    if snapshot.documents.contains_key(&uri::to_path(uri)) {
+        return Some(diagnostics::of_file(snapshot, file));
+    }
+    // The report names a file by one URI, and could never clear what was shown under another.
+    snapshot.uri(file).filter(|own| uri::to_path(own) == uri::to_path(uri))?;
+    let (_, least) = report::reported(snapshot).into_iter().find(|it| it.0 == file)?;
+    let mut own = diagnostics::own(snapshot, file);
+    own.retain(|it| it.severity <= least);
+    Some(diagnostics::complete(snapshot, file, own, &snapshot.suspects))
 }
 
-/// A client asks again about a document that it edits, but not about those that depend on it.
-pub async fn ask_for_refreshes(server: Arc<Server>, mut changes: Changes) {
-    let mut seen = 0;
-    while changes.changed().await.is_ok() {
-        while let Ok(Ok(())) = tokio::time::timeout(SETTLE, changes.changed()).await {}
-        let others = *changes.borrow_and_update();
-        let (can, open) = {
-            let workspace = server.workspace();
-            (workspace.client, workspace.documents.len())
-        };
-        if can.wants_did_analyze {
-            server.client.send_notification::<DidAnalyze>(json!({})).await;
+fn workspace_item(
+    entry: Entry,
+    previous: Option<&PreviousResultId>,
+) -> WorkspaceDocumentDiagnosticReport {
+    let (version, id) = (entry.version().map(i64::from), result_id(&entry.diagnostics));
+    let Entry { uri, diagnostics: items, .. } = entry;
+    if previous.is_some_and(|it| it.value == id) {
+        let report = UnchangedDocumentDiagnosticReport { result_id: id };
+        WorkspaceUnchangedDocumentDiagnosticReport {
+            uri,
+            version,
+            unchanged_document_diagnostic_report: report,
         }
-        if std::mem::replace(&mut seen, others) == others && open < 2 {
-            continue;
+        .into()
+    } else {
+        let report = FullDocumentDiagnosticReport { result_id: Some(id), items };
+        WorkspaceFullDocumentDiagnosticReport {
+            uri,
+            version,
+            full_document_diagnostic_report: report,
         }
-        // Each is a task of its own, so that an unanswered one holds nothing up.
-        let [first, second, third] = [(); 3].map(|()| server.client.clone());
-        if can.pulls_diagnostics && can.refreshes_diagnostics {
-            tokio::spawn(async move { first.workspace_diagnostic_refresh().await });
+        .into()
+    }
+}
+
+/// What the client has from pushes.
+struct Pushed<'s> {
+    server: &'s Server,
+    entries: FxHashMap<PathBuf, Entry>,
+}
+
+impl Pushed<'_> {
+    /// The document being typed in goes first. Stops at a change.
+    async fn open_documents(&mut self, changes: &mut Changes) {
+        let mut open = Vec::from_iter(self.server.workspace().documents.as_ref().clone());
+        open.sort_by_key(|(_, document)| std::cmp::Reverse(document.edit));
+        for (key, document) in open {
+            if changes.has_changed().unwrap_or(true) {
+                break;
+            }
+            let version = document.version;
+            match self.server.try_read(move |it| Entry::of_document(it, &document)).await {
+                Ok(Some(Some(entry))) => self.set(&key, &entry).await,
+                Ok(Some(None)) => self.clear(&key, Some(version)).await,
+                Ok(None) => return changes.mark_changed(),
+                Err(_) => {}
+            }
         }
-        if can.refreshes_hints {
-            tokio::spawn(async move { second.inlay_hint_refresh().await });
+    }
+
+    /// Makes the client have these and no others. Stops at a change.
+    async fn only(&mut self, wanted: FxHashMap<&PathBuf, &Entry>, changes: &Changes) {
+        let gone = self.entries.keys().filter(|key| !wanted.contains_key(key));
+        let mut keys: Vec<PathBuf> = gone.chain(wanted.keys().copied()).cloned().collect();
+        keys.sort();
+        for key in keys {
+            match wanted.get(&key) {
+                _ if changes.has_changed().unwrap_or(true) => break,
+                Some(entry) => self.set(&key, entry).await,
+                None => self.clear(&key, None).await,
+            }
         }
-        if can.refreshes_tokens {
-            tokio::spawn(async move { third.semantic_tokens_refresh().await });
+    }
+
+    async fn set(&mut self, key: &PathBuf, entry: &Entry) {
+        match self.entries.get(key) {
+            Some(known) if known == entry => return,
+            // A client may or may not take two spellings for one file.
+            Some(known) if known.uri != entry.uri => self.clear(key, None).await,
+            _ => {}
+        }
+        self.entries.insert(key.clone(), entry.clone());
+        let Entry { uri, diagnostics, .. } = entry.clone();
+        self.server.client.publish_diagnostics(uri, diagnostics, entry.version()).await;
+    }
+
+    async fn clear(&mut self, key: &PathBuf, version: Option<i32>) {
+        if let Some(known) = self.entries.remove(key).filter(|it| !it.diagnostics.is_empty()) {
+            self.server.client.publish_diagnostics(known.uri, Vec::new(), version).await;
         }
     }
 }

@@ -10,7 +10,7 @@ use tokio::sync::watch;
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 
-use super::disk::Scans;
+use super::scans::Scans;
 use super::snapshot::Snapshot;
 use super::workspace::Workspace;
 
@@ -44,20 +44,30 @@ impl Server {
     }
 
     pub fn change(&self, cause: Cause, apply: impl FnOnce(&mut Workspace)) {
-        apply(&mut self.workspace());
+        let mut workspace = self.workspace();
+        workspace.revision += 1;
+        apply(&mut workspace);
+        drop(workspace);
         self.changes.send_modify(|others| *others += u64::from(cause == Cause::Other));
     }
 
-    /// Answers from a snapshot, on another thread. `None` if it was interrupted.
+    /// Answers from a snapshot, on another thread. `None` if it was interrupted, or found that a
+    /// file had changed on disk, which has then been read again.
     pub async fn try_read<T: Send + 'static>(
         &self,
         answer: impl FnOnce(&Snapshot) -> T + Send + 'static,
     ) -> Result<Option<T>> {
         let snapshot = Snapshot::of(&self.workspace());
         let _stop_if_dropped = StopOnDrop(snapshot.db.cancellation());
-        let reading = move || catch_unwind(AssertUnwindSafe(move || answer(&snapshot)));
+        let reading = move || {
+            catch_unwind(AssertUnwindSafe(move || (answer(&snapshot), snapshot.outdated())))
+        };
         match tokio::task::spawn_blocking(reading).await {
-            Ok(Ok(answer)) => Ok(Some(answer)),
+            Ok(Ok((answer, outdated))) if outdated.is_empty() => Ok(Some(answer)),
+            Ok(Ok((_, outdated))) => {
+                self.change(Cause::Other, |it| outdated.iter().for_each(|path| it.reload(path)));
+                Ok(None)
+            }
             // Also when it waited for a reader that was cancelled or panicked.
             Ok(Err(panic)) if panic.is::<Cancelled>() => Ok(None),
             Ok(Err(panic)) => Err(panic_error(&*panic)),
@@ -105,6 +115,12 @@ impl Drop for StopOnDrop {
     fn drop(&mut self) {
         self.0.cancel();
     }
+}
+
+/// The request was understood, and this is why it is not done.
+pub fn refusal(reason: String) -> Error {
+    const REQUEST_FAILED: i64 = -32803;
+    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
 }
 
 pub fn panic_error(panic: &(dyn Any + Send)) -> Error {

@@ -1,30 +1,43 @@
 //! The workspace at one moment, for a request to read on another thread, and the conversions
 //! between its terms and the protocol's.
 
-use std::cell::RefCell;
-use std::path::PathBuf;
+use std::cell::{Cell, RefCell};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use analysis::diagnostics::Suspects;
+use analysis::graph::reachable;
 use analysis::{Database, File, FileRange, Status, TextRange, TextSize};
+use filestore::internal::links;
 use lsp_types::{Location, Position, Range, TextEdit, Url};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::Edit;
 
 use super::capabilities::Abilities;
 use super::measure::Outcomes;
+use super::scope::Scope;
 use super::settings::Settings;
+use super::stamp::Stamp;
 use super::uri;
-use super::workspace::{Document, Workspace};
+use super::workspace::{Document, Documents, Stamps, Workspace};
 use crate::lines::Lines;
+use crate::ownership;
 
 /// While one lives, the next edit waits. So it is never held across an `await`.
 pub struct Snapshot {
     pub db: Database,
-    pub documents: Arc<FxHashMap<PathBuf, Document>>,
+    pub documents: Arc<Documents>,
+    pub scope: Arc<Scope>,
+    pub suspects: Arc<Suspects>,
     pub client: Abilities,
     pub settings: Settings,
     pub measured: Arc<Outcomes>,
+    pub revision: u64,
+    stamps: Arc<Stamps>,
     lines: RefCell<FxHashMap<File, Lines>>,
+    /// The `edit` of the document that the request names, which decides between two with one file.
+    asked: Cell<Option<u64>>,
+    outdated: RefCell<Vec<PathBuf>>,
 }
 
 impl Snapshot {
@@ -32,26 +45,79 @@ impl Snapshot {
         Snapshot {
             db: workspace.db.clone(),
             documents: workspace.documents.clone(),
+            scope: workspace.scope.clone(),
+            suspects: workspace.suspects.clone(),
             client: workspace.client,
-            settings: workspace.settings,
+            settings: workspace.configuration.settings(),
             measured: workspace.measured.clone(),
+            revision: workspace.revision,
+            stamps: workspace.stamps.clone(),
             lines: RefCell::default(),
+            asked: Cell::default(),
+            outdated: RefCell::default(),
         }
     }
 
     /// `None` for a file that is neither open nor read from disk.
     pub fn file(&self, uri: &Url) -> Option<File> {
-        self.db.file(&uri::to_path(uri)).filter(|file| *file.status(&self.db) != Status::Wanted)
+        let path = uri::to_path(uri);
+        if let Some(document) = self.documents.get(&path) {
+            self.asked.set(self.asked.get().or(Some(document.edit)));
+            return Some(document.file);
+        }
+        self.db
+            .file(&links::identity(&path))
+            .filter(|file| *file.status(&self.db) != Status::Wanted)
     }
 
     pub fn document(&self, file: File) -> Option<&Document> {
-        self.documents.get(file.path(&self.db))
+        let open = self.documents.values().filter(|document| document.file == file);
+        open.max_by_key(|document| (Some(document.edit) == self.asked.get(), document.edit))
     }
 
+    /// As the client spells the document, or the workspace folder that the file is in.
     pub fn uri(&self, file: File) -> Option<Url> {
-        self.document(file)
-            .map(|open| open.uri.clone())
-            .or_else(|| uri::from_path(file.path(&self.db)))
+        match self.document(file) {
+            Some(open) => Some(open.uri.clone()),
+            None => self.uri_of_path(file.path(&self.db)),
+        }
+    }
+
+    pub fn uri_of_path(&self, real: &Path) -> Option<Url> {
+        let spelt = self.scope.folders.iter().find_map(|folder| folder.respell(real));
+        uri::from_path(spelt.as_deref().unwrap_or(real))
+    }
+
+    /// The closed files that belong to other programs.
+    pub fn foreign_files(&self) -> FxHashSet<File> {
+        let open: FxHashSet<File> = self.documents.values().map(|it| it.file).collect();
+        ownership::foreign(&self.db, |file| open.contains(&file))
+    }
+
+    /// Whether the file was there when it was last looked for.
+    pub fn exists_on_disk(&self, file: File) -> bool {
+        self.stamps.get(file.path(&self.db)).is_some_and(|stamp| stamp.exists())
+    }
+
+    /// Has the request start again, with this file as it is on disk now.
+    pub fn mark_outdated(&self, path: &Path) {
+        self.outdated.borrow_mut().push(path.to_owned());
+    }
+
+    /// Marks what `file` imports and has changed on disk, without waiting for the next look.
+    pub fn mark_outdated_imports(&self, file: File) {
+        let imports = |file: File| {
+            file.index(&self.db).imports.iter().flat_map(|it| &it.candidates).copied().collect()
+        };
+        for path in reachable([file], imports).into_iter().map(|file| file.path(&self.db)) {
+            if self.stamps.get(path).is_some_and(|stamp| *stamp != Stamp::of(path)) {
+                self.mark_outdated(path);
+            }
+        }
+    }
+
+    pub fn outdated(&self) -> Vec<PathBuf> {
+        self.outdated.take()
     }
 
     fn with_lines<T>(&self, file: File, use_lines: impl FnOnce(&Lines) -> T) -> T {

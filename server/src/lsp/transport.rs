@@ -3,6 +3,8 @@
 //! tower-lsp's own transport lets handlers overtake each other, stops at the first malformed
 //! message, panics when the client is gone, and outlives `exit`. This one does none of those.
 
+mod mend;
+
 use std::io::{self, BufRead, Read, Write};
 use std::panic::AssertUnwindSafe;
 
@@ -27,8 +29,15 @@ pub async fn run<S: LanguageServer>(mut service: LspService<S>, socket: ClientSo
     let (sender, mut incoming) = mpsc::unbounded_channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
-        while let Some(body) = read_frame(&mut input) {
-            let _ = sender.send(parse(&body));
+        while let Some((body, is_utf8)) = read_frame(&mut input) {
+            let _ = sender.send(match parse(&body) {
+                Incoming::Call(call) if !is_utf8 => {
+                    let message = "the only charset is utf-8".into();
+                    let id = call.id().cloned().unwrap_or(Id::Null);
+                    Incoming::Malformed(id, Error { message, ..Error::invalid_request() })
+                }
+                message => message,
+            });
         }
     });
     let (mut calls_to_client, mut answers) = socket.split();
@@ -38,12 +47,13 @@ pub async fn run<S: LanguageServer>(mut service: LspService<S>, socket: ClientSo
         }
     });
 
-    let mut is_shut_down = false;
+    let (mut has_begun, mut is_shut_down) = (false, false);
     while let Some(message) = incoming.recv().await {
         match message {
             Incoming::Call(call) if call.method() == "exit" => break,
             Incoming::Call(call) => {
-                is_shut_down |= call.method() == "shutdown";
+                has_begun |= call.method() == "initialize";
+                is_shut_down |= has_begun && call.method() == "shutdown";
                 dispatch(&mut service, call);
             }
             Incoming::Answer(answer) => drop(answers.send(answer).await),
@@ -82,25 +92,29 @@ fn send(message: &impl Serialize) {
     }
 }
 
-/// The next message's body; `None` at the end of the input. Text that is no header is skipped.
-fn read_frame(input: &mut impl BufRead) -> Option<Vec<u8>> {
-    let mut length: Option<u64> = None;
+/// The next message's body, and whether its header lets it be UTF-8; `None` at the end of the input.
+/// Text that is no header is skipped.
+fn read_frame(input: &mut impl BufRead) -> Option<(Vec<u8>, bool)> {
+    let (mut length, mut is_utf8) = (None::<u64>, true);
     loop {
         let mut line = Vec::new();
         input.read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
         let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
         if let Some((_, value)) = line.rsplit_once("content-length:") {
             length = value.trim().parse().ok();
+        } else if line.starts_with("content-type:") {
+            is_utf8 =
+                ["utf-8", "utf8"].iter().any(|it| line.contains(it)) || !line.contains("charset");
         } else if let Some(length) = length.filter(|_| line.is_empty()) {
             let mut body = Vec::new();
             input.take(length).read_to_end(&mut body).ok()?;
-            return Some(body);
+            return Some((body, is_utf8));
         }
     }
 }
 
 fn parse(body: &[u8]) -> Incoming {
-    let mended = || serde_json::from_str(&replace_lone_surrogates(&String::from_utf8_lossy(body)));
+    let mended = || serde_json::from_str(&mend::lone_surrogates(&String::from_utf8_lossy(body)));
     let Ok(mut message): Result<Value, _> = serde_json::from_slice(body).or_else(|_| mended())
     else {
         return Incoming::Malformed(Id::Null, Error::parse_error());
@@ -111,48 +125,13 @@ fn parse(body: &[u8]) -> Incoming {
         .unwrap_or(Id::Null);
     let parsed = match message.get("method").and_then(Value::as_str).map(str::to_owned) {
         None if message.get("result").or(message.get("error")).is_some() => {
-            serde_json::from_value(message).map(Incoming::Answer)
+            serde_json::from_value(mend::answer(&message)).map(Incoming::Answer)
         }
         None => return Incoming::Malformed(id, Error::invalid_request()),
         Some(method) => {
-            mend_params(&method, &mut message);
+            mend::params(&method, &mut message);
             serde_json::from_value(message).map(Incoming::Call)
         }
     };
     parsed.unwrap_or_else(|_| Incoming::Malformed(id, Error::invalid_request()))
-}
-
-/// Rewrites what clients rightly send but tower-lsp and lsp-types misread.
-fn mend_params(method: &str, message: &mut Value) {
-    let Some(fields) = message.as_object_mut() else { return };
-    match method {
-        "shutdown" => drop(fields.remove("params")),
-        "initialize" => {
-            let workspace = message.pointer_mut("/params/capabilities/workspace");
-            if let Some(workspace) = workspace.and_then(Value::as_object_mut)
-                && let Some(capability) = workspace.remove("diagnostics")
-            {
-                workspace.insert("diagnostic".into(), capability);
-            }
-        }
-        _ => {}
-    }
-}
-
-/// An editor's text may hold half a surrogate pair, which Rust's cannot. U+FFFD is as wide.
-fn replace_lone_surrogates(json: &str) -> String {
-    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let (mut mended, mut rest) = (String::new(), json);
-    while let Some(at) = rest.find('\\') {
-        mended += &rest[..at];
-        rest = &rest[at..];
-        let (length, is_lone) = match (unit(rest), rest.get(6..).and_then(unit)) {
-            (Some(0xD800..=0xDBFF), Some(0xDC00..=0xDFFF)) => (12, false),
-            (Some(0xD800..=0xDFFF), _) => (6, true),
-            _ => (if rest.starts_with("\\\\") { 2 } else { 1 }, false),
-        };
-        mended += if is_lone { "\\uFFFD" } else { &rest[..length] };
-        rest = &rest[length..];
-    }
-    mended + rest
 }

@@ -1,16 +1,33 @@
-//! URIs to the paths that files are keyed on. One file has many spellings as a URI, and one path.
+//! URIs to paths and back. One path has many spellings as a URI.
 
 use std::path::{Path, PathBuf};
 
 use lsp_types::Url;
 
-/// Absolute for a file on disk. Any other document, such as an `untitled:` one, gets a relative
-/// path that stands for nothing on disk.
+/// The folder, on no disk, of the texts that are not what a file holds now.
+const DETACHED: &str = "detached";
+
+/// Absolute for a file on disk, with its links as they are. Any other document gets a relative path
+/// that stands for nothing on disk.
 pub fn to_path(uri: &Url) -> PathBuf {
     match uri.to_file_path().ok().filter(|_| uri.scheme() == "file") {
         Some(path) => analysis::normalize(&with_capital_drive(path)),
-        None => PathBuf::from(uri.as_str().replace('/', "%2F")),
+        None if uri.scheme() == "untitled" => escaped(uri).into(),
+        None => detached(uri),
     }
+}
+
+/// The path of a text such as an old revision in a diff view. What its imports meant is unknown.
+pub fn detached(uri: &Url) -> PathBuf {
+    Path::new(DETACHED).join(escaped(uri))
+}
+
+pub fn is_detached(path: &Path) -> bool {
+    path.starts_with(DETACHED)
+}
+
+fn escaped(uri: &Url) -> String {
+    uri.as_str().replace('/', "%2F").replace('\\', "%5C")
 }
 
 fn with_capital_drive(path: PathBuf) -> PathBuf {
@@ -39,7 +56,8 @@ mod tests {
             path("file:///c%3A/my%20specs/%C3%A9.forest"),
             path("file:///C:/my specs/./é.forest")
         );
-        assert_ne!(path("git:/a/b.forest?HEAD"), path("file:///a/b.forest"));
+        assert!(is_detached(&path("git:/a/b.forest?HEAD")));
         assert!(path("untitled:Untitled-1").is_relative());
+        assert!(!is_detached(&path("untitled:Untitled-1")));
     }
 }

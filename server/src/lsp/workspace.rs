@@ -1,146 +1,126 @@
 //! The server's state: open documents, files from disk, and the database that holds both.
+//!
+//! The database knows a file by its real path. The client may know it by several.
+
+mod documents;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use analysis::diagnostics::Suspects;
+use analysis::graph::reachable;
 use analysis::{Database, File, FileKind, Status};
-use filestore::internal::source;
-use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
-use rustc_hash::FxHashMap;
+pub use documents::{Document, Documents};
+use filestore::internal::links::Links;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::capabilities::Abilities;
-use super::disk::Stamp;
 use super::measure::Outcomes;
-use super::settings::Settings;
+use super::scope::Scope;
+use super::settings::Configuration;
+use super::stamp::{Reading, Stamp};
 use super::uri;
-use crate::lines::Lines;
 
-#[derive(Clone)]
-pub struct Document {
-    /// As the client spells it.
-    pub uri: Url,
-    pub version: i32,
-    /// The workspace's count of edits when this was last opened or changed.
-    pub edit: u64,
-    pub file: File,
-    pub lines: Lines,
-}
+pub type Stamps = FxHashMap<PathBuf, Stamp>;
 
-#[derive(Default)]
 pub struct Workspace {
     pub db: Database,
-    pub documents: Arc<FxHashMap<PathBuf, Document>>,
-    /// Each file that was read from disk, with how it stood then.
-    pub stamps: FxHashMap<PathBuf, Stamp>,
-    pub folders: Vec<PathBuf>,
+    pub links: Arc<Links>,
+    pub documents: Arc<Documents>,
+    /// Each closed file in the database, with how it stood when it was read.
+    pub stamps: Arc<Stamps>,
+    pub scope: Arc<Scope>,
+    pub suspects: Arc<Suspects>,
     pub client: Abilities,
-    pub settings: Settings,
+    pub configuration: Configuration,
     pub measured: Arc<Outcomes>,
     /// How often a document was opened or changed.
     pub edits: u64,
+    /// How often anything was changed.
+    pub revision: u64,
+    /// How many requests need files from outside the scope to stay.
+    pub surveys: usize,
+}
+
+impl Default for Workspace {
+    fn default() -> Workspace {
+        let links = Arc::new(Links::default());
+        Workspace {
+            db: Database::with_links(Arc::new(EditorLinks(links.clone()))),
+            links,
+            documents: Arc::default(),
+            stamps: Arc::default(),
+            scope: Arc::default(),
+            suspects: Arc::default(),
+            client: Abilities::default(),
+            configuration: Configuration::default(),
+            measured: Arc::default(),
+            edits: 0,
+            revision: 0,
+            surveys: 0,
+        }
+    }
+}
+
+/// The disk's links. A detached text leads nowhere, so it is never taken for a file's user.
+struct EditorLinks(Arc<Links>);
+
+impl analysis::Links for EditorLinks {
+    fn import(&self, source: &Path, path: &str) -> PathBuf {
+        if uri::is_detached(source) { source.join("import") } else { self.0.import(source, path) }
+    }
+
+    fn beside(&self, source: &Path, path: &str) -> PathBuf {
+        self.0.beside(source, path)
+    }
 }
 
 impl Workspace {
-    pub fn document(&self, uri: &Url) -> Option<&Document> {
-        self.documents.get(&uri::to_path(uri))
-    }
-
-    pub fn open(&mut self, item: TextDocumentItem) {
-        let path = uri::to_path(&item.uri);
-        let kind =
-            FileKind::from_path(&path).or_else(|| FileKind::from_language_id(&item.language_id));
-        let Some(kind) = kind else { return };
-        let file = self.db.set_file(&path, kind, &item.text);
-        self.edits += 1;
-        let (lines, edit) = (Lines::new(&item.text), self.edits);
-        self.stamps.remove(&path);
-        let document = Document { uri: item.uri, version: item.version, edit, file, lines };
-        Arc::make_mut(&mut self.documents).insert(path, document);
-        self.load_imports();
-    }
-
-    pub fn change(
-        &mut self,
-        uri: &Url,
-        version: i32,
-        changes: Vec<TextDocumentContentChangeEvent>,
-    ) {
-        let (path, unit) = (uri::to_path(uri), self.client.unit);
-        let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&path) else { return };
-        for change in changes {
-            let lines = &mut document.lines;
-            match change.range {
-                Some(range) => {
-                    let ends = [range.start, range.end];
-                    let ends =
-                        ends.map(|at| lines.offset(at.line as usize, at.character as usize, unit));
-                    lines.replace(ends, &change.text);
-                }
-                None => *lines = Lines::new(&change.text),
-            }
-        }
-        self.edits += 1;
-        (document.version, document.edit) = (version, self.edits);
-        let kind = document.file.kind(&self.db);
-        self.db.set_file(&path, kind, &document.lines.text());
-        self.load_imports();
-    }
-
-    /// Unsaved edits go with the document: the file is again what is on disk.
-    pub fn close(&mut self, uri: &Url) {
-        let path = uri::to_path(uri);
-        if Arc::make_mut(&mut self.documents).remove(&path).is_some() {
-            self.reload(&path);
-        }
-    }
-
-    /// The files of a removed folder are forgotten, unless an import needs them.
-    pub fn change_folders(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
-        self.folders.retain(|folder| !removed.contains(folder));
-        self.folders.extend(added.into_iter().filter(|folder| folder.is_absolute()));
-        let is_in =
-            |path: &Path, folders: &[PathBuf]| folders.iter().any(|it| path.starts_with(it));
-        for (path, _) in
-            self.stamps.extract_if(|path, _| is_in(path, removed) && !is_in(path, &self.folders))
-        {
-            self.db.forget(&path);
-        }
-        self.load_imports();
-    }
-
     pub fn reload(&mut self, path: &Path) {
-        let (stamp, contents) = read(path);
-        self.set_from_disk(path, stamp, contents);
+        self.set_from_disk(path, Reading::of(path));
         self.load_imports();
     }
 
     /// An open document's text wins over the disk's.
-    pub fn set_from_disk(&mut self, path: &Path, stamp: Stamp, contents: Result<String, Status>) {
-        if self.documents.contains_key(path) {
+    pub fn set_from_disk(&mut self, path: &Path, Reading { stamp, text }: Reading) {
+        if self.is_open(path) {
             return;
         }
-        self.stamps.insert(path.to_owned(), stamp);
-        match (contents, FileKind::from_path(path)) {
+        match (text, FileKind::from_path(path)) {
             (Ok(text), Some(kind)) => self.db.set_file(path, kind, &text),
             (Ok(_), None) => self.db.set_absent(path, Status::Unreadable("it is no source".into())),
             (Err(status), _) => self.db.set_absent(path, status),
         };
+        Arc::make_mut(&mut self.stamps).insert(path.to_owned(), stamp);
     }
 
     pub fn load_imports(&mut self) {
         self.db.load_imports(|path| {
-            let (stamp, contents) = read(path);
-            self.stamps.insert(path.to_owned(), stamp);
-            contents
+            let Reading { stamp, text } = Reading::of(path);
+            Arc::make_mut(&mut self.stamps).insert(path.to_owned(), stamp);
+            text
         });
     }
-}
 
-/// The stamp is taken first, so that a change during the read is noticed later.
-pub fn read(path: &Path) -> (Stamp, Result<String, Status>) {
-    if path.is_relative() {
-        let reason = "this document is not saved in a folder yet";
-        return (Stamp::default(), Err(Status::Unreadable(reason.into())));
+    /// The closed files that are out of scope, and that nothing else imports.
+    pub fn unneeded(&self) -> Vec<File> {
+        let db = &self.db;
+        let outside =
+            self.stamps.keys().filter(|path| self.surveys == 0 && !self.scope.holds(path));
+        let outside: FxHashSet<File> = outside.filter_map(|path| db.file(path)).collect();
+        let is_imported = |file: &File| db.importers(*file).iter().any(|it| !outside.contains(it));
+        let imports = |file: File| {
+            file.index(db).imports.iter().flat_map(|it| &it.candidates).copied().collect()
+        };
+        let needed = reachable(outside.iter().copied().filter(is_imported), imports);
+        outside.difference(&needed).copied().collect()
     }
-    (Stamp::of(path), source::read_text(path))
+
+    pub fn forget_unneeded(&mut self) {
+        for file in self.unneeded() {
+            let path = file.path(&self.db).clone();
+            self.db.forget(&path);
+            Arc::make_mut(&mut self.stamps).remove(&path);
+        }
+    }
 }

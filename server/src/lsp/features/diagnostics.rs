@@ -1,26 +1,59 @@
 //! Diagnostics, pushed or pulled.
 
+use analysis::diagnostics::{self, Suspects};
 use analysis::problem::{Code, Severity};
-use analysis::{File, diagnostics};
+use analysis::{File, Status, TextRange};
 use lsp_types::*;
 
-use crate::lsp::measure;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::{measure, uri};
 
 pub fn of_file(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
-    let mut found = diagnostics::diagnostics(&snapshot.db, file);
-    found.extend(diagnostics::unused(&snapshot.db, file));
-    found.extend(measure::warnings(snapshot, file));
-    found.iter().map(|diagnostic| convert(snapshot, file, diagnostic)).collect()
+    complete(snapshot, file, own(snapshot, file), &snapshot.suspects)
 }
 
-pub fn report(snapshot: &Snapshot, uri: &Url) -> DocumentDiagnosticReportResult {
-    let items = snapshot.file(uri).map(|file| of_file(snapshot, file)).unwrap_or_default();
-    let report = RelatedFullDocumentDiagnosticReport {
-        related_documents: None,
-        full_document_diagnostic_report: FullDocumentDiagnosticReport { result_id: None, items },
-    };
-    DocumentDiagnosticReport::Full(report).into()
+/// What is wrong in the file itself.
+pub fn own(snapshot: &Snapshot, file: File) -> Vec<diagnostics::Diagnostic> {
+    let db = &snapshot.db;
+    let mut found = diagnostics::diagnostics(db, file);
+    if uri::is_detached(file.path(db)) {
+        found.retain(|it| it.code != Code::BadImport);
+        return found;
+    }
+    // Until then a helper's users may be unknown.
+    if snapshot.scope.is_walked {
+        found.extend(diagnostics::unused(db, file));
+    }
+    found.extend(measure::warnings(snapshot, file));
+    found.extend(unreadable(snapshot, file));
+    found
+}
+
+/// Adds the steps of the file's skins that fail somewhere, and converts all.
+pub fn complete(
+    snapshot: &Snapshot,
+    file: File,
+    own: Vec<diagnostics::Diagnostic>,
+    suspects: &Suspects,
+) -> Vec<Diagnostic> {
+    let steps = diagnostics::failing_steps(&snapshot.db, file, &own, suspects);
+    own.iter().chain(&steps).map(|diagnostic| convert(snapshot, file, diagnostic)).collect()
+}
+
+/// Silence would say that the file is fine.
+fn unreadable(snapshot: &Snapshot, file: File) -> Option<diagnostics::Diagnostic> {
+    let Status::Unreadable(reason) = file.status(&snapshot.db) else { return None };
+    snapshot.exists_on_disk(file).then(|| diagnostics::Diagnostic {
+        code: Code::Syntax,
+        severity: Severity::Error,
+        range: TextRange::default(),
+        site: None,
+        message: format!("cannot read this file: {reason}"),
+        detail: None,
+        related: Vec::new(),
+        help: None,
+        fixes: Vec::new(),
+    })
 }
 
 pub fn convert(

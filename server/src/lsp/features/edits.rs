@@ -1,19 +1,17 @@
-//! Formatting, renaming and code actions.
-
-use std::path::Path;
+//! Formatting and code actions.
 
 use analysis::File;
 use ide::assists::{self, Assist, AssistKind};
-use ide::rename;
 use lsp_types::*;
-use syntax::Edit;
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
 
 use super::diagnostics;
+use super::workspace_edit::{self, Basis};
+use crate::lsp::server::{Server, refusal};
 use crate::lsp::snapshot::Snapshot;
-use crate::lsp::workspace;
 
-/// For a client that knows code actions only as commands. Its one argument is the edit.
+/// For a client that knows code actions only as commands. Its arguments are the edit and its [`Basis`].
 pub const APPLY_EDIT: &str = "iforest.applyEdit";
 
 pub const ACTION_KINDS: [CodeActionKind; 4] = [
@@ -34,40 +32,12 @@ pub fn format_range(snapshot: &Snapshot, file: File, range: Range) -> Option<Vec
     Some(edits.iter().map(|edit| snapshot.text_edit(file, edit)).collect())
 }
 
-fn refusal(reason: String) -> Error {
-    const REQUEST_FAILED: i64 = -32803;
-    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: reason.into(), data: None }
-}
-
-pub fn prepare_rename(
-    snapshot: &Snapshot,
-    file: File,
-    at: Position,
-) -> Option<Result<PrepareRenameResponse>> {
-    let prepared = rename::prepare(&snapshot.db, file, snapshot.offset(file, at)).transpose()?;
-    Some(prepared.map_err(refusal).map(|it| PrepareRenameResponse::RangeWithPlaceholder {
-        range: snapshot.range(file, it.range),
-        placeholder: it.name,
-    }))
-}
-
-pub fn rename(
-    snapshot: &Snapshot,
-    file: File,
-    (at, name): (Position, String),
-) -> Option<Result<WorkspaceEdit>> {
-    // With nothing of ours at the cursor, another server may have the answer.
-    drop(prepare_rename(snapshot, file, at)?);
-    let read = |interface: &Path| workspace::read(interface).1.ok();
-    let edits = rename::rename_beside(&snapshot.db, file, snapshot.offset(file, at), &name, &read);
-    Some(edits.map_err(refusal).map(|edits| workspace_edit(snapshot, &edits)))
-}
-
 pub fn code_actions(
     snapshot: &Snapshot,
     file: File,
     (range, only): (Range, Option<Vec<CodeActionKind>>),
 ) -> Option<CodeActionResponse> {
+    snapshot.mark_outdated_imports(file);
     let range = snapshot.text_range(file, range);
     let mut found = assists::assists(&snapshot.db, file, range);
     found.extend(assists::load_only_assist(&snapshot.db, file, range.start()).map(
@@ -83,7 +53,7 @@ pub fn code_actions(
         only.as_ref().is_none_or(|only| only.iter().any(covers))
     };
     let wanted = found.into_iter().filter(|assist| is_wanted(&action_kind(assist.kind)));
-    Some(wanted.map(|assist| action(snapshot, file, assist)).collect())
+    Some(wanted.filter_map(|assist| action(snapshot, file, assist)).collect())
 }
 
 fn action_kind(kind: AssistKind) -> CodeActionKind {
@@ -95,41 +65,40 @@ fn action_kind(kind: AssistKind) -> CodeActionKind {
     }
 }
 
-fn action(snapshot: &Snapshot, file: File, assist: Assist) -> CodeActionOrCommand {
-    let edit = workspace_edit(snapshot, &assist.edits);
+/// `None` for one that cannot be applied safely.
+fn action(snapshot: &Snapshot, file: File, assist: Assist) -> Option<CodeActionOrCommand> {
+    let edit = workspace_edit::build(snapshot, &assist.edits).ok()?;
     if !snapshot.client.action_literals {
-        return Command::new(assist.title, APPLY_EDIT.into(), Some(vec![serde_json::json!(edit)]))
-            .into();
+        let arguments = vec![json!(edit), json!(Basis::of(snapshot, &assist.edits))];
+        return Some(Command::new(assist.title, APPLY_EDIT.into(), Some(arguments)).into());
     }
-    CodeActionOrCommand::CodeAction(CodeAction {
+    Some(CodeActionOrCommand::CodeAction(CodeAction {
         title: assist.title,
         kind: Some(action_kind(assist.kind)),
         diagnostics: assist.resolves.map(|it| vec![diagnostics::convert(snapshot, file, &it)]),
         edit: Some(edit),
         is_preferred: assist.is_preferred.then_some(true),
         ..CodeAction::default()
-    })
+    }))
 }
 
-/// With versions where the client takes them, so that it refuses an edit that has gone stale.
-pub fn workspace_edit(snapshot: &Snapshot, edits: &[(File, Edit)]) -> WorkspaceEdit {
-    let mut edits: Vec<&(File, Edit)> = edits.iter().collect();
-    edits.sort_by_key(|(file, _)| file.path(&snapshot.db));
-    let by_file = edits.chunk_by(|a, b| a.0 == b.0).filter_map(|edits| {
-        let file = edits[0].0;
-        let edits: Vec<TextEdit> =
-            edits.iter().map(|(_, edit)| snapshot.text_edit(file, edit)).collect();
-        Some((snapshot.uri(file)?, snapshot.document(file).map(|document| document.version), edits))
-    });
-    if !snapshot.client.versioned_edits {
-        return WorkspaceEdit::new(by_file.map(|(uri, _, edits)| (uri, edits)).collect());
+/// Runs [`APPLY_EDIT`].
+pub async fn apply(server: &Server, arguments: Vec<Value>) -> Result<()> {
+    let mut arguments = arguments.into_iter();
+    let edit = arguments.next().and_then(|edit| serde_json::from_value(edit).ok());
+    let edit = edit.ok_or_else(|| Error::invalid_params("expected an edit"))?;
+    if let Some(basis) = arguments.next().and_then(|it| serde_json::from_value::<Basis>(it).ok())
+        && !server.read(move |snapshot| basis.still_holds(snapshot)).await?
+    {
+        return Err(refusal("a file has changed since this was offered; ask again".into()));
     }
-    let documents = by_file.map(|(uri, version, edits)| TextDocumentEdit {
-        text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
-        edits: edits.into_iter().map(OneOf::Left).collect(),
-    });
-    WorkspaceEdit {
-        document_changes: Some(DocumentChanges::Edits(documents.collect())),
-        ..WorkspaceEdit::default()
+    // A task of its own: tower-lsp panics if a request is dropped before its answer comes.
+    let client = server.client.clone();
+    match tokio::spawn(async move { client.apply_edit(edit).await }).await {
+        Ok(Ok(ApplyWorkspaceEditResponse { applied: false, failure_reason, .. })) => {
+            Err(refusal(failure_reason.unwrap_or("the editor did not apply the edit".into())))
+        }
+        Ok(answer) => answer.map(drop),
+        Err(_) => Err(Error::internal_error()),
     }
 }

@@ -10,6 +10,7 @@ use lsp_types::{Position, TextDocumentIdentifier, WorkspaceEdit};
 use serde_json::{Value, json};
 use syntax::outline::ItemKind;
 
+use super::workspace_edit;
 use crate::lsp::measure::{self, Costs};
 use crate::lsp::snapshot::Snapshot;
 
@@ -88,7 +89,10 @@ pub fn types(snapshot: &Snapshot, file: File, params: Params) -> Option<Value> {
 
 pub fn attach_filestore(snapshot: &Snapshot, file: File, params: Params) -> Option<WorkspaceEdit> {
     let item = chosen_spec(snapshot, file, &params)?;
-    let edit = attachment(&snapshot.db, item, &params.path?)?;
+    // The comment counts from the source's real folder.
+    let path = params.path?;
+    let within = snapshot.scope.folders.iter().find_map(|folder| folder.resolve(&path));
+    let edit = attachment(&snapshot.db, item, &within.unwrap_or(path))?;
     let file = item.file(&snapshot.db);
-    Some(WorkspaceEdit::new([(snapshot.uri(file)?, vec![snapshot.text_edit(file, &edit)])].into()))
+    workspace_edit::build(snapshot, &[(file, edit)]).ok()
 }

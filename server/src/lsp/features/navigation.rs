@@ -5,7 +5,6 @@ use ide::navigation::{self, Definitions, Destination, Highlight, Link};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;
-use crate::lsp::uri;
 
 pub fn definition(snapshot: &Snapshot, file: File, at: Position) -> Option<GotoDefinitionResponse> {
     let found = navigation::definition(&snapshot.db, file, snapshot.offset(file, at))?;
@@ -68,7 +67,7 @@ pub fn highlights(snapshot: &Snapshot, file: File, at: Position) -> Option<Vec<D
 pub fn links(snapshot: &Snapshot, file: File, (): ()) -> Option<Vec<DocumentLink>> {
     let convert = |Link { range, path, .. }| {
         let known = snapshot.db.file(&path).and_then(|target| snapshot.uri(target));
-        let target = Some(known.or_else(|| uri::from_path(&path))?);
+        let target = Some(known.or_else(|| snapshot.uri_of_path(&path))?);
         Some(DocumentLink { range: snapshot.range(file, range), target, tooltip: None, data: None })
     };
     Some(navigation::links(&snapshot.db, file).into_iter().filter_map(convert).collect())

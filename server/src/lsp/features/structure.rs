@@ -5,12 +5,16 @@ use ide::navigation::{self, Fold, FoldKind, SymbolKind as Kind};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::uri;
 
 /// Symbols and selections nest no deeper, since JSON readers have limits of their own.
 const MAX_DEPTH: usize = 40;
 
 pub fn kind(snapshot: &Snapshot, kind: Kind) -> SymbolKind {
-    let is_newer = snapshot.client.newer_symbol_kinds;
+    kind_among(kind, snapshot.client.newer_symbol_kinds)
+}
+
+fn kind_among(kind: Kind, is_newer: bool) -> SymbolKind {
     match kind {
         Kind::Spec => SymbolKind::CLASS,
         Kind::Skin => SymbolKind::INTERFACE,
@@ -69,8 +73,14 @@ fn nested(
 }
 
 pub fn workspace_symbols(snapshot: &Snapshot, query: &str) -> Vec<SymbolInformation> {
-    let found = navigation::workspace_symbols(&snapshot.db, query);
-    found.into_iter().filter_map(|symbol| information(snapshot, symbol)).collect()
+    let (db, foreign) = (&snapshot.db, snapshot.foreign_files());
+    let is_ours = |file: File| !foreign.contains(&file) && !uri::is_detached(file.path(db));
+    let convert = |symbol: navigation::WorkspaceSymbol| {
+        let kind = kind_among(symbol.kind, snapshot.client.newer_workspace_symbol_kinds);
+        Some(SymbolInformation { kind, ..information(snapshot, symbol)? })
+    };
+    let found = navigation::workspace_symbols(db, query).into_iter();
+    found.filter(|symbol| is_ours(symbol.location.file)).filter_map(convert).collect()
 }
 
 #[expect(deprecated, reason = "lsp-types has no constructor that leaves `deprecated` out")]

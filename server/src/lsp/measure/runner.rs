@@ -68,7 +68,11 @@ async fn catch_up(server: &Server, cache: &Arc<Cache>, outdated: &mut FxHashSet<
     let Ok(jobs) = with_outcomes.await else { return };
     let wanted: FxHashSet<&Job> = jobs.iter().map(|(_, job)| job).collect();
     outdated.retain(|job| wanted.contains(job));
-    Arc::make_mut(&mut server.workspace().measured).retain(|job, _| wanted.contains(job));
+    if server.workspace().measured.keys().any(|job| !wanted.contains(job)) {
+        server.change(Cause::Other, |workspace| {
+            Arc::make_mut(&mut workspace.measured).retain(|job, _| wanted.contains(job));
+        });
+    }
 
     let edits = server.workspace().edits;
     let mut progress = Progress::new(server);
