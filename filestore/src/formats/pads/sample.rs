@@ -1,5 +1,6 @@
 //! A short text that a PADS type may describe.
 
+use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use super::read::constant_regex;
@@ -11,8 +12,8 @@ const MAX_SIZE: usize = 16 << 20;
 
 /// Empty if the type has no finite text.
 pub fn sample(cx: Context, root: PadsId, wish: &Wish) -> Vec<u8> {
-    let mut writer = Writer { cx, wish, text: Vec::new(), steps: 0, open: Vec::new() };
-    writer.named(root).map_or_else(Vec::new, |()| writer.text)
+    let mut writer = Writer { cx, wish, text: Vec::new(), steps: 0, open: FxHashSet::default() };
+    writer.pads(root, None).map_or_else(Vec::new, |()| writer.text)
 }
 
 struct Writer<'a> {
@@ -20,23 +21,21 @@ struct Writer<'a> {
     wish: &'a Wish<'a>,
     text: Vec<u8>,
     steps: usize,
-    /// The types being written. Meeting one again would never end.
-    open: Vec<PadsId>,
+    /// The nodes being written. Meeting one again would never end.
+    open: FxHashSet<PadsId>,
 }
 
 impl Writer<'_> {
-    fn named(&mut self, root: PadsId) -> Option<()> {
-        (!self.open.contains(&root)).then_some(())?;
-        self.open.push(root);
-        let written = self.pads(root, None);
-        self.open.pop();
-        written
-    }
-
     /// `None` if there is no finite text. `value` is what a condition wants this node to read.
     fn pads(&mut self, id: PadsId, value: Option<&[u8]>) -> Option<()> {
         self.steps += 1;
-        (self.steps + self.text.len() <= MAX_SIZE).then_some(())?;
+        (self.steps + self.text.len() <= MAX_SIZE && self.open.insert(id)).then_some(())?;
+        let written = self.node(id, value);
+        self.open.remove(&id);
+        written
+    }
+
+    fn node(&mut self, id: PadsId, value: Option<&[u8]>) -> Option<()> {
         let program = self.cx.program;
         with_stack(|| match (&program.pads[id].kind, value) {
             (Pads::Unknown, _) => None,
@@ -59,7 +58,7 @@ impl Writer<'_> {
                 self.push(if self.wish.is_filled() { b"1" } else { b"0" })
             }
             (Pads::Token(token), _) => self.delimiter(token),
-            (Pads::Name(root), _) => self.named(*root),
+            (Pads::Name(root), _) => self.pads(*root, None),
             (Pads::Sequence { parts, .. }, _) => {
                 parts.iter().try_for_each(|part| self.pads(part.pads, None))
             }
