@@ -5,6 +5,7 @@ use std::ops::Range;
 use analysis::hir::Site;
 
 use crate::eval::Val;
+use crate::excerpt::Excerpt;
 use crate::{ErrorKind, Position};
 
 /// How much a reader keeps. Each level includes those before it.
@@ -35,12 +36,21 @@ pub struct Flaw {
     /// `None` for the spec node that reads the file.
     pub site: Option<Site>,
     pub is_warning: bool,
+    pub excerpt: Option<Excerpt>,
 }
 
 impl Flaw {
     /// An error in the file as a whole.
     pub fn new(kind: ErrorKind, message: String) -> Flaw {
-        Flaw { kind, offset: 0, position: None, message, site: None, is_warning: false }
+        Flaw {
+            kind,
+            offset: 0,
+            position: None,
+            message,
+            site: None,
+            is_warning: false,
+            excerpt: None,
+        }
     }
 }
 

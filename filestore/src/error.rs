@@ -6,6 +6,7 @@ use std::{fmt, io};
 use analysis::hir::Site;
 
 use crate::Position;
+use crate::excerpt::Excerpt;
 use crate::text::printable_path;
 
 /// A way in which a filestore breaks its spec, or draws a warning from it.
@@ -25,6 +26,15 @@ pub struct Error {
     /// The part of the spec that is broken.
     pub spec: Option<Location>,
     pub(crate) site: Site,
+    pub(crate) excerpt: Option<Excerpt>,
+}
+
+impl Error {
+    /// The line of a document or a table that the error is on, as text that is safe to print: what
+    /// stands before the place, the text there, and what follows. A long line is cut.
+    pub fn excerpt(&self) -> Option<[&str; 3]> {
+        self.excerpt.as_ref().map(Excerpt::parts)
+    }
 }
 
 /// What sort of [`Error`] it is.

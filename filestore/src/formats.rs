@@ -1,17 +1,26 @@
 //! File formats. Each has a folder here, a [`Description`], and a line in [`compile`] and [`of`].
 
 mod binary;
+pub mod data;
+mod document;
+pub mod json;
+mod jsonl;
 pub mod number;
 pub mod origins;
 mod pads;
+pub mod toml;
 mod wish;
+pub mod xml;
+pub mod yaml;
 
+use analysis::hir::{self, Spec};
 use analysis::tree::{Shape, Tree};
 use bytes::Bytes;
 
 use crate::contents::{Contents, Detail, Flaw};
 use crate::disk::{Input, Trouble};
 use crate::eval::{Env, Evaluator, Val};
+use crate::program::document::{Document, Json, JsonLines, Toml, Xml, Yaml};
 use crate::program::{Compiler, Description, Program};
 use crate::value::shape::Shaped;
 use crate::value::{Misfit, Value};
@@ -99,6 +108,18 @@ pub fn compile(compiler: &mut Compiler, tree: &Tree) -> Option<Description> {
     Some(match &tree.shape {
         Shape::Pads(it) => Description::Pads(compiler.pads_file(it.item?)),
         Shape::Binary(it) => Description::Binary(compiler.binary_file(it)?),
+        Shape::Formatted { format, .. } => {
+            let Spec::Formatted(spec) = tree.origin.get(compiler.db) else { return None };
+            let mut document = || document::compile(compiler, tree.origin, spec);
+            match format {
+                hir::Format::Json => Description::Json(Document(Json, document())),
+                hir::Format::Jsonl => Description::JsonLines(JsonLines(document())),
+                hir::Format::Yaml => Description::Yaml(Document(Yaml, document())),
+                hir::Format::Toml => Description::Toml(Document(Toml, document())),
+                hir::Format::Xml => Description::Xml(Document(Xml, document())),
+                hir::Format::Csv | hir::Format::Tsv => return None,
+            }
+        }
         _ => return None,
     })
 }
@@ -107,5 +128,10 @@ pub fn of(description: &Description) -> &dyn Format {
     match description {
         Description::Pads(it) => it,
         Description::Binary(it) => it,
+        Description::Json(it) => it,
+        Description::JsonLines(it) => it,
+        Description::Yaml(it) => it,
+        Description::Toml(it) => it,
+        Description::Xml(it) => it,
     }
 }

@@ -37,7 +37,7 @@
 // - `program`: a compiled spec, as data; `cache`, `contents`: what was read
 // - `eval`: expressions
 // - `disk`, `source`, `decode`
-// - `metadata`, `record`, `pattern`, `fault`, `error`, `position`, `cost`, `control`, `text`, `lock`
+// - `metadata`, `record`, `pattern`, `fault`, `error`, `excerpt`, `position`, `cost`, `control`, `text`, `lock`
 
 #![warn(missing_docs)]
 
@@ -53,6 +53,7 @@ mod decode;
 mod disk;
 mod error;
 mod eval;
+mod excerpt;
 mod fault;
 mod formats;
 #[allow(missing_docs)]

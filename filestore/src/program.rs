@@ -1,6 +1,8 @@
 //! A spec with everything that it uses, cut loose from the database.
 
 mod compiler;
+pub mod data;
+pub mod document;
 pub mod layout;
 pub mod pads;
 mod units;
@@ -18,6 +20,8 @@ use crate::eval::{Arguments, Check, Code, Expressions, Variable};
 use crate::fault::Outcome;
 use crate::pattern::{LinePattern, Memo};
 pub use compiler::Compiler;
+use data::DataNode;
+use document::{Document, Json, JsonLines, Toml, Xml, Yaml};
 use layout::{Layout, LayoutType};
 use pads::{PadsNode, PadsType};
 
@@ -30,6 +34,7 @@ pub struct Program {
     pub nodes: Vec<Node>,
     pub pads: Vec<PadsNode>,
     pub layouts: Vec<Layout>,
+    pub data: Vec<DataNode>,
     pub expressions: Expressions,
     pub line_patterns: Memo<LinePattern>,
     /// Empty in the editor, where text moves.
@@ -83,6 +88,11 @@ pub enum Kind {
 pub enum Description {
     Pads(PadsType),
     Binary(LayoutType),
+    Json(Document<Json>),
+    JsonLines(JsonLines),
+    Yaml(Document<Yaml>),
+    Toml(Document<Toml>),
+    Xml(Document<Xml>),
 }
 
 pub struct Field {

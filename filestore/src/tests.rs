@@ -88,6 +88,10 @@ pub fn show(value: &Value) -> String {
     let fields = |fields: Vec<String>| format!("{{{}}}", fields.join("; "));
     match value {
         Value::Unit => "()".into(),
+        Value::Bool(truth) => truth.to_string(),
+        Value::Dictionary(all) => {
+            fields(all.iter().map(|(key, it)| format!("{key:?} -> {}", show(it))).collect())
+        }
         Value::Int(number) => number.to_string(),
         Value::Float(number) => format!("{number:?}"),
         Value::String(bytes) => format!("\"{}\"", printable(bytes)),

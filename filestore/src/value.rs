@@ -2,6 +2,7 @@
 
 pub mod compare;
 mod edit;
+pub mod escape;
 mod misfit;
 pub mod shape;
 
@@ -18,11 +19,13 @@ pub use misfit::{Misfit, Step};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Value {
-    /// A PADS literal.
+    /// A PADS literal, or what `_` passes over.
     Unit,
-    /// A `Pint`, or an integer of a layout.
+    /// A `bool` of a document or a table.
+    Bool(bool),
+    /// An `int`, a `Pint`, or an integer of a layout.
     Int(i128),
-    /// A `Pfloat`, or a float of a layout.
+    /// A `float`, a `Pfloat`, or a float of a layout.
     Float(f64),
     /// A file's contents, a link's target or a PADS string: bytes in any encoding.
     String(Vec<u8>),
@@ -32,11 +35,13 @@ pub enum Value {
     List(Vec<Value>),
     /// A `map [ … ]`, by full path, in byte order.
     Map(Vec<(PathBuf, Value)>),
+    /// A data type's `map`, by key, in byte order.
+    Dictionary(Vec<(String, Value)>),
     /// An `option`.
     Option(Option<Box<Value>>),
     /// A directory, a PADS record or a struct.
     Record(Record<Value>),
-    /// A constructor of a `pdatatype`, and its argument.
+    /// A constructor of a `pdatatype` or a `type`, and its argument.
     Variant(String, Box<Value>),
     /// A delayed node.
     Cursor(Cursor),
@@ -85,6 +90,11 @@ impl Value {
         if let Value::Float(number) = self { Some(*number) } else { None }
     }
 
+    /// The truth value, if this is one.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Value::Bool(truth) = self { Some(*truth) } else { None }
+    }
+
     /// The cursor, if this is a delayed node.
     pub fn as_cursor(&self) -> Option<&Cursor> {
         if let Value::Cursor(cursor) = self { Some(cursor) } else { None }
@@ -96,6 +106,7 @@ impl Value {
             |values: &mut dyn Iterator<Item = &Val>| with_stack(|| values.map(Value::of).collect());
         match value {
             Val::Unit => Value::Unit,
+            Val::Bool(truth) => Value::Bool(*truth),
             Val::Int(number) => Value::Int((*number).into()),
             Val::Large(number) => Value::Int((*number).into()),
             Val::Float(number) => Value::Float(*number),
@@ -104,6 +115,16 @@ impl Value {
             Val::List(items) => Value::List(all(&mut items.iter())),
             Val::Record(names, fields) => {
                 Value::Record(Record::new(names.clone(), all(&mut fields.iter())))
+            }
+            Val::Map(entries) => {
+                let key =
+                    |it: &Val| String::from_utf8_lossy(it.as_str().map_or(&[], |it| it)).into();
+                let entry = |(name, it)| (key(name), Value::of(it));
+                Value::Dictionary(with_stack(|| entries.iter().map(entry).collect()))
+            }
+            Val::Variant(name, None) if name == "None" => Value::Option(None),
+            Val::Variant(_, Some(inner)) if value.is_option() => {
+                Value::Option(Some(Box::new(with_stack(|| Value::of(&inner[0])))))
             }
             Val::Variant(name, Some(argument)) => Value::Variant(
                 name.as_str().into(),
@@ -118,6 +139,8 @@ impl PartialEq for Value {
     fn eq(&self, other: &Value) -> bool {
         with_stack(|| match (self, other) {
             (Value::Unit, Value::Unit) | (Value::Unknown, Value::Unknown) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Dictionary(a), Value::Dictionary(b)) => a == b,
             (Value::Int(a), Value::Int(b)) => a == b,
             (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
             (Value::String(a), Value::String(b)) => a == b,

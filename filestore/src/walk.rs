@@ -309,6 +309,7 @@ impl Walk<'_> {
             message,
             spec,
             site,
+            excerpt: None,
         }
     }
 

@@ -103,6 +103,7 @@ pub struct TextLines<R> {
     start: usize,
     searched: usize,
     line: usize,
+    has_lone_cr: bool,
 }
 
 impl<R: Read> TextLines<R> {
@@ -113,12 +114,18 @@ impl<R: Read> TextLines<R> {
             start: 0,
             searched: 0,
             line: 1,
+            has_lone_cr: false,
         }
     }
 
     /// As far as the lines so far show it.
     pub fn encoding(&self) -> Encoding {
         self.stream.encoding()
+    }
+
+    /// Whether a line so far has ended in CR alone.
+    pub fn has_lone_cr(&self) -> bool {
+        self.has_lone_cr
     }
 
     /// The line's number, from 1, and its text without its end.
@@ -136,6 +143,7 @@ impl<R: Read> TextLines<R> {
             }
             self.refill()?;
         };
+        self.has_lone_cr |= &self.text[end..next] == "\r";
         let start = std::mem::replace(&mut self.start, next);
         (self.searched, self.line) = (next, self.line + 1);
         Ok(Some((self.line - 1, &self.text[start..end])))

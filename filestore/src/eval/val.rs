@@ -12,6 +12,8 @@ use super::prelude::Builtin;
 use crate::disk::Info;
 use crate::fault::{Fault, Outcome};
 
+static SOME: &str = "Some";
+
 #[derive(Clone, Default)]
 pub enum Val {
     #[default]
@@ -102,8 +104,13 @@ impl Val {
     }
 
     pub fn option(value: Option<Val>) -> Val {
-        let name = Name::new_static(if value.is_some() { "Some" } else { "None" });
+        let name = Name::new_static(if value.is_some() { SOME } else { "None" });
         Val::Variant(name, value.map(|value| Block::of([value])))
+    }
+
+    /// Whether [`Val::option`] made it a `Some`. A user's type may have a constructor of that name.
+    pub fn is_option(&self) -> bool {
+        matches!(self, Val::Variant(name, _) if std::ptr::eq(name.as_str(), SOME))
     }
 
     /// Why this cannot stand where `expected` must.
@@ -245,6 +252,11 @@ impl List {
 impl Env {
     pub fn with(&self, binder: BinderId, facet: Facet, value: Val) -> Env {
         Env(Some(Arc::new(Binding { binder, facet, value, outer: self.clone() })))
+    }
+
+    /// Whether both are one environment, and not only equal.
+    pub fn is_same(&self, other: &Env) -> bool {
+        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
     }
 
     pub fn get(&self, binder: BinderId, facet: Facet) -> Option<&Val> {

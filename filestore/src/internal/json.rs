@@ -9,6 +9,7 @@ use syntax::with_stack;
 
 use crate::metadata::seconds;
 pub use crate::store::document::VERSION;
+use crate::value::escape::escaped;
 use crate::{Children, Error, FileInfo, Loaded, Metadata, Value};
 
 /// Larger integers do not survive a tool that holds numbers as floats.
@@ -152,6 +153,7 @@ impl Writer<'_> {
     fn value(&mut self, value: &Value) -> io::Result<()> {
         let plain = match value {
             Value::Unit => json!([]),
+            Value::Bool(truth) => json!(truth),
             Value::Int(number) if number.unsigned_abs() <= MAX_PLAIN_INT => (*number as i64).into(),
             Value::Int(number) => json!({ "$int": number.to_string() }),
             Value::Float(number) => float(*number),
@@ -168,6 +170,10 @@ impl Writer<'_> {
             }
             Value::Map(entries) => {
                 return self.object(entries.iter().map(|(path, it)| (key(path), Json::Value(it))));
+            }
+            Value::Dictionary(entries) => {
+                return self
+                    .object(entries.iter().map(|(key, it)| (escaped(key), Json::Value(it))));
             }
             Value::Record(fields) => {
                 return self.object(fields.iter().map(|(name, it)| (name, Json::Value(it))));

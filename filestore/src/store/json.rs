@@ -12,6 +12,7 @@ use syntax::with_stack;
 use crate::disk::path_of;
 use crate::position::Lines;
 use crate::text::{latin1, printable, quoted};
+use crate::value::escape::TAGS;
 use crate::{Record, Value};
 
 /// More than `load` can print.
@@ -23,7 +24,7 @@ struct Parser<'t> {
     depth: usize,
 }
 
-/// `true` and `false` become constructors, which no spec has. An error starts with its position.
+/// An error starts with its position.
 pub fn parse(text: &[u8]) -> Result<Value, String> {
     let mut parser = Parser { text, at: 0, depth: 0 };
     let value = parser.value().and_then(|value| match parser.peek() {
@@ -75,7 +76,7 @@ impl Parser<'_> {
         let word = str::from_utf8(&rest[..length.count()]).unwrap_or_default();
         let value = match (word, word.parse(), word.parse::<f64>()) {
             ("null", ..) => Value::Option(None),
-            ("true" | "false", ..) => Value::Variant(word.into(), Box::new(Value::Unit)),
+            ("true" | "false", ..) => Value::Bool(word == "true"),
             ("-0", ..) => Value::Float(-0.0),
             (_, Ok(int), _) => Value::Int(int),
             (_, _, Ok(float)) if float.is_finite() => Value::Float(float),
@@ -127,9 +128,7 @@ impl Parser<'_> {
         let mut seen = FxHashSet::default();
         let value = match (&names[..], names.iter().find(|name| !seen.insert(*name))) {
             (_, Some(name)) => Err(format!("this object has {} twice", quoted(name.as_bytes()))),
-            ([tag], _) if tag.starts_with('$') && !tag.contains(':') => {
-                tagged(tag, values.remove(0))
-            }
+            ([tag], _) if TAGS.contains(&tag.as_str()) => tagged(tag, values.remove(0)),
             _ => Ok(Value::Record(Record::new(Arc::from(&names[..]), values))),
         };
         value.inspect_err(|_| self.at = start)

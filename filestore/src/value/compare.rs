@@ -11,6 +11,10 @@ use crate::text::{printable, quoted};
 pub fn describe(value: &Value) -> String {
     match value {
         Value::Unit => "`()`".into(),
+        Value::Bool(truth) => format!("`{truth}`"),
+        Value::Dictionary(entries) => {
+            format!("a map of {}", count(entries.len() as u64, "key", "keys"))
+        }
         Value::Int(number) => number.to_string(),
         Value::Float(number) => format!("{number:?}"),
         Value::String(bytes) if bytes.is_empty() => "the empty string".into(),
@@ -41,6 +45,9 @@ pub fn parts(value: &Value) -> Vec<(Option<Step<'_>>, &Value)> {
             items.iter().enumerate().map(|(index, it)| (Some(Step::Index(index)), it)).collect()
         }
         Value::Map(entries) => entries.iter().map(|(key, it)| (Some(Step::Key(key)), it)).collect(),
+        Value::Dictionary(entries) => {
+            entries.iter().map(|(key, it)| (Some(Step::Entry(key)), it)).collect()
+        }
         Value::Record(fields) => {
             fields.iter().map(|(name, it)| (Some(Step::Field(name)), it)).collect()
         }
@@ -55,6 +62,9 @@ pub fn is_parallel(a: &Value, b: &Value) -> bool {
     match (a, b) {
         (Value::Variant(a, _), Value::Variant(b, _)) => a == b,
         (Value::Map(a), Value::Map(b)) => a.iter().map(|it| &it.0).eq(b.iter().map(|it| &it.0)),
+        (Value::Dictionary(a), Value::Dictionary(b)) => {
+            a.iter().map(|it| &it.0).eq(b.iter().map(|it| &it.0))
+        }
         (Value::Option(Some(_)), Value::Option(Some(_)))
         | (Value::Tuple(_), Value::Tuple(_))
         | (Value::List(_), Value::List(_))

@@ -19,7 +19,7 @@ pub struct PathError {
 impl Value {
     /// The parts at a path such as `gws[].alpha_bf`, to change them.
     ///
-    /// A name takes a field, or the argument of a variant that has this constructor. `[3]` takes an
+    /// A name takes a field, a key of a document's map, or the argument of a variant that has this constructor. `[3]` takes an
     /// item, and `[]` every item of a list or a map. Steps pass through options, and leave out a
     /// `None` and a variant with another constructor.
     pub fn select_mut(&mut self, path: &str) -> Result<Vec<&mut Value>, PathError> {
@@ -71,6 +71,13 @@ fn follow<'v>(
             Some("") => next.extend(entries.iter_mut().map(|it| &mut it.1)),
             _ => return Err(format!("a map has no `{step}`; `[]` takes every item")),
         },
+        Value::Dictionary(entries) => match index {
+            Some("") => next.extend(entries.iter_mut().map(|it| &mut it.1)),
+            _ => {
+                let entry = entries.iter_mut().find(|it| it.0 == step);
+                next.push(&mut entry.ok_or_else(|| format!("the map has no key `{step}`"))?.1);
+            }
+        },
         Value::Variant(name, argument) => match step.starts_with(char::is_uppercase) {
             true => next.extend((name == step).then_some(&mut **argument)),
             false => {
@@ -101,6 +108,7 @@ macro_rules! value_from {
     )*};
 }
 
+value_from!(Bool: bool);
 value_from!(Int: i32, i64, i128, u32, u64);
 value_from!(Float: f32, f64);
 value_from!(String: &str, String, &[u8], Vec<u8>);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::text::printable_path;
+use crate::text::{printable, printable_path};
 
 /// What is wrong with a part of a value. Its path grows as it is passed outwards.
 #[derive(Debug)]
@@ -34,12 +34,15 @@ pub enum Step<'a> {
     Field(&'a str),
     Index(usize),
     Key(&'a Path),
+    /// Of a data type's `map`.
+    Entry(&'a str),
 }
 
 impl std::fmt::Display for Step<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Step::Field(name) => write!(f, ".{name}"),
+            Step::Entry(key) => write!(f, "[\"{}\"]", printable(key.as_bytes())),
             Step::Index(index) => write!(f, "[{index}]"),
             Step::Key(path) => write!(f, "[\"{}\"]", printable_path(path)),
         }

@@ -147,7 +147,11 @@ impl Walk<'_> {
     ) {
         let Flaw { kind, position, is_warning, .. } = *flaw;
         let error = self.error(flaw.site.unwrap_or(site), &place.path, kind, flaw.message.clone());
-        self.report(Error { position, is_warning, ..error }, out, sink);
+        self.report(
+            Error { position, is_warning, excerpt: flaw.excerpt.clone(), ..error },
+            out,
+            sink,
+        );
     }
 
     pub(super) fn context<'c>(&'c self, place: &'c Place) -> Context<'c> {

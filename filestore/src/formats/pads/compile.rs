@@ -1,11 +1,9 @@
 //! Compiles PADS types.
 
-use std::hash::Hash;
 use std::sync::OnceLock;
 
 use analysis::hir::{self, BinderId, BinderKind, Def, Expr, Fixed, Site};
 use analysis::{Item, recursion};
-use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use crate::program::Compiler;
@@ -13,9 +11,7 @@ use crate::program::pads::{Delimiter, ListEnd, Pads, PadsId, PadsNode, PadsType,
 
 impl Compiler<'_> {
     pub fn pads_file(&mut self, item: Item) -> PadsType {
-        let fingerprint =
-            *self.fingerprints.entry(item).or_insert_with(|| fingerprint(self.db, item));
-        PadsType { root: self.pads_type(item), fingerprint }
+        PadsType { root: self.pads_type(item), fingerprint: self.fingerprint(item) }
     }
 
     fn pads_type(&mut self, item: Item) -> PadsId {
@@ -151,22 +147,4 @@ fn is_literal(nodes: &[PadsNode], mut id: PadsId) -> bool {
         Pads::Sequence { names: None, parts } => parts.iter().all(|part| !part.is_kept),
         _ => false,
     }
-}
-
-/// A hash of a definition and of all that it uses, down to what each name means.
-fn fingerprint(db: &analysis::Db, root: Item) -> u128 {
-    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
-    let (mut pending, mut seen) = (vec![root], FxHashSet::from_iter([root]));
-    while let Some(item) = pending.pop() {
-        (item, item.text(db), item.dialect(db)).hash(&mut hasher);
-        for import in &item.file(db).index(db).imports {
-            import.item.name(db).hash(&mut hasher);
-        }
-        for (id, _) in item.body(db).refs.iter() {
-            let target = item.target(db, id);
-            target.hash(&mut hasher);
-            pending.extend(target.filter(|&target| seen.insert(target)));
-        }
-    }
-    hasher.digest128()
 }

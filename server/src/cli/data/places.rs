@@ -64,7 +64,7 @@ impl Places {
         format!("{ERROR}error[{kind}]{ERROR:#}: {BOLD}{place}{BOLD:#}: {}{notes}", refusal.message)
     }
 
-    /// Two lines: the error, and the part of the spec that it breaks.
+    /// The error, its line if it has one, and the part of the spec that it breaks.
     pub fn error(&self, error: &Error) -> String {
         let (kind, place) = (error.kind.name(), self.of(error));
         let spec = error
@@ -73,6 +73,19 @@ impl Places {
             .map(|it| format!("\n  {DIM}described at {}{DIM:#}", Places::source(it)));
         let (style, severity) = (if error.is_warning { WARNING } else { ERROR }, severity(error));
         format!("{style}{severity}[{kind}]{style:#}: {BOLD}{place}{BOLD:#}: {}", error.message)
+            + &excerpt(error, style).unwrap_or_default()
             + &spec.collect::<String>()
     }
+}
+
+/// The line that an error is on, and carets under its place.
+fn excerpt(error: &Error, style: Style) -> Option<String> {
+    let ([before, marked, after], line) = (error.excerpt()?, error.position?.line.to_string());
+    let [margin, indent] = [line.len(), before.chars().count()].map(|width| " ".repeat(width));
+    let carets = "^".repeat(marked.chars().count().max(1));
+    let text = format!("{before}{marked}{after}");
+    (!text.trim().is_empty()).then(|| {
+        let text = text.trim_end();
+        format!("\n  {DIM}{line} |{DIM:#} {text}\n  {DIM}{margin} |{DIM:#} {indent}{style}{carets}{style:#}")
+    })
 }

@@ -1,0 +1,14 @@
+//! Data types at run time: what every document format and the tables share.
+
+mod check;
+mod compile;
+mod conform;
+mod default;
+mod finding;
+mod sample;
+pub mod tree;
+
+pub use check::{Checker, Notation};
+pub use conform::conform;
+pub use finding::{Finding, locate};
+pub use sample::sample;
