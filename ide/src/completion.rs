@@ -3,9 +3,12 @@
 
 mod context;
 mod continuations;
+#[cfg(test)]
+mod data_tests;
 mod definitions;
 mod expressions;
 mod keywords;
+mod settings;
 mod skins;
 #[cfg(test)]
 mod tests;
@@ -86,14 +89,20 @@ fn gather(context: &Context) -> Vec<Candidate> {
         Expected::Spec => vec![
             expressions::path_variables(context),
             named(Namespace::Spec),
-            keywords::candidates(context, keywords::SPEC),
+            keywords::candidates(context, &keywords::at_spec(context)),
         ],
         Expected::Skin { is_selector } => vec![skins::candidates(context, *is_selector)],
         Expected::Test => vec![
             keywords::candidates(context, keywords::TEST),
             named(Namespace::Pads),
             named(Namespace::Layout),
+            keywords::candidates(context, &keywords::leaves(context, Namespace::Pads)),
         ],
+        Expected::Data => {
+            vec![named(Namespace::Data), keywords::candidates(context, keywords::DATA)]
+        }
+        Expected::Setting => Vec::from_iter(settings::candidates(context)),
+        Expected::Argument => vec![expressions::variables(context), named(Namespace::Helper)],
         Expected::Pads => {
             vec![keywords::candidates(context, keywords::PADS), named(Namespace::Pads)]
         }
@@ -104,9 +113,9 @@ fn gather(context: &Context) -> Vec<Candidate> {
             named(Namespace::Helper),
             keywords::candidates(context, keywords::EXPRESSION),
             expressions::constructors(context),
-            expressions::prelude(""),
+            expressions::prelude(context, ""),
         ],
-        Expected::InModule(module) => vec![expressions::prelude(module)],
+        Expected::InModule(module) => vec![expressions::prelude(context, module)],
         Expected::RecordField(record) => vec![expressions::fields(context, *record)],
         Expected::Pattern => vec![expressions::patterns(context)],
         Expected::Annotation => vec![expressions::type_names(context)],

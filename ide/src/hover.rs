@@ -68,6 +68,12 @@ fn describe(db: &Db, site: Site, out: &mut Sections) -> Option<()> {
         Part::Spec(id) | Part::At(id) => spec::inner(db, item, id, out),
         Part::Skin(id) | Part::Selector(id) => skin::step(db, item, id, out),
         Part::Test(id) => skin::written_type(db, item, id, out),
+        Part::Ref(id) if let Some(word) = item.builtin(db, id) => {
+            spec::builtin(db, item, id, word, out)
+        }
+        Part::Setting(id, index) | Part::SettingValue(id, index) => {
+            data::setting(db, item, id, index, out)
+        }
         Part::Ref(id) if body.refs[id].namespace == Namespace::Layout => {
             layout::builtin(&body.refs[id].name, out)
         }
@@ -122,6 +128,16 @@ impl Sections {
 
     fn text(&mut self, text: impl Into<String>) {
         self.all.push(Section::Text(text.into()));
+    }
+
+    /// The inferred types of a definition's parameters, if it has any.
+    fn parameters(&mut self, db: &Db, item: Item) {
+        let typed = analysis::types::parameters(db, item).into_iter();
+        let typed: Vec<String> = typed.map(|(name, ty)| format!("{name} : {ty}")).collect();
+        if !typed.is_empty() {
+            let text = format!("{}({})", item.name(db), typed.join(", "));
+            self.code("ocaml", Rendered { text, is_cut: false });
+        }
     }
 
     fn documentation(&mut self, db: &Db, site: Site) {

@@ -9,7 +9,7 @@
 //! 2. `assists`, `hover`, `hints`, `signature`
 //! 3. `rename`, `tokens`, `picture`, `attach`, `moves`
 //! 4. `navigation`
-//! 5. `sites`, `edited`, `formatting`, `explain`
+//! 5. `sites`, `words`, `edited`, `formatting`, `explain`
 
 pub mod assists;
 pub mod attach;
@@ -30,6 +30,7 @@ mod sites;
 #[cfg(test)]
 mod tests;
 pub mod tokens;
+mod words;
 
 pub use hints::{Hint, HintKind, hints};
 pub use hover::{Hover, Section, hover, workspace_sections};

@@ -8,9 +8,9 @@ mod tests;
 
 use std::path::Path;
 
-use analysis::hir::{BinderKind, Name, Part};
+use analysis::hir::{BinderId, BinderKind, Name, Part};
 use analysis::text::list;
-use analysis::{Database, Db, File, FileRange, TextRange, TextSize};
+use analysis::{Database, Db, File, FileRange, Item, TextRange, TextSize};
 pub(super) use leftovers::SPEC_SUFFIXES;
 use syntax::Edit;
 
@@ -111,9 +111,21 @@ impl Rename<'_> {
             Role::Declaration(_) if is_also(|part| matches!(part, Part::PatLabel(..))) => {
                 Edit { range, text: format!("{word} = {new}") }
             }
+            // The data keeps its key, which the old name stood for.
+            Role::Declaration(Part::Binder(binder))
+                if is_own_key(self.db, mention.item, binder) =>
+            {
+                Edit { range, text: format!("{new} \"{word}\"") }
+            }
             _ => Edit { range, text: new.to_string() },
         }
     }
+}
+
+/// Whether this is a field of a data type with no quoted key after its name.
+fn is_own_key(db: &Db, item: Item, binder: BinderId) -> bool {
+    matches!(item.body(db).binders[binder].kind, BinderKind::DataField(_))
+        && item.source_map(db).range(Part::Key(binder)).is_none()
 }
 
 fn stem(mention: &Mention, name: &str) -> TextRange {

@@ -16,7 +16,7 @@ function load(source) {
   return require(outfile);
 }
 
-for (const name of ["specs", "skins", "layouts", "types", "blocks"]) {
+for (const name of ["specs", "data", "skins", "layouts", "types", "blocks"]) {
   test(`grammar: ${name}`, () => {
     const args = [
       "--config",
@@ -37,7 +37,7 @@ for (const name of ["specs", "skins", "layouts", "types", "blocks"]) {
 
 /** A snippet's text when every placeholder keeps its default. */
 function expand({ body }) {
-  const text = [body].flat().join("\n");
+  const text = [body].flat().join("\n").replace(/\$\{\d\|(\w+)[^}]*\}/g, "$1");
   const defaults = new Map(
     [...text.matchAll(/\$\{(\d):([^}]*)\}/g)].map(([, at, value]) => [at, value]),
   );
@@ -56,13 +56,17 @@ test("every snippet expands to valid syntax", () => {
     ocaml: "ml",
   };
   const asSpec = (text) => `a = ${text}`;
+  const asField = (text) => `a = dir { ${text} }`;
   const contexts = {
     dir: asSpec,
     glob: asSpec,
     regex: asSpec,
     comprehension: asSpec,
     load: asSpec,
-    field: (text) => `a = dir { ${text} }`,
+    field: asField,
+    table: asField,
+    document: asField,
+    check: (text) => `type t = ${text}`,
   };
   const files = {};
   for (const { language, path: file } of require("./package.json").contributes.snippets) {

@@ -46,7 +46,7 @@ pub(super) fn fixes(db: &Database, site: Site) -> Vec<Assist> {
     offers.iter().take(MAX_OFFERS).map(offer).collect()
 }
 
-/// The names that a file takes from its imports and from the prelude.
+/// The names that a file takes from its imports, from the prelude and from the built-in specs.
 pub struct Borrowed(FxHashSet<(Namespace, Name)>);
 
 impl Borrowed {
@@ -56,7 +56,8 @@ impl Borrowed {
             for (id, Ref { namespace, name, .. }) in item.body(db).refs.iter() {
                 let is_borrowed = match item.target(db, id) {
                     Some(used) => used.file(db) != file,
-                    None => *namespace == Namespace::Helper && prelude::lookup(name).is_some(),
+                    None if *namespace == Namespace::Helper => prelude::lookup(name).is_some(),
+                    None => item.builtin(db, id).is_some(),
                 };
                 names.extend(is_borrowed.then(|| (*namespace, name.clone())));
             }

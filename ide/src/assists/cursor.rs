@@ -159,6 +159,7 @@ impl<'db> Cursor<'db> {
             "ptype",
             "rec",
             "skin",
+            "type",
         ];
         let is_defined = |name: &Name, namespace| {
             self.db.files().any(|file| !file.index(self.db).definitions(namespace, name).is_empty())
@@ -170,6 +171,9 @@ impl<'db> Cursor<'db> {
                 && SPEC_SUFFIXES.iter().any(|it| self.host_has(&format!("{name}{it}")));
             !(may_capture
                 || syntax::is_reserved(name)
+                || analysis::names::BUILTIN_SPECS.contains(&name.as_str())
+                || syntax::Format::named(name).is_some()
+                || syntax::Wrapper::named(name).is_some()
                 || SOFT_KEYWORDS.contains(&name.as_str())
                 || namespaces.into_iter().any(|namespace| is_defined(name, namespace)))
         };

@@ -134,15 +134,20 @@ impl Writer<'_> {
         let mut is_delayed = is_delayed || tree.delay.is_some();
         let (text, power) = match &tree.shape {
             Shape::Error => return None,
-            Shape::Rec { name, .. } => (name.to_string(), Power::Atom),
+            Shape::Rec { name, .. } => (self.with_arguments(tree, name)?, Power::Atom),
             Shape::Named { def, name, body, .. } => {
                 let brings_delay = definition(db, *def)?.tree.delay.is_some();
                 if !tree.is_unchanged_name() || brings_delay && !is_delayed {
-                    return self.node(body, is_delayed);
+                    // Written out, the body would lose its parameters.
+                    return def
+                        .body(db)
+                        .parameters
+                        .is_empty()
+                        .then(|| self.node(body, is_delayed))?;
                 }
                 is_delayed &= !brings_delay;
                 self.check_names(tree.origin)?;
-                (name.to_string(), Power::Atom)
+                (self.with_arguments(tree, name)?, Power::Atom)
             }
             Shape::Path(_) if tree.dialect.sees_through_wrappers() => {
                 return self.copy(tree, is_delayed);
@@ -150,6 +155,19 @@ impl Writer<'_> {
             _ => self.copy(tree, false)?,
         };
         Some(if is_delayed { (format!("<{text}>"), Power::Atom) } else { (text, power) })
+    }
+
+    /// `None` for a `rec` that a skin has pointed at a definition with parameters.
+    fn with_arguments(&mut self, tree: &Tree, name: &Name) -> Option<String> {
+        let db = self.cursor.db;
+        let (Shape::Named { def, .. } | Shape::Rec { def, .. }) = tree.shape else { return None };
+        if def.body(db).parameters.is_empty() {
+            return Some(name.to_string());
+        }
+        tree.arguments(db).first()?;
+        self.check_names(tree.origin)?;
+        let use_of_name = self.syntax_of(tree.origin)?;
+        Some(use_of_name.syntax().to_string())
     }
 
     /// The node's own text, around the new text of its children.
@@ -192,6 +210,7 @@ impl Writer<'_> {
         let (body, spec) = (origin.item.body(db), origin.get(db));
         let mut names: Vec<RefId> = match *spec {
             hir::Spec::Pads(id) | hir::Spec::Binary(id) | hir::Spec::Name(id) => vec![id],
+            hir::Spec::Formatted(ref formatted) => data_names(body, formatted.data),
             _ => Vec::new(),
         };
         for expr in body.spec_exprs(origin.spec).into_iter().flat_map(|root| body.descendants(root))
@@ -226,6 +245,17 @@ impl Writer<'_> {
             })
         })
     }
+}
+
+fn data_names(body: &hir::Body, root: hir::DataId) -> Vec<RefId> {
+    let (mut names, mut pending) = (Vec::new(), vec![root]);
+    while let Some(next) = pending.pop() {
+        match &body.data[next] {
+            hir::Data::Name(name) => names.push(*name),
+            data => pending.extend(data.children()),
+        }
+    }
+    names
 }
 
 #[cfg(test)]

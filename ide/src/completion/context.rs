@@ -47,6 +47,11 @@ pub(super) enum Expected {
     /// A type after a skin's `|`.
     Test,
     Pads,
+    Data,
+    /// The name of a format's option.
+    Setting,
+    /// A name that stands bare for a value: an argument, or an array's length.
+    Argument,
     Term,
     /// The name before a `::`.
     PathName,
@@ -154,6 +159,7 @@ fn expected(token: &SyntaxToken, start: TextSize, gap: &Gap, is_started: bool) -
         (K::Ident, _) if let Some(words) = after_member_name(token) => {
             Some(Expected::Words(words.to_vec()))
         }
+        (K::Ident, K::Setting) => Some(Expected::Setting),
         (K::Ident, K::NameRef) => at_use(&holder?, start),
         (K::Ident, K::Name) => {
             let holder = holder?;
@@ -165,7 +171,12 @@ fn expected(token: &SyntaxToken, start: TextSize, gap: &Gap, is_started: bool) -
             if in_arm {
                 return Some(Expected::Pattern);
             }
-            let starts = if is_alone { keywords::at_item(gap.region) } else { &[] };
+            let is_new_entry = holder.kind() == K::Field && ast::tokens(&holder).next().is_none();
+            let starts = match is_alone {
+                true => keywords::at_item(gap.region),
+                false if is_new_entry => keywords::ENTRY,
+                false => &[],
+            };
             let continuations = if is_started { gap.continuations() } else { Vec::new() };
             Some(Expected::Words([starts, &continuations].concat()))
         }
@@ -180,6 +191,7 @@ fn after_member_name(token: &SyntaxToken) -> Option<&'static [Word]> {
     match name.parent()?.kind() {
         K::Field => Some(keywords::IS),
         K::Variant => Some(keywords::OF),
+        K::DataField => Some(&[]),
         _ => None,
     }
 }
@@ -196,6 +208,10 @@ fn at_use(holder: &SyntaxNode, start: TextSize) -> Option<Expected> {
         K::FieldSkin => Expected::Skin { is_selector: true },
         K::PadsType => Expected::Test,
         K::NamePads => Expected::Pads,
+        K::NameData => Expected::Data,
+        K::NameExpr if matches!(holder.parent()?.kind(), K::Arguments | K::ArrayTerm) => {
+            Expected::Argument
+        }
         K::NameTerm => Expected::Term,
         K::NameAnnotation => Expected::Annotation,
         K::NameExpr if holder.parent()?.kind() == K::PathSpec => Expected::PathName,
@@ -234,7 +250,14 @@ fn out_of_place(token: &SyntaxToken, gap: &Gap) -> Option<Expected> {
         ("import", K::Import) => return Some(Expected::Import { is_quoted: false }),
         ("matches", K::Matches) => keywords::PATTERN_KIND,
         ("<-", K::Generator) => keywords::SOURCE,
-        ("where", K::WhereSpec) | ("|", K::CheckedPads) | ("=", K::Binding) => keywords::QUOTE,
+        ("where", K::WhereSpec)
+        | ("|", K::CheckedPads | K::CheckedData)
+        | ("=", K::Binding | K::LetEntry)
+        | ("warn", K::Else) => keywords::QUOTE,
+        ("else", K::Else) => keywords::MESSAGE,
+        ("=", K::Setting) if matches!(before.last()?.text(), "header" | "strict") => {
+            keywords::BOOLEAN
+        }
         ("(" | ",", K::StringPads | K::ListPads) => keywords::FIXED,
         _ => &gap.continuations(),
     };

@@ -37,6 +37,9 @@ impl Gap<'_> {
             let token = self.filled(same[0].0.label)?.token;
             let holder = token.parent().filter(|_| token.kind() == K::Keyword)?;
             previous(&token).filter(ends_an_operand)?;
+            // After a format, `t list` is read only to say that it lacks its parentheses.
+            let is_operand = holder.parent().is_some_and(|it| it.kind() == K::FormatSpec);
+            (!is_operand || matches!(holder.kind(), K::RecordData | K::Settings)).then_some(())?;
             Some(same.iter().find(|(_, kind)| *kind == holder.kind())?.0)
         };
         CONTINUATIONS.chunk_by(|a, b| a.0.label == b.0.label).filter_map(fitting).collect()
@@ -62,6 +65,11 @@ pub(super) fn previous(token: &SyntaxToken) -> Option<SyntaxToken> {
 fn ends_an_operand(last: &SyntaxToken) -> bool {
     let holders = || last.parent_ancestors().map(|it| it.kind());
     match last.kind() {
+        K::Keyword
+            if matches!(holders().next(), Some(K::FormatSpec | K::WrapperSpec | K::Else)) =>
+        {
+            false
+        }
         K::Keyword => !matches!(
             last.text(),
             "is" | "of" | "directory" | "pads" | "URL" | "where" | "typeof" | "Pstring" | "Plist"

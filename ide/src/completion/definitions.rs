@@ -8,6 +8,7 @@ use analysis::names::Target;
 use analysis::paths::route;
 use analysis::text::count;
 use analysis::{File, FileKind, Item};
+use syntax::SyntaxKind as K;
 
 use super::context::Context;
 use super::{About, Candidate, CompletionKind, Group};
@@ -37,7 +38,21 @@ fn candidate(context: &Context, name: Name, item: Item) -> Candidate {
     let kind = CompletionKind::Symbol(symbol.kind(context.db));
     // Recursion is rare, so a definition's own name waits behind the rest.
     let group = if Some(item) == context.item { Group::Library } else { Group::Defined };
-    Candidate::new(name, kind, group, About::Symbol(symbol))
+    let snippet = call(context, &name, item);
+    Candidate { snippet, ..Candidate::new(name, kind, group, About::Symbol(symbol)) }
+}
+
+/// The name with a hole for each parameter, where it takes arguments and has none yet.
+fn call(context: &Context, name: &Name, item: Item) -> Option<String> {
+    let holder = context.token.parent()?.parent()?;
+    let takes_arguments =
+        matches!(holder.kind(), K::NameSpec | K::PadsSpec | K::NamePads | K::NameData);
+    (takes_arguments && holder.children().all(|it| it.kind() != K::Arguments)).then_some(())?;
+    let body = item.body(context.db);
+    let holes =
+        (1..).zip(&body.parameters).map(|(n, &it)| format!("${{{n}:{}}}", body.binders[it].name));
+    (!body.parameters.is_empty())
+        .then(|| format!("{name}({})", holes.collect::<Vec<_>>().join(", ")))
 }
 
 fn unimported(context: &Context, namespace: Namespace) -> Vec<Candidate> {

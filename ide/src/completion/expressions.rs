@@ -45,7 +45,7 @@ pub(super) fn variables(context: &Context) -> Vec<Candidate> {
         }
     };
     for (node, child) in context.ancestors() {
-        if node.kind() == K::WhereSpec && ast::Expr::cast(child.clone()).is_some() {
+        if node.kind() == K::WhereSpec && is_value(&child) {
             offer(
                 "this",
                 this(context),
@@ -55,13 +55,17 @@ pub(super) fn variables(context: &Context) -> Vec<Candidate> {
         }
         let (facets, kind): (&[Facet], _) = match node.kind() {
             K::DirSpec | K::RecordPads => (&[Facet::Value, Facet::Metadata], FIELD),
+            K::RecordData | K::StructDef => (&[Facet::Value], FIELD),
             K::CheckedPads => (&[Facet::Value, Facet::Metadata], VARIABLE),
             K::ComprehensionSpec if in_guard => (&[Facet::Value, Facet::Attributes], VARIABLE),
             _ => (&[Facet::Value], VARIABLE),
         };
         for name in bound_names(&node, &child).into_iter().rev() {
             let binder = binders.get(&context.in_item(name.text_range().start())).copied();
-            offer(&name.to_string(), binder, facets, kind);
+            match name.parent().is_some_and(|it| it.kind() == K::LetEntry) {
+                true => offer(&name.to_string(), binder, &[Facet::Value], VARIABLE),
+                false => offer(&name.to_string(), binder, facets, kind),
+            }
         }
     }
     all
@@ -79,18 +83,24 @@ pub(super) fn path_variables(context: &Context) -> Vec<Candidate> {
 fn bound_names(node: &SyntaxNode, child: &SyntaxNode) -> Vec<SyntaxNode> {
     let name = |node: SyntaxNode| ast::child::<ast::Name>(&node).map(|it| it.syntax().clone());
     let earlier = || node.children().take_while(|other| other != child);
-    let in_value = ast::Expr::cast(child.clone()).is_some();
+    let in_value = is_value(child);
     let patterns = |node: &SyntaxNode| -> Vec<SyntaxNode> {
         ast::children::<ast::Pat>(node).flat_map(|it| pattern_names(it.syntax())).collect()
     };
     match node.kind() {
-        K::DirSpec | K::RecordPads => earlier().filter_map(name).collect(),
+        K::DirSpec | K::RecordPads | K::RecordData | K::StructDef => {
+            earlier().filter_map(name).collect()
+        }
+        K::SpecDef | K::PtypeDef | K::PdatatypeDef | K::TypeDef => {
+            let list = ast::child::<ast::Parameters>(node);
+            list.iter().flat_map(ast::Parameters::names).map(|it| it.syntax().clone()).collect()
+        }
         K::ComprehensionSpec => {
             let in_clause = ast::Clause::cast(child.clone()).is_some();
             let clauses = node.children().take_while(|other| !in_clause || other != child);
             clauses.filter(|it| it.kind() == K::Generator).filter_map(name).collect()
         }
-        K::CheckedPads if in_value => name(node.clone()).into_iter().collect(),
+        K::CheckedPads | K::CheckedData if in_value => name(node.clone()).into_iter().collect(),
         K::FunExpr | K::Arm if ast::Pat::cast(child.clone()).is_none() => patterns(node),
         K::Binding if in_value && name(node.clone()).is_some() => patterns(node),
         K::LetExpr if in_value || ast::has_keyword(node, "rec") => {
@@ -101,6 +111,11 @@ fn bound_names(node: &SyntaxNode, child: &SyntaxNode) -> Vec<SyntaxNode> {
         }
         _ => Vec::new(),
     }
+}
+
+/// An expression, or the `else` that holds one.
+fn is_value(node: &SyntaxNode) -> bool {
+    node.kind() == K::Else || ast::Expr::cast(node.clone()).is_some()
 }
 
 fn pattern_names(pattern: &SyntaxNode) -> impl Iterator<Item = SyntaxNode> + use<> {
@@ -230,7 +245,7 @@ fn members(db: &Db, all: Vec<Member>, kind: CompletionKind, group: Group) -> Vec
 }
 
 /// What the prelude has directly under `module`, which is empty or ends in a dot.
-pub(super) fn prelude(module: &str) -> Vec<Candidate> {
+pub(super) fn prelude(context: &Context, module: &str) -> Vec<Candidate> {
     let module =
         module.strip_prefix("Stdlib.").or(module.strip_prefix("Forest.")).unwrap_or(module);
     let mut modules = FxHashSet::default();
@@ -246,7 +261,8 @@ pub(super) fn prelude(module: &str) -> Vec<Candidate> {
         };
         Some(Candidate::new(label, kind, Group::Library, about))
     };
-    prelude::entries().filter_map(candidate).collect()
+    let dialect = context.region.into();
+    prelude::entries().filter(|entry| entry.is_in(dialect)).filter_map(candidate).collect()
 }
 
 pub(super) fn type_names(context: &Context) -> Vec<Candidate> {
@@ -254,9 +270,12 @@ pub(super) fn type_names(context: &Context) -> Vec<Candidate> {
         |name| Candidate::new(name, CompletionKind::Type, Group::Keyword, About::text(None, None));
     let mut all = Vec::from(BUILT_IN_TYPES.map(built_in));
     let both: &[&str] = &["_rep", "_md"];
-    for (namespace, suffixes) in
-        [(Namespace::Spec, both), (Namespace::Pads, both), (Namespace::Layout, &[""])]
-    {
+    for (namespace, suffixes) in [
+        (Namespace::Spec, both),
+        (Namespace::Pads, both),
+        (Namespace::Data, &[""]),
+        (Namespace::Layout, &[""]),
+    ] {
         for (name, item) in context.scope().visible(context.db, namespace) {
             all.extend(suffixes.iter().map(|suffix| {
                 let about = About::Symbol(Symbol::Global(item, name.clone()));

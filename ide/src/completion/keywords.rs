@@ -1,10 +1,13 @@
 //! Keywords, and the constructs that they start.
 
 use analysis::Dialect;
+use analysis::hir::{Format, Namespace, Wrapper};
+use analysis::names::{BUILTIN_SPECS, Target};
 use syntax::{Region, SyntaxKind as K};
 
 use super::context::Context;
 use super::{About, Candidate, CompletionKind, Group};
+use crate::words;
 
 #[derive(Clone, Copy)]
 pub(super) struct Word {
@@ -13,10 +16,16 @@ pub(super) struct Word {
     /// Empty for a word that stands alone.
     snippet: &'static str,
     meaning: &'static str,
+    /// OCaml Forest does not have it.
+    is_extension: bool,
 }
 
 const fn word(label: &'static str, snippet: &'static str, meaning: &'static str) -> Word {
-    Word { label, snippet, meaning }
+    Word { label, snippet, meaning, is_extension: false }
+}
+
+const fn extension(label: &'static str, snippet: &'static str, meaning: &'static str) -> Word {
+    Word { label, snippet, meaning, is_extension: true }
 }
 
 const IMPORT: Word = word("import", "import \"$0\"", "Brings in another file's definitions.");
@@ -25,6 +34,11 @@ const PDATATYPE: Word = word(
     "pdatatype",
     "pdatatype ${1:name} =\n  | ${2:First} of ${3:Pint}\n  | ${4:Second} of $0",
     "Describes text that has one of several forms.",
+);
+const TYPE: Word = extension(
+    "type",
+    "type ${1:name} = { ${2:field} : ${0:string} }",
+    "Describes a table's row, or a value in JSON, YAML, TOML or XML.",
 );
 const LET: Word = word("let", "let ${1:name} = \\$$0\\$", "Defines a helper for expressions.");
 const SKIN_ITEM: Word = word("skin", "skin ${1:name} = $0", "Defines a skin.");
@@ -37,13 +51,13 @@ const PLIST: Word =
 const FILE: Word = word("file", "", "A file.");
 const LINK: Word = word("link", "", "A symbolic link.");
 
-pub(super) const SPEC: &[Word] = &[
+const SPEC: &[Word] = &[
     FILE,
     LINK,
-    word("dir", "dir { ${1:name} is $0 }", "A directory with named fields."),
+    extension("dir", "dir { ${1:name} is $0 }", "A directory with named fields."),
     word("directory", "directory { ${1:name} is $0 }", "A directory with named fields."),
     word("pads", "", "A file whose text a PADS type describes."),
-    word("binary", "", "A file whose bytes a layout describes."),
+    extension("binary", "", "A file whose bytes a layout describes."),
     word("[]", "[${1:f} :: ${2:file} | ${1:f} <- $0]", "A list, with a node for each name."),
     word("map", "map [${1:f} :: ${2:file} | ${1:f} <- $0]", "A map from paths to nodes."),
     word("URL", "", "A node that is fetched, not read from disk."),
@@ -53,8 +67,33 @@ pub(super) const CONTINUATIONS: &[(Word, K)] = &[
     (OPTION, K::OptionSpec),
     (word("option", "", "Inside an option."), K::OptionSkin),
     (word("option", "", "An option of this type."), K::OptionType),
+    (word("option", "", "Also a missing key or column, `null` or an empty cell."), K::OptionData),
     (WHERE, K::WhereSpec),
+    (extension("else", "else \"$0\"", "The message if the condition fails."), K::Else),
+    (extension("only", "", words::ONLY), K::DirSpec),
+    (extension("only", "", "Any other key is an error."), K::RecordData),
+    (extension("with", "with { $0 }", "Options for the format."), K::Settings),
+    (extension("list", "", "An array, or repeated XML children."), K::ListData),
+    (extension("map", "", "An object with any keys."), K::MapData),
+    (extension("unique", "", "No earlier item of the list has this value."), K::UniqueData),
     (PLIST, K::ListPads),
+];
+pub(super) const ENTRY: &[Word] =
+    &[extension("let", "let ${1:name} = \\$$0\\$", "Names a value for the later entries.")];
+pub(super) const MESSAGE: &[Word] = &[
+    extension("warn", "warn \"$0\"", "A failure is only a warning."),
+    extension("$$", "\\$$0\\$", "A message that is computed."),
+];
+pub(super) const BOOLEAN: &[Word] = &[word("true", "", ""), word("false", "", "")];
+pub(super) const DATA: &[Word] = &[
+    word("string", "", "A string, or any cell."),
+    word("int", "", "A whole number."),
+    word("float", "", "Any number."),
+    word("bool", "", "`true` or `false`."),
+    word("{}", "{ ${1:name} : ${0:string} }", "An object, row or element with these keys."),
+    word("(\"\" | \"\")", "(\"$1\" | \"$0\")", "One of these strings."),
+    word("[]", "[${1:x} : ${2:int} | \\$$0\\$]", "A value with a condition."),
+    word("_", "", "Anything."),
 ];
 pub(super) const IS: &[Word] = &[word("is", "", "Gives the field its spec.")];
 pub(super) const QUOTE: &[Word] = &[word("$$", "\\$$0\\$", "An expression.")];
@@ -110,10 +149,27 @@ pub(super) const EXPRESSION: &[Word] = &[
     word("with", "", ""),
 ];
 
+/// The formats, and the built-in specs that no definition in `namespace` hides.
+pub(super) fn leaves(context: &Context, namespace: Namespace) -> Vec<Word> {
+    let is_free = |word: &&str| {
+        context.scope().lookup(context.db, namespace, &(*word).into()) == Target::Unknown
+    };
+    let formats = Format::ALL.map(|it| extension(it.word(), "", words::format(it)));
+    let specs = BUILTIN_SPECS.into_iter().filter(is_free);
+    formats.into_iter().chain(specs.map(|it| extension(it, "", words::builtin_spec(it)))).collect()
+}
+
+/// All the words that start a spec.
+pub(super) fn at_spec(context: &Context) -> Vec<Word> {
+    let wrappers = Wrapper::ALL.map(|it| extension(it.word(), "", words::wrapper(it)));
+    let nocase = extension("nocase", "nocase \"$1\" :: $0", words::NOCASE);
+    [SPEC, &leaves(context, Namespace::Spec), &wrappers, &[nocase]].concat()
+}
+
 /// The words that start an item.
 pub(super) fn at_item(region: Region) -> &'static [Word] {
     match region {
-        Region::ForestFile => &[IMPORT, SKIN_ITEM, LET, PTYPE, PDATATYPE],
+        Region::ForestFile => &[IMPORT, SKIN_ITEM, LET, TYPE, PTYPE, PDATATYPE],
         Region::SkinFile => &[IMPORT],
         Region::LayoutFile => &[STRUCT],
         Region::PadsBlock => &[PTYPE, PDATATYPE],
@@ -124,8 +180,7 @@ pub(super) fn at_item(region: Region) -> &'static [Word] {
 /// Without those that OCaml Forest rejects, in a `.ml` file.
 pub(super) fn candidates(context: &Context, words: &[Word]) -> Vec<Candidate> {
     let has_extensions = Dialect::from(context.region).has_extensions();
-    let known =
-        words.iter().filter(|word| has_extensions || !matches!(word.label, "dir" | "binary"));
+    let known = words.iter().filter(|word| has_extensions || !word.is_extension);
     let candidate = |word: &Word| {
         let is_keyword = word.snippet.is_empty() || word.label.starts_with(char::is_alphabetic);
         let kind = if is_keyword { CompletionKind::Keyword } else { CompletionKind::Template };

@@ -5,7 +5,7 @@ use super::*;
 use crate::tests::{at_each_cursor, flush_left};
 
 /// For each cursor, its line and the first few labels.
-fn check(text: &str, shown: usize, expect: Expect) {
+pub(super) fn check(text: &str, shown: usize, expect: Expect) {
     expect.assert_eq(&at_each_cursor(text, |fixture, file, offset| {
         let all = completions(&fixture.db, file, offset);
         let range = all.first().map_or(TextRange::empty(offset), |it| it.range);
@@ -20,7 +20,7 @@ fn check(text: &str, shown: usize, expect: Expect) {
 }
 
 /// All that is known of the completions with these labels.
-fn check_items(text: &str, labels: &[&str], expect: Expect) {
+pub(super) fn check_items(text: &str, labels: &[&str], expect: Expect) {
     let Fixture { db, cursor, .. } = Fixture::new(text);
     let (file, offset) = cursor.unwrap();
     let mut drawn = String::new();
@@ -42,9 +42,9 @@ fn items_start_with_the_keywords_of_their_file() {
         9,
         expect![[r#"
 
-            ^ import  skin  let  ptype  pdatatype
+            ^ import  skin  let  type  ptype  pdatatype
               wh
-              ^^ where  import  skin  let  ptype  pdatatype  option
+              ^^ where  import  skin  let  type  ptype  pdatatype  option
             b.skin: im
                     ^^ import
             c.layout:
@@ -80,7 +80,7 @@ e = [‸f :: link | f <- $[]$] where ‸
             b = dir { x is "x" :: pa; y ; z is pads ;  }
                                                     ^ row
             b = dir { x is "x" :: pa; y ; z is pads ;  }
-                                                      ^
+                                                      ^ let
             c = [ | f <- , g <- matches ]
                  ^ g  f  part  a  b  e  …
             c = [ | f <- , g <- matches ]

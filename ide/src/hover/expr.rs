@@ -85,11 +85,16 @@ fn local(db: &Db, item: Item, id: BinderId, facet: Facet, ty: Option<Type>, out:
     typed(&format!("{}{}", binder.name, facet.suffix()), ty, out);
     let subject = match binder.kind {
         BinderKind::This(_) => "what this `where` checks".into(),
-        BinderKind::PadsValue(_) => "what this predicate checks".into(),
+        BinderKind::PadsValue(_) | BinderKind::DataValue(_) => "what this predicate checks".into(),
         BinderKind::Generator if facet == Facet::Attributes => {
             format!("the entry that `{}` names", binder.name)
         }
-        BinderKind::Field(_) | BinderKind::PadsField(_) => {
+        BinderKind::Let(_) => return out.documentation(db, item.site(Part::Binder(id))),
+        BinderKind::Parameter => return out.text(format!("A parameter of `{}`.", item.name(db))),
+        BinderKind::Field(_)
+        | BinderKind::PadsField(_)
+        | BinderKind::DataField(_)
+        | BinderKind::StructField => {
             out.documentation(db, item.site(Part::Binder(id)));
             format!("the field `{}`", binder.name)
         }

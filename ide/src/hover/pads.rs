@@ -11,6 +11,7 @@ use super::{MAX_NODES, Sections};
 const LITERAL_WIDTH: usize = 40;
 
 pub(super) fn definition(db: &Db, item: Item, out: &mut Sections) -> Option<()> {
+    out.parameters(db, item);
     out.code("ocaml", pads_declarations(db, item, MAX_NODES)?);
     out.documentation(db, item.site(Part::Name));
     Some(())

@@ -158,6 +158,7 @@ fn annotated_type(db: &Db, item: Item, word: &str) -> Vec<Symbol> {
     let lookup = |(namespace, name): (Namespace, &str)| {
         globals(&Scope::of(db, item).lookup(db, namespace, &name.into()), &name.into())
     };
-    let candidates = generated.chain([(Namespace::Layout, word)]);
+    let candidates =
+        [(Namespace::Data, word)].into_iter().chain(generated).chain([(Namespace::Layout, word)]);
     candidates.map(lookup).find(|found| !found.is_empty()).unwrap_or_default()
 }

@@ -76,9 +76,10 @@ fn declared_name(node: &SyntaxNode) -> Option<ast::Name> {
 fn members(parent: &SyntaxNode, start: TextSize, depth: usize, out: &mut Vec<DocumentSymbol>) {
     for node in parent.children() {
         let member = match node.kind() {
-            K::Field | K::PadsEntry | K::StructField => {
+            K::Field | K::PadsEntry | K::DataField | K::StructField => {
                 describe(&node, SymbolKind::Field, start, depth)
             }
+            K::LetEntry => describe(&node, SymbolKind::Variable, start, depth),
             K::Variant => describe(&node, SymbolKind::Constructor, start, depth),
             _ => None,
         };

@@ -75,7 +75,10 @@ pub fn folding_ranges(db: &Db, file: File) -> Vec<Fold> {
 fn folds_up(element: &SyntaxElement) -> bool {
     let Some(node) = element.as_node() else { return false };
     ast::Definition::cast(node.clone()).is_some()
-        || matches!(node.kind(), K::Field | K::Variant | K::MatchExpr | K::FunctionExpr | K::Arm)
+        || matches!(
+            node.kind(),
+            K::Field | K::DataField | K::Variant | K::MatchExpr | K::FunctionExpr | K::Arm
+        )
         || ast::tokens(node).any(|token| token.kind().is_opener() || token.kind() == K::QuoteOpen)
 }
 

@@ -1,3 +1,4 @@
+mod data;
 mod refusals;
 
 use analysis::fixture::Fixture;

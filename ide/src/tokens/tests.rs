@@ -178,3 +178,39 @@ fn host_ocaml_has_none() {
         "#]],
     );
 }
+
+#[test]
+fn data_types_formats_and_parameters() {
+    check(
+        "type t(n) = { a : int unique(n) }\nd = dir { let v = $1$; x is <csv t(v) with { strict = true }>; y is gzip text }",
+        |token| token.kind != TokenKind::Operator,
+        expect![[r#"
+            type t(n) = { a : int unique(n) }
+            ^^^^ keyword
+                 ^ type declaration
+                   ^ variable declaration
+                          ^ property declaration
+                              ^^^ type defaultLibrary
+                                  ^^^^^^ keyword
+                                         ^ variable
+            d = dir { let v = $1$; x is <csv t(v) with { strict = true }>; y is gzip text }
+            ^ class declaration
+                ^^^ keyword
+                      ^^^ keyword
+                          ^ variable declaration
+                               ^ number
+                                   ^ property declaration delayed
+                                     ^^ keyword
+                                         ^^^ keyword delayed
+                                             ^ type delayed
+                                               ^ variable
+                                                  ^^^^ keyword
+                                                         ^^^^^^ property defaultLibrary
+                                                                  ^^^^ keyword
+                                                                           ^ property declaration
+                                                                             ^^ keyword
+                                                                                ^^^^ keyword
+                                                                                     ^^^^ type defaultLibrary
+        "#]],
+    );
+}

@@ -189,3 +189,23 @@ d = file
     "#]]
     .assert_eq(&links(&fixture.db, file).into_iter().map(draw).collect::<String>());
 }
+
+#[test]
+fn data_types_and_lets_are_symbols() {
+    check_symbols(
+        "type row = { id \"ID\" : string; at : { x : int } }\ntype v = N of int | S of string\nd(n) = dir { let m = $n$; t is m :: csv { a : int } }",
+        expect![[r#"
+            DataType row: { id "ID" : string; at : { x : int } }
+              Field id: "ID" : string
+              Field at: { x : int }
+                Field x: int
+            DataVariants v: N of int | S of string
+              Constructor N: int
+              Constructor S: string
+            Spec d: (n) = dir { let m = $n$; t is m :: csv { a : int } }
+              Variable m: $n$
+              Field t: m :: csv { a : int }
+                Field a: int
+        "#]],
+    );
+}
