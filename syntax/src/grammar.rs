@@ -32,7 +32,7 @@ pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
     }
     match p.kind() {
         K::Eof => {}
-        _ if kind == ItemKind::Stray => p.expected("a definition, `name = …`"),
+        _ if kind == ItemKind::Stray => p.unexpected("a definition, `name = …`"),
         K::Semicolon if p.nth(1) == K::Eof => {
             p.error_replacing("definitions have no terminator", "");
         }
@@ -41,7 +41,7 @@ pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
             p.text()
         )),
         closer if closer.is_closer() => p.error(format!("this `{}` closes nothing", p.text())),
-        _ => p.expected("the end of the definition"),
+        _ => p.unexpected("the end of the definition"),
     }
     p.skip_until(|_| false);
 }
@@ -146,7 +146,7 @@ fn name(p: &mut Parser) {
     match p.kind() {
         K::Ident => {}
         K::UpperIdent => p.error("this name must start with a small letter or `_`"),
-        _ => return p.expected("a name"),
+        _ => return p.expected_sign("a name"),
     }
     p.leaf(K::Name);
 }
@@ -203,6 +203,7 @@ fn entries(p: &mut Parser, separator: K, starts: fn(&Parser) -> bool, entry: fn(
         if starts(p) {
             p.recovered();
         }
+        p.begin_entry();
         entry(p);
         if p.at(other) {
             p.error_replacing(format!("entries are separated by `{sign}` here"), sign);
@@ -215,5 +216,8 @@ fn entries(p: &mut Parser, separator: K, starts: fn(&Parser) -> bool, entry: fn(
             p.eat(separator);
         }
     }
-    p.expect(K::RBrace, "`}`");
+    match p.comment_below() {
+        Some(word) => p.report(word, "expected `}` after this", None),
+        None => p.expect(K::RBrace, "`}`"),
+    }
 }

@@ -3,6 +3,7 @@
 //! Written by hand because comments nest, and because where an unclosed string or `$…$` should end
 //! depends on the lines after it.
 
+pub(crate) mod comments;
 pub(crate) mod forest;
 pub(crate) mod ocaml;
 

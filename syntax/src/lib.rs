@@ -10,7 +10,7 @@
 //! 2. `grammar`
 //! 3. `parser`, `outline`, `ast`
 //! 4. `lexer`
-//! 5. `kind`, `literal`, `reserved`, `encoding`, `error`
+//! 5. `kind`, `literal`, `lines`, `reserved`, `encoding`, `error`
 
 pub mod ast;
 pub mod encoding;
@@ -19,6 +19,7 @@ pub mod format;
 mod grammar;
 mod kind;
 mod lexer;
+mod lines;
 pub mod literal;
 pub mod outline;
 mod parser;

@@ -1,10 +1,12 @@
 //! The machinery under the grammar: a token cursor, a tree builder and error recovery.
 
+mod blame;
 mod token_errors;
 
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::lexer::{self, Token};
+use crate::lines::{has_line_end, indentation, last_word_below};
 use crate::{ErrorKind, Fix, MAX_NESTING, Parse, Region, SyntaxError};
 use crate::{SyntaxKind as K, TextRange, TextSize};
 
@@ -25,6 +27,8 @@ pub(crate) struct Parser<'t> {
     errors: Vec<SyntaxError>,
     /// After an error, further ones are its echoes until the grammar finds its feet.
     recovering: bool,
+    /// The position at which the last entry of a `{ … }` began.
+    entry: Option<usize>,
 }
 
 /// Where a node starts. One mark can be finished repeatedly, to nest to the left.
@@ -35,7 +39,7 @@ impl<'t> Parser<'t> {
     pub fn new(text: &'t str, region: Region) -> Parser<'t> {
         let tokens = match region {
             Region::Host => lexer::ocaml::lex(text, 0),
-            _ => open_quotes(text, lexer::forest::lex(text, 0).0),
+            _ => open_quotes(text, lexer::forest::lex(text, 0, region).0),
         };
         let significant = (0..tokens.len()).filter(|&i| !tokens[i].kind.is_trivia()).collect();
         Parser {
@@ -50,6 +54,7 @@ impl<'t> Parser<'t> {
             too_deep: None,
             errors: Vec::new(),
             recovering: false,
+            entry: None,
         }
     }
 
@@ -136,13 +141,13 @@ impl<'t> Parser<'t> {
 
     pub fn expect(&mut self, kind: K, what: &str) {
         if !self.eat(kind) {
-            self.expected(what);
+            self.expected_sign(what);
         }
     }
 
     pub fn expect_keyword(&mut self, word: &str) {
         if !self.eat_keyword(word) {
-            self.expected(&format!("`{word}`"));
+            self.expected_sign(&format!("`{word}`"));
         }
     }
 
@@ -203,7 +208,51 @@ impl<'t> Parser<'t> {
         self.report(self.range(), message, Some(Fix::replace(title, self.range(), text)));
     }
 
+    /// Reports that `what` is missing. If the current token starts a line that is not indented
+    /// further, that line is something else, and the line above is the unfinished one.
     pub fn expected(&mut self, what: &str) {
+        let indentation = |range: TextRange| indentation(self.text, range.start());
+        match self.ends_a_line() && indentation(self.range()) <= indentation(self.previous_range())
+        {
+            true => self.expected_sign(what),
+            false => self.unexpected(what),
+        }
+    }
+
+    /// Reports a missing sign, keyword or name, which would stand on the line of what it follows.
+    pub fn expected_sign(&mut self, what: &str) {
+        match self.ends_a_line() {
+            true => self.report(self.previous_range(), format!("expected {what} after this"), None),
+            false => self.unexpected(what),
+        }
+    }
+
+    /// Whether a line ends before the current token, and may have been left unfinished.
+    fn ends_a_line(&self) -> bool {
+        let (previous, current) = (self.previous_range(), self.range());
+        self.position > 0
+            && self.entry != Some(self.position)
+            && !matches!(self.kind(), K::Eof | K::Unknown)
+            && has_line_end(self.text, previous.end(), current.start())
+    }
+
+    /// The last word of an indented comment that ends the item, below its last line of code.
+    pub fn comment_below(&self) -> Option<TextRange> {
+        let last = self.tokens.iter().rfind(|token| token.kind != K::Whitespace)?;
+        let first = &self.tokens[*self.significant.first()?];
+        let indentation = |token: &Token| indentation(self.text, token.range.start());
+        (self.at(K::Eof) && last.kind == K::Comment && indentation(last) > indentation(first))
+            .then_some(())?;
+        last_word_below(self.text, self.previous_range().cover(last.range))
+    }
+
+    /// Marks the start of an entry. What is wrong with its first token is its own fault.
+    pub fn begin_entry(&mut self) {
+        self.entry = Some(self.position);
+    }
+
+    /// Reports the current token, which stands where `what` should.
+    pub fn unexpected(&mut self, what: &str) {
         let text = self.text();
         self.error(match self.kind() {
             K::Eof => format!("expected {what} after this"),
@@ -286,12 +335,17 @@ impl<'t> Parser<'t> {
                 ..SyntaxError::new(range, message)
             }];
         }
-        if let Some(error) = token_errors::unclosed(self.text, &self.tokens) {
+        if let Some(error) = token_errors::unclosed(self.text, &self.tokens, self.region) {
             return vec![error];
         }
         let mut errors = std::mem::take(&mut self.errors);
         if !is_balanced(self.tokens.iter().map(|token| token.kind)) {
             errors.truncate(1);
+            let earlier =
+                |it: &SyntaxError| blame::earlier_fault(self.text, &self.tokens, it.range.start());
+            if let Some(error) = errors.first().and_then(earlier) {
+                errors = vec![error];
+            }
         }
         errors.extend(token_errors::typeset_symbols(self.text, &self.tokens));
         let is_host_code = self.region.is_hosted();

@@ -183,7 +183,7 @@ fn one_mistake_gives_one_error() {
               at "$": this expression is never closed: expected `$`
             "let f x = $let y = x in\n  y\nlet g = $1$"
               items: Helper f, Helper g
-              at "$": this expression is never closed: expected `$`
+              at "y": expected `$` after this: the expression is never closed
             "a = file (* open\nb = link"
               items: Spec a, Spec b
               at "(*": this comment is never closed: expected `*)`

@@ -217,7 +217,8 @@ fn at_entry(p: &Parser) -> bool {
 
 /// `"let" NAME "=" EXPR | field`
 fn entry(p: &mut Parser) {
-    let is_unfinished_let = p.text() == "let" && p.nth(1) == K::Ident && !at_field(p);
+    let is_unfinished_let =
+        p.text() == "let" && p.nth(1) == K::Ident && !at_field(p) && p.nth_text(2) != "is";
     if !at_let(p, 0) && !is_unfinished_let {
         return field(p);
     }

@@ -1,26 +1,44 @@
 //! Tokens of specs, skins, PADS and layouts. A `$…$` is one token here.
 
+use super::comments::{Readings, past_string};
 use super::{
     Lexeme, Token, bracket_or_separator, char_end, comment_end, is_word_byte, line_end, skip_while,
     space_or_unknown, string_end, tokenize, word_kind,
 };
-use crate::SyntaxKind as K;
+use crate::lines::indented_run_end;
+use crate::{Region, SyntaxKind as K};
 
-/// Lexes `text[start..]`, and says whether it had to guess.
+/// Lexes `text[start..]`, and says whether some token rests on text beyond its end.
 ///
 /// An unclosed `"` or `$` pairs up with the next one and turns the rest of the text inside out.
 /// Only when the plain reading ends that way is the text read again, guessing where the closer is
 /// missing; so no guess is ever made about valid code.
-pub(crate) fn lex(text: &str, start: usize) -> (Vec<Token>, bool) {
-    let read = |guess| tokenize(start, text.len(), |at| Lexer { text, guess }.next(at));
+pub(crate) fn lex(text: &str, start: usize, region: Region) -> (Vec<Token>, bool) {
+    let plain = Lexer { text, guess: false, strings_hide: false };
+    let hiding = Lexer { strings_hide: true, ..plain };
+    let readings = Readings::new(text);
+    let next = |at, guess| {
+        let token = Lexer { guess, ..plain }.next(at);
+        // To OCaml Forest, a comment has no strings.
+        if region.is_hosted() {
+            return token;
+        }
+        // A guessed `$…$` has stepped over strings, and paid no heed to comments.
+        let hiding = |at| if guess && token.0 == K::RawQuote { token } else { hiding.next(at) };
+        readings.choose(at, token, |at| plain.next(at), hiding)
+    };
+    let read = |guess| tokenize(start, text.len(), |at| next(at, guess));
     let tokens = read(false);
     let is_guess = tokens.last().is_some_and(|token| token.unclosed);
-    (if is_guess { read(true) } else { tokens }, is_guess)
+    (if is_guess { read(true) } else { tokens }, is_guess || readings.looked_ahead.get())
 }
 
+#[derive(Clone, Copy)]
 struct Lexer<'t> {
     text: &'t str,
     guess: bool,
+    /// A `(*` or `*)` in a string in a comment counts for nothing.
+    strings_hide: bool,
 }
 
 impl Lexer<'_> {
@@ -38,9 +56,7 @@ impl Lexer<'_> {
             [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => {
                 (K::Int, skip_while(bytes, at + 1, is_word_byte), false)
             }
-            [b'(', b'*', ..] => {
-                self.closed(K::Comment, at, comment_end(bytes, at, |inside| inside + 1))
-            }
+            [b'(', b'*', ..] => self.closed(K::Comment, at, self.comment_end(at)),
             [b'"', ..] => match self.string_end(at) {
                 None if self.guess => (K::String, line_end(bytes, at), true),
                 end => self.closed(K::String, at, end),
@@ -73,9 +89,14 @@ impl Lexer<'_> {
     fn closed(&self, kind: K, at: usize, end: Option<usize>) -> Lexeme {
         match end {
             Some(end) => (kind, end, false),
-            None if self.guess => (kind, indented_run_end(self.text.as_bytes(), at), true),
+            None if self.guess => (kind, indented_run_end(self.text, at), true),
             None => (kind, self.text.len(), true),
         }
+    }
+
+    fn comment_end(&self, at: usize) -> Option<usize> {
+        let bytes = self.text.as_bytes();
+        comment_end(bytes, at, |at| if self.strings_hide { past_string(bytes, at) } else { at + 1 })
     }
 
     fn string_end(&self, at: usize) -> Option<usize> {
@@ -94,7 +115,7 @@ impl Lexer<'_> {
                 [b'$', ..] if self.guess && expects_quote(&self.text[open + 1..at]) => return None,
                 [b'$', ..] => return Some(at + 1),
                 [b'"', ..] => self.string_end(at),
-                [b'(', b'*', ..] if !self.guess => comment_end(bytes, at, |inside| inside + 1),
+                [b'(', b'*', ..] if !self.guess => self.comment_end(at),
                 [b'\'', ..] => char_end(bytes, at).or(Some(at + 1)),
                 _ => Some(at + 1),
             };
@@ -108,22 +129,6 @@ fn expects_quote(text: &str) -> bool {
     let last_word = text.split_whitespace().next_back().unwrap_or_default();
     matches!(last_word, "is" | "where" | "warn" | "nocase" | "GL")
         || last_word.ends_with(|c| "=-,([{<|:;*".contains(c))
-}
-
-/// The end of the line that holds `at`, with the lines after it that are indented further.
-fn indented_run_end(bytes: &[u8], at: usize) -> usize {
-    let is_blank = |byte| byte == b' ' || byte == b'\t';
-    let line_start = memchr::memrchr2(b'\n', b'\r', &bytes[..at]).map_or(0, |end| end + 1);
-    let indent = skip_while(bytes, line_start, is_blank) - line_start;
-    let mut end = line_end(bytes, at);
-    loop {
-        let next = skip_while(bytes, end, |byte| byte.is_ascii_whitespace());
-        let next_indent = bytes[..next].iter().rev().take_while(|&&byte| is_blank(byte)).count();
-        if next == bytes.len() || next_indent <= indent {
-            return end;
-        }
-        end = line_end(bytes, next);
-    }
 }
 
 /// Symbols as the paper prints them get the kind of their ASCII form, so that parsing goes on.

@@ -7,13 +7,14 @@ use smol_str::SmolStr;
 
 use super::{ItemKind, ItemSpan};
 use crate::lexer::{self, Token};
+use crate::lines::indentation;
 use crate::{Format, Region, SyntaxKind as K, TextRange, TextSize, Wrapper, literal};
 
 /// Cuts `text[start..]` into items, and says whether that [was local](super::Outline::is_local).
 pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>, bool) {
-    let (all, is_guess) = lexer::forest::lex(text, start);
+    let (all, looked_ahead) = lexer::forest::lex(text, start, region);
     let tokens: Vec<&Token> = all.iter().filter(|token| !token.kind.is_trivia()).collect();
-    let scan = Scan { text, tokens: &tokens, region, is_local: Cell::new(!is_guess) };
+    let scan = Scan { text, tokens: &tokens, region, is_local: Cell::new(!looked_ahead) };
     let span = |start, kind, name: Option<SmolStr>| ItemSpan {
         range: TextRange::new(start, TextSize::of(text)),
         kind,
@@ -23,12 +24,17 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
     let mut items: Vec<ItemSpan> = Vec::new();
     // The places of the brackets that are open.
     let (mut at, mut open) = (0, Vec::new());
+    // The indentation of the current item, if it starts a line.
+    let mut margin = None;
     while at < tokens.len() {
         let header = scan.header(at, &open);
+        let length = header.as_ref().map_or(1, |header| header.length);
+        let header = header.filter(|header| !scan.is_body(at, header, margin));
         if let Some(header) = &header {
             let mut from = TextSize::new(start as u32);
             if let Some(previous) = items.last_mut() {
-                from = end_with_trailing_comments(text, &all, tokens[at - 1]);
+                let inner = margin.filter(|_| !open.is_empty());
+                from = end_with_trailing_comments(text, &all, tokens[at - 1], inner);
                 previous.range = TextRange::new(previous.range.start(), from);
             }
             items.push(span(from, header.kind, header.name.clone()));
@@ -36,12 +42,15 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
         } else if items.is_empty() {
             items.push(span(TextSize::new(start as u32), ItemKind::Stray, None));
         }
+        if header.is_some() || at == 0 {
+            margin = scan.starts_line(at).then(|| scan.indentation(at));
+        }
         if tokens[at].kind.is_opener() {
             open.push(at);
         } else if tokens[at].kind.is_closer() {
             open.pop();
         }
-        at += header.map_or(1, |header| header.length);
+        at += length;
     }
     if items.is_empty() && start < text.len() {
         items.push(span(TextSize::new(start as u32), ItemKind::Stray, None));
@@ -49,19 +58,31 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
     (items, scan.is_local.get())
 }
 
-fn end_with_trailing_comments(text: &str, all: &[Token], last: &Token) -> TextSize {
+/// The end of `last`, or of the comments after it on its line. An item with an open bracket also
+/// keeps those that are indented beyond its `margin`.
+fn end_with_trailing_comments(
+    text: &str,
+    all: &[Token],
+    last: &Token,
+    margin: Option<usize>,
+) -> TextSize {
     let after = all.partition_point(|token| token.range.start() < last.range.end());
-    let on_this_line = all[after..].iter().take_while(|token| match token.kind {
-        K::Whitespace => !text[token.range].contains(['\n', '\r']),
-        kind => kind == K::Comment,
+    let own = all[after..].iter().take_while(|token| match token.kind {
+        K::Whitespace if text[token.range].contains(['\n', '\r']) => {
+            margin.is_some_and(|margin| indentation(text, token.range.end()) > margin)
+        }
+        kind => kind.is_trivia(),
     });
-    on_this_line.filter(|token| token.kind == K::Comment).last().unwrap_or(last).range.end()
+    own.filter(|token| token.kind == K::Comment).last().unwrap_or(last).range.end()
 }
 
 /// The words that may go on with a definition that seems finished.
 const CONTINUATIONS: [&str; 12] = [
     "option", "where", "is", "of", "Plist", "only", "with", "else", "warn", "list", "map", "unique",
 ];
+
+/// How many tokens are searched for a `}`.
+const MAX_LOOKAHEAD: usize = 2_000;
 
 struct Header {
     kind: ItemKind,
@@ -96,6 +117,38 @@ impl Scan<'_> {
         };
         let gap = TextRange::new(self.tokens[before].range.end(), token.range.start());
         self.text[gap].bytes().any(|byte| byte == b'\n' || byte == b'\r')
+    }
+
+    fn indentation(&self, at: usize) -> usize {
+        indentation(self.text, self.tokens[at].range.start())
+    }
+
+    /// Whether what looks like a header is an indented line of the item above, whose own first line
+    /// is unfinished: it lacks an `=`, or the lines end in a `}` that nothing opens.
+    fn is_body(&self, at: usize, header: &Header, margin: Option<usize>) -> bool {
+        let is_outside = |at, margin| self.starts_line(at) && self.indentation(at) <= margin;
+        let Some(margin) = margin.filter(|&it| self.starts_line(at) && !is_outside(at, it)) else {
+            return false;
+        };
+        self.is_local.set(false);
+        // A word with nothing after it may as well start a definition.
+        if self.kind(at + 1) == K::Eof || self.is_word(at + 1) && is_outside(at + 1, margin) {
+            return false;
+        }
+        let last = at + header.length - 1;
+        if self.kind(last) != K::Equals && !matches!(self.kind(last + 1), K::Equals | K::LBrace) {
+            return !matches!(header.kind, ItemKind::Import | ItemKind::Skin | ItemKind::Pads)
+                || self.kind(at + 1) == K::Colon;
+        }
+        let mut depth = 0;
+        for next in (at..self.tokens.len()).take(MAX_LOOKAHEAD) {
+            depth +=
+                i32::from(self.kind(next) == K::LBrace) - i32::from(self.kind(next) == K::RBrace);
+            if depth < 0 || is_outside(next, margin) {
+                break;
+            }
+        }
+        depth < 0
     }
 
     /// Whether the token before `at` leaves a spec, skin or type unfinished.
@@ -205,7 +258,7 @@ impl Scan<'_> {
     fn bracket_closes_after(&self, at: usize) -> bool {
         self.is_local.set(false);
         let mut depth = 0;
-        self.tokens[at..].iter().take(2_000).any(|token| {
+        self.tokens[at..].iter().take(MAX_LOOKAHEAD).any(|token| {
             depth += i32::from(token.kind == K::LBrace) - i32::from(token.kind == K::RBrace);
             depth < 0
         })

@@ -1,21 +1,93 @@
 //! Errors inside single tokens, whatever the grammar made of them.
 
+use crate::lexer::comments::may_hide_a_delimiter;
 use crate::lexer::{Token, forest};
+use crate::lines::{has_line_end, last_word_below, line_start};
 use crate::literal::{self, BadEscape};
-use crate::{Edit, Fix, SyntaxError, SyntaxKind as K, span};
+use crate::{Edit, Fix, Region, SyntaxError, SyntaxKind as K, TextRange, TextSize, span};
 
-pub(super) fn unclosed(text: &str, tokens: &[Token]) -> Option<SyntaxError> {
-    let token = tokens.iter().find(|token| token.unclosed)?;
-    let start = usize::from(token.range.start());
-    let (length, message) = match token.kind {
-        K::Comment => (2, "this comment is never closed: expected `*)`"),
-        K::QuoteOpen => (1, "this expression is never closed: expected `$`"),
-        _ if text[token.range].ends_with('”') => {
-            (1, "this string ends in a curly quote: expected `\"`")
-        }
-        _ => (1, "this string is never closed: expected `\"`"),
+pub(super) fn unclosed(text: &str, tokens: &[Token], region: Region) -> Option<SyntaxError> {
+    let at = tokens.iter().position(|token| token.unclosed)?;
+    let (before, token) = (&tokens[..at], &tokens[at]);
+    let in_block = || cut_comment(text, before, token).filter(|_| region.is_hosted());
+    if let Some(error) = in_block().or_else(|| early_dollar(text, before, token)) {
+        return Some(error);
+    }
+    // Inside `$…$` a string that lacks its end has paired up with the next, on a later line.
+    let in_quote = before.iter().rev().take_while(|it| it.kind != K::QuoteClose);
+    let runs_on =
+        |it: &&Token| it.kind == K::String && has_line_end(text, it.range.start(), it.range.end());
+    let token =
+        in_quote.filter(runs_on).last().filter(|_| token.kind == K::String).unwrap_or(token);
+    let (length, noun, closer) = match token.kind {
+        K::Comment => (2, "comment", "*)"),
+        K::QuoteOpen => (1, "expression", "$"),
+        _ => (1, "string", "\""),
     };
-    Some(SyntaxError::new(span(start, start + length), message))
+    let opening = TextRange::at(token.range.start(), length.into());
+    Some(match last_line(text, &tokens[at..]) {
+        Some(word) => SyntaxError::new(
+            word,
+            format!("expected `{closer}` after this: the {noun} is never closed"),
+        ),
+        None if token.kind == K::String && text[token.range].ends_with('”') => {
+            SyntaxError::new(opening, "this string ends in a curly quote: expected `\"`")
+        }
+        None => {
+            SyntaxError::new(opening, format!("this {noun} is never closed: expected `{closer}`"))
+        }
+    })
+}
+
+/// A comment on the line of `unclosed` that has ended inside a string.
+fn cut_comment(text: &str, before: &[Token], unclosed: &Token) -> Option<SyntaxError> {
+    let comment = before.iter().rfind(|it| it.kind == K::Comment)?.range;
+    let is_cut = unclosed.kind != K::Comment
+        && !has_line_end(text, comment.end(), unclosed.range.start())
+        && may_hide_a_delimiter(&text[comment]);
+    let end = usize::from(comment.end());
+    let message = "OCaml Forest ends the comment here, although this stands in a string";
+    is_cut.then(|| SyntaxError::new(span(end - 2, end), message))
+}
+
+/// A `$` that ends its line, where the expression goes on below it to `unclosed`.
+fn early_dollar(text: &str, before: &[Token], unclosed: &Token) -> Option<SyntaxError> {
+    let last = before.last().filter(|_| unclosed.kind == K::QuoteOpen)?.kind;
+    let ends_expression =
+        last.is_closer() || matches!(last, K::Ident | K::UpperIdent | K::String | K::Int);
+    let close =
+        before.iter().rposition(|it| it.kind == K::QuoteClose).filter(|_| ends_expression)?;
+    let (range, next) =
+        (before[close].range, before[close + 1..].iter().find(|it| !it.kind.is_trivia())?);
+    let message = "this `$` comes too early: the lines below it end in another `$`";
+    let fix = Some(Fix::replace("Remove this `$`", range, ""));
+    let is_last = text[unclosed.range.end().into()..].starts_with(|c: char| !c.is_alphanumeric())
+        || unclosed.range.end() == TextSize::of(text);
+    (is_last && has_line_end(text, range.end(), next.range.start()))
+        .then(|| SyntaxError { fix, ..SyntaxError::new(range, message) })
+}
+
+/// The last word of an unclosed comment or `$…$`, if the lines below its first are its own. Code
+/// that it has only swallowed has a `$` of its own, or follows the code before a comment.
+fn last_line(text: &str, tokens: &[Token]) -> Option<TextRange> {
+    let opening = tokens[0].range;
+    let range = match tokens[0].kind {
+        K::Comment => {
+            let before = &text[line_start(text, opening.start())..opening.start().into()];
+            Some(opening).filter(|_| before.trim().is_empty())?
+        }
+        K::QuoteOpen => {
+            let close = tokens.iter().find(|token| token.kind == K::QuoteClose)?;
+            let inside = TextRange::new(opening.end(), close.range.end());
+            let is_spec = |it: &Token| {
+                it.kind == K::Operator && text[it.range].contains('$') || &text[it.range] == "is"
+            };
+            let own = tokens[1..].iter().take_while(|token| token.kind != K::QuoteClose);
+            Some(inside).filter(|_| !own.into_iter().any(is_spec))?
+        }
+        _ => return None,
+    };
+    last_word_below(text, range)
 }
 
 /// One error for all of an item's typeset symbols, since they come from one paste.

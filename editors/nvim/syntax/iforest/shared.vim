@@ -1,7 +1,9 @@
 " The rules of every iForest language. All are contained: a file type, or a block in OCaml, chooses
 " among the clusters. Of two matches at one place the later wins, so general rules come first.
 
-syntax region forestComment contained start=/(\*/ end=/\*)/ contains=forestComment,forestFilestore,forestTodo,@Spell
+syntax region forestComment contained start=/(\*/ end=/\*)/ contains=forestComment,forestQuoted,forestFilestore,forestTodo,@Spell
+" A string in a comment hides a `(*` or `*)`, if the rest of the line's quotes pair up.
+syntax match forestQuoted contained transparent contains=NONE /\v"%([^"\\]|\\.)*"%(%([^"]*"%([^"\\]|\\.)*")*[^"]*$)@=/
 syntax match forestFilestore contained /\%((\*\s*\)\@20<=filestore:/
 syntax keyword forestTodo contained TODO FIXME XXX
 syntax region forestString contained start=/"/ skip=/\\./ end=/"/ contains=forestEscape
