@@ -2,8 +2,8 @@
 " among the clusters. Of two matches at one place the later wins, so general rules come first.
 
 syntax region forestComment contained start=/(\*/ end=/\*)/ contains=forestComment,forestQuoted,forestFilestore,forestTodo,@Spell
-" A string in a comment hides a `(*` or `*)`, if the rest of the line's quotes pair up.
-syntax match forestQuoted contained transparent contains=NONE /\v"%([^"\\]|\\.)*"%(%([^"]*"%([^"\\]|\\.)*")*[^"]*$)@=/
+" A string in a comment hides a `(*` or `*)`. A quote that touches a word from outside is prose.
+syntax match forestQuoted contained transparent contains=NONE /\v\w@1<!"%([^"\\]|\\.)*"\w@!/
 syntax match forestFilestore contained /\%((\*\s*\)\@20<=filestore:/
 syntax keyword forestTodo contained TODO FIXME XXX
 syntax region forestString contained start=/"/ skip=/\\./ end=/"/ contains=forestEscape
