@@ -1,30 +1,45 @@
 //! Delay trees to nodes.
 
-use analysis::hir::{self, ExprId, Part, Site, Source, Spec};
+use analysis::hir::{self, BinderKind, Expr, ExprId, Site, Source, Spec};
 use analysis::tree::{self, Shape, Tree};
-use analysis::{Db, Item, pattern, skinned};
+use analysis::{Db, Item, skinned, types};
 use syntax::with_stack;
 
-use crate::fault::Fault;
+use crate::eval::{Arguments, Code};
 use crate::formats;
-use crate::program::{Clause, Compiler, Field, Kind, Node, NodeId, Program};
+use crate::program::{
+    Clause, Compiler, Field, Kind, Let, Node, NodeId, Parameter, PathCode, Pattern, Program,
+};
 
 /// The program for a spec, and the sites in it. `None` if `item` is no spec.
 pub fn compile(db: &Db, item: Item) -> Option<(Program, Vec<Site>)> {
     let tree = &skinned::definition(db, item)?.tree;
     let mut compiler = Compiler::new(db, item);
     compiler.program.root = compiler.node(tree);
+    compiler.parameters(item);
     compiler.resolve_units();
     Some((compiler.program, compiler.sites))
 }
 
 impl Compiler<'_> {
+    fn parameters(&mut self, item: Item) {
+        let binders = &item.body(self.db).parameters;
+        if let Kind::Named { arguments, .. } = &mut self.program.nodes[self.program.root].kind
+            && !binders.is_empty()
+        {
+            *arguments = None;
+            let typed = binders.iter().zip(types::parameters(self.db, item));
+            let parameter = |(&binder, (name, ty))| Parameter { name, binder, ty };
+            self.program.parameters = typed.map(parameter).collect();
+        }
+    }
+
     fn node(&mut self, tree: &Tree) -> NodeId {
         if let Some(&known) = self.nodes.get(&tree.identity) {
             return known;
         }
         let kind = with_stack(|| self.kind(tree)).unwrap_or(Kind::Unknown);
-        let mut has_cursor = tree.is_delayed() || matches!(kind, Kind::Rec(_));
+        let mut has_cursor = tree.is_delayed() || matches!(kind, Kind::Rec(..));
         let [mut lazy, mut full] = [1_u64; 2];
         for (child, is_forced) in kind.children() {
             let child = &self.program.nodes[child];
@@ -38,6 +53,7 @@ impl Compiler<'_> {
             full = full.saturating_add(child.weight[1]);
         }
         self.sites.push(tree.origin.site());
+        let inputs = if let Kind::Contents(_) = kind { self.inputs(tree) } else { Vec::new() };
         let (origin, is_delayed) = (tree.origin, tree.is_delayed());
         self.program.nodes.push(Node {
             kind,
@@ -45,6 +61,7 @@ impl Compiler<'_> {
             is_delayed,
             has_cursor,
             weight: [lazy, full],
+            inputs,
         });
         self.nodes.insert(tree.identity, self.program.nodes.len() - 1);
         self.program.nodes.len() - 1
@@ -53,27 +70,23 @@ impl Compiler<'_> {
     fn kind(&mut self, tree: &Tree) -> Option<Kind> {
         let item = tree.origin.item;
         Some(match (&tree.shape, tree.origin.get(self.db)) {
-            // These are checked, but cannot be loaded yet.
-            (Shape::Path(_), Spec::Path { nocase: true, .. }) => return None,
-            (Shape::Dir(_), Spec::Dir(it)) if it.is_closed || !it.lets.is_empty() => return None,
             (Shape::File, _) => Kind::File,
             (Shape::Link, _) => Kind::Link,
+            (Shape::Any, _) => Kind::Any,
+            (Shape::Absent, _) => Kind::Absent,
+            (Shape::Wrapped(wrapper, inner), _) => Kind::Wrapped(*wrapper, self.node(inner)),
             (Shape::Option(inner), _) => Kind::Option(self.node(inner)),
             (Shape::Url(inner), _) => Kind::Url(self.node(inner)),
-            (Shape::Rec { def, .. }, _) => Kind::Rec(*def),
-            (Shape::Named { def, body, .. }, spec) => Kind::Named {
+            (Shape::Rec { def, .. }, _) => Kind::Rec(*def, self.arguments_of(tree)),
+            (Shape::Named { def, body, .. }, _) => Kind::Named {
                 def: *def,
                 is_recursive: body.free.contains(def),
                 body: self.node(body),
-                arguments: match spec {
-                    Spec::Name(name) if !tree.arguments(self.db).is_empty() => {
-                        self.arguments(item, *name)
-                    }
-                    _ => Default::default(),
-                },
+                arguments: Some(self.arguments_of(tree)),
             },
-            (Shape::Path(inner), Spec::Path { path, .. }) => {
-                Kind::Path(self.code(item, *path), self.node(inner))
+            (Shape::Path(inner), Spec::Path { path, nocase, .. }) => {
+                let path = PathCode { code: self.code(item, *path), is_nocase: *nocase };
+                Kind::Path(path, self.node(inner))
             }
             (Shape::Where(inner), Spec::Where { this, check, .. }) => Kind::Where {
                 this: self.variable(item, *this),
@@ -87,37 +100,65 @@ impl Compiler<'_> {
                     clauses: clauses.iter().map(|clause| self.clause(item, clause)).collect(),
                 }
             }
-            (Shape::Dir(fields), _) => {
-                let needs = self.forcing.needs(tree, false);
-                let field = |(field, forced): (&tree::Field, &Option<ExprId>)| Field {
-                    variable: self.variable(item, field.binder),
-                    node: self.node(&field.tree),
-                    is_forced: forced.is_some(),
-                };
-                let names = fields.iter().map(|field| field.name.clone()).collect();
-                Kind::Dir { names, fields: fields.iter().zip(&needs.forced).map(field).collect() }
-            }
+            (Shape::Dir(fields), Spec::Dir(directory)) => self.directory(tree, fields, directory),
             _ => Kind::Contents(formats::compile(self, tree)?),
         })
     }
 
+    fn directory(&mut self, tree: &Tree, fields: &[tree::Field], source: &hir::Directory) -> Kind {
+        let (item, needs) = (tree.origin.item, self.forcing.needs(tree, false));
+        let field = |(field, forced): (&tree::Field, &Option<ExprId>)| Field {
+            lets: Vec::new(),
+            variable: self.variable(item, field.binder),
+            node: self.node(&field.tree),
+            is_forced: forced.is_some(),
+        };
+        let names = fields.iter().map(|field| field.name.clone()).collect();
+        let mut fields: Vec<Field> = fields.iter().zip(&needs.forced).map(field).collect();
+        for &hir::Let { binder, value, position } in &source.lets {
+            let (variable, code) = (self.variable(item, binder), self.code(item, value));
+            if let Some(field) = fields.get_mut(position).filter(|_| variable.is_needed()) {
+                let needs = self.program.expressions.units[code.unit].needs(value);
+                field.lets.push(Let { variable, code, needs });
+            }
+        }
+        Kind::Dir { names, fields, is_closed: source.is_closed }
+    }
+
+    fn arguments_of(&mut self, tree: &Tree) -> Arguments {
+        let (item, arguments) = (tree.origin.item, tree.arguments(self.db).into_iter());
+        Arguments(arguments.map(|(binder, expr)| (binder, self.code(item, expr))).collect())
+    }
+
+    fn inputs(&mut self, tree: &Tree) -> Vec<Code> {
+        let (item, body) = (tree.origin.item, tree.origin.item.body(self.db));
+        let is_input = |expr: ExprId| match body.exprs[expr] {
+            Expr::Local(binder, _) => !matches!(
+                body.binders[binder].kind,
+                BinderKind::Variable | BinderKind::DataField(_) | BinderKind::DataValue(_)
+            ),
+            _ => false,
+        };
+        let exprs = body.spec_exprs(tree.origin.spec).into_iter();
+        let inputs = exprs.filter(|&expr| body.descendants(expr).any(is_input));
+        inputs.map(|expr| self.code(item, expr)).collect()
+    }
+
     fn clause(&mut self, item: Item, clause: &hir::Clause) -> Clause {
+        let code = self.code(item, clause.expr());
         let hir::Clause::Generator { variable, source, .. } = clause else {
-            return Clause::Guard(self.code(item, clause.expr()));
+            return Clause::Guard(code);
         };
         let variable = self.variable(item, *variable);
-        let translate = match source {
-            Source::List(list) => return Clause::Generator(variable, self.code(item, *list)),
-            Source::Glob(_) => pattern::name_glob,
-            Source::Regex(_) => pattern::name_regex,
+        let is_glob = match source {
+            Source::List(_) => return Clause::Generator(variable, code),
+            Source::Glob(_) => true,
+            Source::Regex(_) => false,
         };
-        let pattern = item.body(self.db).string(clause.expr());
-        let pattern = pattern.map(|pattern| translate(pattern, item.dialect(self.db)));
-        let skips_hidden = matches!(&pattern, Some(Ok(pattern)) if pattern.skips_hidden);
-        let regex = pattern
-            .ok_or(Fault::Unknown)
-            .and_then(|it| crate::pattern::compile(it.map(|it| it.regex)));
-        let site = self.site(item, Part::Expr(clause.expr()));
-        Clause::Matches { variable, regex, skips_hidden, site }
+        let pattern = match item.body(self.db).string(clause.expr()) {
+            Some(source) => Pattern::Known(self.program.path_pattern(source, is_glob)),
+            None => Pattern::Computed { code, is_glob },
+        };
+        Clause::Matches { variable, pattern, site: code.site }
     }
 }

@@ -43,7 +43,24 @@ impl Control {
     }
 }
 
+/// Tells work that outlasts a look at the [`Budget`] when to stop.
+#[derive(Clone, Default)]
+pub(crate) struct Halt {
+    cancel: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
+
+impl Halt {
+    pub fn is_due(&self) -> bool {
+        self.cancel.load(Relaxed) || self.deadline.is_some_and(|it| Instant::now() >= it)
+    }
+}
+
 impl Budget<'_> {
+    pub fn halt(&self) -> Halt {
+        Halt { cancel: self.control.cancel.clone(), deadline: self.deadline }
+    }
+
     /// Counts one entry.
     pub fn spend(&self) {
         self.control.progress.fetch_add(1, Relaxed);

@@ -1,5 +1,6 @@
 //! A spec at a path.
 
+mod fence;
 mod place;
 
 use std::path::Path;
@@ -7,7 +8,8 @@ use std::sync::Arc;
 
 use crate::cache::Cache;
 use crate::program::{NodeId, Program};
-pub use place::{Ground, Pending, Place};
+pub use fence::Fence;
+pub use place::{Ground, Origin, Pending, Place};
 
 /// A part of a filestore that is not loaded yet. It holds its spec, its path and the values of the
 /// earlier fields that were loaded with it. It does not cache: each call looks at the disk anew,

@@ -1,72 +1,129 @@
 //! Every look at the disk. Nothing here writes, and only regular files are opened.
 
+mod archive;
+pub mod codec;
+mod compressed;
+mod entries;
 mod footprint;
 mod info;
 mod input;
+mod mount;
 mod overlay;
+mod search;
+mod spelling;
+mod system;
+mod trouble;
 
-use std::fs::{self, File};
+use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use analysis::hir::Wrapper;
 use bytes::Bytes;
 
-use crate::ErrorKind;
-use crate::error::describe;
+use crate::control::{Budget, Halt};
+use crate::{ContentHash, ErrorKind};
+use archive::Archive;
+use compressed::Decompressed;
+use entries::{Entries, Listed, Listing, Opened, Real};
 pub use footprint::Footprint;
 pub use info::{Entry, Identity, Info, Stamp, Stat};
 pub use input::{Input, OnDisk};
+pub use mount::Mount;
 pub use overlay::{Overlay, STAGING_PREFIX, State, is_staging};
+pub use spelling::Spellings;
+use system::is_loop;
+pub use system::path_of;
+pub use trouble::Trouble;
+use trouble::means_absent;
 
 /// The largest file whose contents are held in memory.
 const MAX_FILE_BYTES: u64 = 2 << 30;
+/// How many links one path may lead through, as on Linux.
+const MAX_LINKS: usize = 40;
 
-/// Why an entry cannot be used.
-#[derive(Debug)]
-pub struct Trouble(pub ErrorKind, pub String);
-
-impl From<io::Error> for Trouble {
-    fn from(error: io::Error) -> Trouble {
-        unreadable(error)
-    }
-}
-
-#[derive(Default)]
+/// One run's view of the [`Entries`], from inside some wrappers or none.
+#[derive(Clone, Default)]
 pub struct Disk {
     /// Where what was looked at is noted, if anybody asked.
-    pub footprint: Option<footprint::Recorder>,
+    pub footprint: Option<Arc<footprint::Recorder>>,
     overlay: Option<Arc<Overlay>>,
+    mount: Option<Arc<Mount>>,
+    spellings: Arc<Spellings>,
+    halt: Halt,
 }
 
 impl Disk {
-    pub fn new(keeps_footprint: bool, overlay: Option<Arc<Overlay>>) -> Disk {
-        Disk { footprint: keeps_footprint.then(footprint::Recorder::default), overlay }
+    pub fn new(budget: &Budget, overlay: Option<Arc<Overlay>>, spellings: &Arc<Spellings>) -> Disk {
+        Disk {
+            footprint: budget.control.keeps_footprint.then(Arc::default),
+            spellings: if overlay.is_some() { Arc::default() } else { spellings.clone() },
+            overlay,
+            mount: None,
+            halt: budget.halt(),
+        }
     }
 
-    /// The contents of a file that only the overlay has.
-    pub fn staged(&self, path: &Path) -> Option<Bytes> {
-        self.overlay.as_ref()?.file(path)
+    pub fn inside(&self, mount: &Option<Arc<Mount>>) -> Cow<'_, Disk> {
+        match (&self.mount, mount) {
+            (None, None) => Cow::Borrowed(self),
+            _ => Cow::Owned(Disk { mount: mount.clone(), ..self.clone() }),
+        }
+    }
+
+    fn entries<T>(&self, work: impl FnOnce(&dyn Entries) -> T) -> T {
+        let outer = |mount: &Mount| self.inside(&mount.outer).into_owned();
+        match (self.mount.as_deref(), &self.overlay) {
+            (Some(mount), _) if mount.wrapper.is_archive() => {
+                work(&Archive { outer: outer(mount), mount })
+            }
+            (Some(mount), _) => work(&Decompressed { outer: outer(mount), mount }),
+            (None, Some(overlay)) => work(&**overlay),
+            (None, None) => work(&Real),
+        }
+    }
+
+    /// Lists the archive that this is the inside of, and gives the flaws that leave it readable.
+    pub fn check_archive(&self) -> Result<Vec<Trouble>, Trouble> {
+        let Some(mount) = self.mount.as_deref() else { return Ok(Vec::new()) };
+        let outer = self.inside(&mount.outer).into_owned();
+        Ok(Archive { outer, mount }.index()?.1.flaws.clone())
+    }
+
+    /// The compression that a file is read through, innermost first.
+    fn compression(&self) -> impl Iterator<Item = &Mount> {
+        self.mount.iter().flat_map(|it| it.layers()).take_while(|it| !it.wrapper.is_archive())
+    }
+
+    /// If so, a file's size is not that of its contents.
+    pub fn is_compressed(&self) -> bool {
+        self.compression().next().is_some()
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Opened> {
+        self.entries(|it| it.open(path))
     }
 
     fn link_target(&self, path: &Path) -> io::Result<PathBuf> {
-        self.overlay.as_ref().map_or_else(|| fs::read_link(path), |it| it.read_link(path))
-    }
-
-    /// The overlay may change where the links on the way lead.
-    fn open(&self, path: &Path) -> io::Result<File> {
-        self.overlay.as_ref().map_or_else(|| open(path), |it| open(&it.resolve(path, true)?))
+        self.entries(|it| it.link_target(path))
     }
 
     fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
-        let stat = match &self.overlay {
-            Some(overlay) => overlay.stat(path, follows),
-            None => Stat::read(path, follows),
-        };
-        if let Some(footprint) = &self.footprint {
+        let stat = self.entries(|it| it.stat(path, follows));
+        // A look inside a wrapper begins with one at its file.
+        if let Some(footprint) = self.footprint.as_ref().filter(|_| self.mount.is_none()) {
             footprint.note(path, follows, stat.as_ref().ok());
         }
         stat
+    }
+
+    /// A directory's stamp covers its listing, so that goes into the footprint.
+    fn listing(&self, path: &Path) -> io::Result<Listing> {
+        if self.footprint.is_some() {
+            _ = self.target(path);
+        }
+        self.entries(|it| it.list(path))
     }
 
     /// The entry itself, even if it is a link.
@@ -86,22 +143,33 @@ impl Disk {
 
     /// Checks that there is an entry of this sort. Links are followed unless one is expected.
     pub fn expect(&self, path: &Path, expected: Entry) -> Result<Stat, Trouble> {
-        let trouble =
-            |kind, found: &str| Trouble(kind, format!("expected {}, {found}", expected.noun()));
-        let error = match self.stat(path, expected != Entry::Link) {
-            Ok(stat) if stat.entry == expected => return Ok(stat),
+        self.expect_as(path, expected, expected.noun())
+    }
+
+    /// Checks that there is an entry of any sort.
+    pub fn expect_any(&self, path: &Path) -> Result<Stat, Trouble> {
+        self.entry(path).map_err(|error| self.explain(path, "a file or a directory", error))
+    }
+
+    fn expect_as(&self, path: &Path, expected: Entry, noun: &str) -> Result<Stat, Trouble> {
+        match self.stat(path, expected != Entry::Link) {
+            Ok(stat) if stat.entry == expected => Ok(stat),
             Ok(stat) => {
-                return Err(trouble(ErrorKind::WrongKind, &format!("found {}", stat.entry.noun())));
+                let why = format!("expected {noun}, found {}", stat.entry.noun());
+                Err(Trouble(ErrorKind::WrongKind, why))
             }
-            Err(error) => error,
-        };
-        Err(match (self.entry(path).and_then(|_| self.link_target(path)), means_absent(&error)) {
+            Err(error) => Err(self.explain(path, noun, error)),
+        }
+    }
+
+    /// Why `noun` cannot be looked at.
+    fn explain(&self, path: &Path, noun: &str, error: io::Error) -> Trouble {
+        let trouble = |kind, found: &str| Trouble(kind, format!("expected {noun}, {found}"));
+        match (self.entry(path).and_then(|_| self.link_target(path)), means_absent(&error)) {
             (Ok(target), true) => {
                 let target = crate::text::printable_path(&target);
-                trouble(
-                    ErrorKind::Missing,
-                    &format!("found a link to `{target}`, which does not exist"),
-                )
+                let found = format!("found a link to `{target}`, which does not exist");
+                trouble(ErrorKind::Missing, &found)
             }
             _ if is_loop(&error) => trouble(ErrorKind::Cycle, "found a cycle of symbolic links"),
             (_, true) => {
@@ -110,49 +178,67 @@ impl Disk {
                     "" if name.trim_ascii() != name => "; its name starts or ends with white space",
                     cause => cause,
                 };
+                let cause = self.near_miss(path).unwrap_or_else(|| cause.into());
                 trouble(ErrorKind::Missing, &format!("but it does not exist{cause}"))
             }
-            _ => unreadable(error),
-        })
+            _ => error.into(),
+        }
     }
 
     /// The contents of a file that [`Self::expect`] has just seen.
     pub fn read(&self, path: &Path, stat: &Stat) -> Result<Bytes, Trouble> {
-        let too_large = || {
-            Trouble(
-                ErrorKind::Limit,
-                format!("it is too large to load: the limit is {} GiB", MAX_FILE_BYTES >> 30),
-            )
-        };
         if stat.size > MAX_FILE_BYTES {
             return Err(too_large());
         }
-        if let Some(bytes) = self.staged(path) {
-            return Ok(bytes);
+        let (mut opened, mut bytes) = (self.open(path)?, Vec::new());
+        match &mut opened {
+            Opened::Bytes(bytes) => return Ok(std::mem::take(bytes)),
+            Opened::File(file) => {
+                // With a byte to spare, one read shows that the file ends where it should.
+                bytes = vec![0; stat.size as usize + 1];
+                let length = file.read(&mut bytes)?;
+                bytes.truncate(length);
+                if length as u64 == stat.size {
+                    return Ok(bytes.into());
+                }
+            }
+            Opened::Stream(_) => {}
         }
-        let mut file = self.open(path).map_err(unreadable)?;
-        // With a byte to spare, one read shows that the file ends where it should.
-        let mut bytes = vec![0; stat.size as usize + 1];
-        let length = file.read(&mut bytes).map_err(unreadable)?;
-        bytes.truncate(length);
-        if length as u64 != stat.size {
-            file.take(MAX_FILE_BYTES + 1 - length as u64)
-                .read_to_end(&mut bytes)
-                .map_err(unreadable)?;
+        read_rest(opened, bytes)
+    }
+
+    /// The hash of a file as it is stored, if `contents` are what was read of it.
+    pub fn hash(&self, path: &Path, stat: &Stat, contents: &[u8]) -> Result<ContentHash, Trouble> {
+        Ok(match self.compression().last() {
+            Some(mount) => ContentHash::of(&self.inside(&mount.outer).read(path, stat)?),
+            None => ContentHash::of(contents),
+        })
+    }
+
+    /// As [`Self::hash`], if only the first `length` bytes of the contents were read.
+    pub fn hash_start(
+        &self,
+        path: &Path,
+        stat: &Stat,
+        length: u64,
+    ) -> Result<ContentHash, Trouble> {
+        let (mut stored, mut length) = (Cow::Borrowed(self), length);
+        for mount in self.compression() {
+            // Room for a header, and for the whole of a block.
+            let more = if mount.wrapper == Wrapper::Zstd { 130 << 10 } else { 2 << 10 };
+            (stored, length) = (self.inside(&mount.outer), length + length / 4 + more);
         }
-        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes.into()) }
+        let start = OnDisk { disk: &stored, path, stat }.head(ContentHash::start_length(length))?;
+        Ok(ContentHash::of_start(&start, stat.size))
     }
 
     /// Checks that a file can be read, where what it holds does not matter.
     pub fn probe(&self, path: &Path) -> Result<(), Trouble> {
-        if self.staged(path).is_some() {
-            return Ok(());
-        }
-        self.open(path).and_then(|mut file| file.read(&mut [0])).map(drop).map_err(unreadable)
+        Ok(self.entries(|it| it.probe(path))?)
     }
 
     pub fn read_link(&self, path: &Path) -> Result<Bytes, Trouble> {
-        self.link_target(path).map(|target| bytes_of(&target)).map_err(unreadable)
+        Ok(bytes_of(&self.link_target(path)?))
     }
 
     /// The names in a directory that pass `test`, in byte order. Its `None` ends the listing.
@@ -163,14 +249,8 @@ impl Disk {
     ) -> Result<Vec<Vec<u8>>, Trouble> {
         self.expect(path, Entry::Directory)?;
         let mut names = Vec::new();
-        let all: Box<dyn Iterator<Item = _>> = match &self.overlay {
-            Some(overlay) => Box::new(overlay.names(path).map_err(unreadable)?.into_iter().map(Ok)),
-            None => Box::new(
-                fs::read_dir(path).map_err(unreadable)?.map(|it| it.map(|it| it.file_name())),
-            ),
-        };
-        for name in all {
-            let name = name.map_err(unreadable)?.into_encoded_bytes();
+        for listed in self.listing(path)? {
+            let name = listed?.name;
             let Some(passes) = test(&name) else { break };
             names.extend((passes && !is_staging(&name)).then_some(name));
         }
@@ -199,76 +279,18 @@ impl Disk {
     }
 }
 
-fn means_absent(error: &io::Error) -> bool {
-    use io::ErrorKind::*;
-    matches!(error.kind(), NotFound | NotADirectory | InvalidFilename | InvalidInput)
+fn too_large() -> Trouble {
+    let why = format!("it is too large to load: the limit is {} GiB", MAX_FILE_BYTES >> 30);
+    Trouble(ErrorKind::Limit, why)
 }
 
-fn unreadable(error: io::Error) -> Trouble {
-    match error.kind() {
-        io::ErrorKind::NotFound => {
-            Trouble(ErrorKind::Missing, "it vanished while it was being read".into())
-        }
-        _ => Trouble(ErrorKind::Unreadable, format!("it cannot be read: {}", describe(&error))),
-    }
+/// Adds all that `source` gives to `bytes`, up to the limit for a file.
+fn read_rest(source: impl Read, mut bytes: Vec<u8>) -> Result<Bytes, Trouble> {
+    source.take(MAX_FILE_BYTES + 1 - bytes.len() as u64).read_to_end(&mut bytes)?;
+    bytes.shrink_to_fit();
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes.into()) }
 }
 
 pub fn bytes_of(path: &Path) -> Bytes {
     Bytes::copy_from_slice(path.as_os_str().as_encoded_bytes())
-}
-
-pub use system::path_of;
-use system::{is_loop, open};
-
-#[cfg(unix)]
-mod system {
-    use std::borrow::Cow;
-    use std::fs::File;
-    use std::io;
-    use std::os::unix::ffi::OsStrExt;
-    use std::os::unix::fs::OpenOptionsExt;
-    use std::path::Path;
-
-    pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
-        Path::new(std::ffi::OsStr::from_bytes(bytes)).into()
-    }
-
-    pub fn loop_error() -> io::Error {
-        io::Error::from_raw_os_error(libc::ELOOP)
-    }
-
-    pub fn is_loop(error: &io::Error) -> bool {
-        error.raw_os_error() == Some(libc::ELOOP)
-    }
-
-    /// Does not block if a FIFO has just taken the file's place.
-    pub fn open(path: &Path) -> io::Result<File> {
-        File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path)
-    }
-}
-
-#[cfg(not(unix))]
-mod system {
-    use std::borrow::Cow;
-    use std::fs::File;
-    use std::io;
-    use std::path::{Path, PathBuf};
-
-    pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
-        PathBuf::from(String::from_utf8_lossy(bytes).into_owned()).into()
-    }
-
-    const ERROR_CANT_RESOLVE_FILENAME: i32 = 1921;
-
-    pub fn loop_error() -> io::Error {
-        io::Error::from_raw_os_error(ERROR_CANT_RESOLVE_FILENAME)
-    }
-
-    pub fn is_loop(error: &io::Error) -> bool {
-        error.raw_os_error() == Some(ERROR_CANT_RESOLVE_FILENAME)
-    }
-
-    pub fn open(path: &Path) -> io::Result<File> {
-        File::open(path)
-    }
 }

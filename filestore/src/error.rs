@@ -45,11 +45,12 @@ pub enum ErrorKind {
     Missing,
     /// The entry is of another kind, such as a directory or a FIFO where a file belongs.
     WrongKind,
-    /// The system refused to read it.
+    /// The system refused to read it, or its compression or its archive is damaged.
     Unreadable,
     /// Symbolic links, or the spec's recursion, go round in a circle.
     Cycle,
-    /// A name that `matches` found is not UTF-8. The entry is loaded all the same.
+    /// A name that `matches` found is not UTF-8, and the entry is loaded all the same; or `nocase`
+    /// finds two entries; or a member of an archive has a name that it cannot have.
     Name,
     /// The file does not fit its PADS type or its layout.
     Contents,
@@ -59,6 +60,8 @@ pub enum ErrorKind {
     Expression,
     /// A limit on steps, depth or size was reached.
     Limit,
+    /// The entry should not be there: `only` does not allow it, or it is described as `absent`.
+    Unexpected,
 }
 
 impl ErrorKind {
@@ -73,6 +76,7 @@ impl ErrorKind {
             ErrorKind::Contents => "contents",
             ErrorKind::Predicate => "predicate",
             ErrorKind::Expression => "expression",
+            ErrorKind::Unexpected => "unexpected",
             ErrorKind::Limit => "limit",
         }
     }
@@ -125,6 +129,9 @@ pub enum OpenError {
     /// No spec has that name. The message says what is there instead.
     #[error("{0}")]
     UnknownName(String),
+    /// The spec has no such parameter, or the value does not have its type.
+    #[error("{0}")]
+    Argument(String),
 }
 
 /// A path given to [`Cursor::force`](crate::Cursor::force) that the spec does not have.

@@ -48,6 +48,10 @@ impl<'p> Evaluator<'p> {
         Evaluator { expressions, is_stopped, exhaustions: Mutex::default() }
     }
 
+    fn meter(&self, site: Site) -> Meter<'_> {
+        Meter { evaluator: self, site, steps: 0, polled: 0, memory: 0 }
+    }
+
     /// Evaluates `code`, and takes its value apart with `view`.
     pub fn run<T>(
         &self,
@@ -55,7 +59,7 @@ impl<'p> Evaluator<'p> {
         env: &Env,
         view: impl FnOnce(Val) -> Outcome<T>,
     ) -> Outcome<T> {
-        let meter = Meter { evaluator: self, site: code.site, steps: 0, polled: 0, memory: 0 };
+        let meter = self.meter(code.site);
         let is_hosted = self.expressions.dialect.has_host();
         machine::run(meter, code, env).and_then(view).map_err(|fault| match fault {
             // The host may give a prelude name another type, or another meaning.

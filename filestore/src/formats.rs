@@ -54,6 +54,11 @@ pub trait Format: Sync {
         Ok(contents)
     }
 
+    /// How many bytes at its start are read, if the rest is not. It reads no more than those.
+    fn extent(&self, _: Context, _: &dyn Input) -> Result<Option<u64>, Trouble> {
+        Ok(None)
+    }
+
     /// What a file holds beside its value and its spacing, such as comments. Two files with one
     /// value are interchangeable if this is the same for both.
     fn remarks(&self, _: Context, bytes: &Bytes) -> Vec<u8> {

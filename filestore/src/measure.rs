@@ -176,7 +176,7 @@ impl<C: Cost + Clone> Summary<'_, C> {
                 Kind::Option(_) => Some(Step::Some),
                 _ => None,
             };
-            let path = path.filter(|_| !matches!(node.kind, Kind::Rec(_)));
+            let path = path.filter(|_| !matches!(node.kind, Kind::Rec(..)));
             let longer = path.zip(step).map(|(path, step)| [path, &[step]].concat());
             self.fields.extend(
                 longer.clone().map(|path| FieldCost { path, cost: cells[child].cost.clone() }),

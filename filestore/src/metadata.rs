@@ -148,6 +148,28 @@ impl ContentHash {
     }
 }
 
+/// Of a file whose rest is left unread, only the size and the start are hashed.
+impl ContentHash {
+    /// Starts come in powers of two, so that [`Self::is_of`] can try each.
+    pub(crate) fn start_length(at_least: u64) -> u64 {
+        at_least.max(4 << 10).checked_next_power_of_two().unwrap_or(u64::MAX)
+    }
+
+    pub(crate) fn of_start(start: &[u8], size: u64) -> ContentHash {
+        match start.len() as u64 >= size {
+            true => ContentHash::of(start),
+            false => ContentHash(xxhash_rust::xxh3::xxh3_128_with_seed(start, size)),
+        }
+    }
+
+    /// Whether a file of these bytes could have been loaded with this hash.
+    pub(crate) fn is_of(self, bytes: &[u8]) -> bool {
+        let lengths = std::iter::successors(Some(Self::start_length(0)), |it| it.checked_mul(2));
+        let mut starts = lengths.map_while(|length| bytes.get(..usize::try_from(length).ok()?));
+        self == Self::of(bytes) || starts.any(|it| self == Self::of_start(it, bytes.len() as u64))
+    }
+}
+
 impl fmt::Display for ContentHash {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{:032x}", self.0)

@@ -1,6 +1,7 @@
 //! Compiled regular expressions, and the line-bound ones of PADS.
 
 mod example;
+mod glob;
 mod runs;
 
 use std::ops::Range;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::fault::{Fault, Outcome};
 use crate::lock::lock;
 use example::Example;
+pub use glob::{PathPattern, Step};
 use runs::Runs;
 
 /// Compiles what [`analysis::pattern`] has translated.

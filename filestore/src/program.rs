@@ -10,15 +10,15 @@ mod units;
 use std::sync::Arc;
 
 use analysis::Item;
-use analysis::hir::{Name, Site};
+use analysis::hir::{BinderId, Name, Site, Wrapper};
 use analysis::tree::Origin;
-use regex_automata::meta::Regex;
 use rustc_hash::FxHashMap;
 
 use crate::Location;
+use crate::disk::Spellings;
 use crate::eval::{Arguments, Check, Code, Expressions, Variable};
 use crate::fault::Outcome;
-use crate::pattern::{LinePattern, Memo};
+use crate::pattern::{LinePattern, Memo, PathPattern};
 pub use compiler::Compiler;
 use data::DataNode;
 use document::{Document, Json, JsonLines, Toml, Xml, Yaml};
@@ -31,14 +31,25 @@ pub type NodeId = usize;
 pub struct Program {
     pub name: String,
     pub root: NodeId,
+    pub parameters: Vec<Parameter>,
     pub nodes: Vec<Node>,
     pub pads: Vec<PadsNode>,
     pub layouts: Vec<Layout>,
     pub data: Vec<DataNode>,
     pub expressions: Expressions,
     pub line_patterns: Memo<LinePattern>,
+    pub path_patterns: Memo<PathPattern>,
+    pub spellings: Arc<Spellings>,
     /// Empty in the editor, where text moves.
     pub locations: FxHashMap<Site, Location>,
+}
+
+/// One of the spec itself, which its caller gives.
+pub struct Parameter {
+    pub name: Name,
+    pub binder: BinderId,
+    /// As it is printed, such as `string list`.
+    pub ty: String,
 }
 
 pub struct Node {
@@ -50,6 +61,8 @@ pub struct Node {
     /// How many nodes loading it visits if each comprehension has one item: with its delays, and
     /// without them.
     pub weight: [u64; 2],
+    /// For a file, the expressions in its description that use variables of the spec.
+    pub inputs: Vec<Code>,
 }
 
 pub enum Kind {
@@ -57,6 +70,8 @@ pub enum Kind {
     Unknown,
     File,
     Link,
+    Any,
+    Absent,
     Contents(Description),
     Option(NodeId),
     List {
@@ -67,9 +82,12 @@ pub enum Kind {
     Dir {
         names: Arc<[Name]>,
         fields: Vec<Field>,
+        /// It has `only`.
+        is_closed: bool,
     },
-    Rec(Item),
-    Path(Code, NodeId),
+    Rec(Item, Arguments),
+    Path(PathCode, NodeId),
+    Wrapped(Wrapper, NodeId),
     Url(NodeId),
     Where {
         this: Variable,
@@ -80,7 +98,8 @@ pub enum Kind {
         def: Item,
         is_recursive: bool,
         body: NodeId,
-        arguments: Arguments,
+        /// `None` for the spec itself, whose caller gives them.
+        arguments: Option<Arguments>,
     },
 }
 
@@ -95,7 +114,23 @@ pub enum Description {
     Xml(Document<Xml>),
 }
 
+#[derive(Clone, Copy)]
+pub struct PathCode {
+    pub code: Code,
+    pub is_nocase: bool,
+}
+
+/// A `let` in a directory.
+pub struct Let {
+    pub variable: Variable,
+    pub code: Code,
+    /// The fields and `let`s that its value needs.
+    pub needs: Vec<BinderId>,
+}
+
 pub struct Field {
+    /// Those that stand just before it, and are used.
+    pub lets: Vec<Let>,
     pub variable: Variable,
     pub node: NodeId,
     /// A later field that is loaded with the directory needs it.
@@ -105,10 +140,21 @@ pub struct Field {
 pub enum Clause {
     Guard(Code),
     Generator(Variable, Code),
-    Matches { variable: Variable, regex: Outcome<Regex>, skips_hidden: bool, site: Site },
+    Matches { variable: Variable, pattern: Pattern, site: Site },
+}
+
+pub enum Pattern {
+    Known(Outcome<Arc<PathPattern>>),
+    Computed { code: Code, is_glob: bool },
 }
 
 impl Program {
+    pub fn path_pattern(&self, source: &[u8], is_glob: bool) -> Outcome<Arc<PathPattern>> {
+        let translate = if is_glob { PathPattern::glob } else { PathPattern::regex };
+        let key = [&[u8::from(is_glob)], source].concat();
+        self.path_patterns.get_or_make(&key, || translate(source, self.expressions.dialect))
+    }
+
     /// A node and what it wraps, down to the first that is no wrapper.
     pub fn chain(&self, id: NodeId) -> impl Iterator<Item = &Node> {
         std::iter::successors(Some(&self.nodes[id]), |node| Some(&self.nodes[node.kind.wrapped()?]))
@@ -119,17 +165,18 @@ impl Clause {
     pub fn code(&self) -> Option<Code> {
         match self {
             Clause::Guard(code) | Clause::Generator(_, code) => Some(*code),
+            Clause::Matches { pattern: Pattern::Computed { code, .. }, .. } => Some(*code),
             Clause::Matches { .. } => None,
         }
     }
 }
 
 impl Kind {
-    /// What a path, `URL`, `where` or name wraps.
+    /// What a path, `URL`, `gzip`, `where` or name wraps.
     pub fn wrapped(&self) -> Option<NodeId> {
         match *self {
             Kind::Path(_, inner) | Kind::Url(inner) | Kind::Where { inner, .. } => Some(inner),
-            Kind::Named { body, .. } => Some(body),
+            Kind::Named { body, .. } | Kind::Wrapped(_, body) => Some(body),
             _ => None,
         }
     }
@@ -149,11 +196,13 @@ impl Kind {
     /// The expressions of this node itself.
     pub fn codes(&self) -> Vec<Code> {
         match self {
-            Kind::Path(code, _) => vec![*code],
+            Kind::Path(path, _) => vec![path.code],
             Kind::Where { check, .. } => {
                 [check.condition].into_iter().chain(check.message).collect()
             }
-            Kind::Named { arguments, .. } => arguments.0.iter().map(|it| it.1).collect(),
+            Kind::Named { arguments: Some(arguments), .. } | Kind::Rec(_, arguments) => {
+                arguments.0.iter().map(|it| it.1).collect()
+            }
             Kind::List { clauses, .. } => clauses.iter().filter_map(Clause::code).collect(),
             _ => Vec::new(),
         }

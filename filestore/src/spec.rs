@@ -1,5 +1,7 @@
 //! Opening a spec.
 
+mod arguments;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,6 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::compile::compile;
 use crate::cursor::Place;
 use crate::error::describe;
+use crate::eval::Env;
 use crate::program::Program;
 use crate::source::links::Links;
 use crate::{Cursor, Diagnostic, Location, OpenError, Position, source};
@@ -23,6 +26,7 @@ use crate::{Cursor, Diagnostic, Location, OpenError, Position, source};
 #[derive(Clone)]
 pub struct Spec {
     program: Arc<Program>,
+    arguments: Env,
 }
 
 impl Spec {
@@ -63,7 +67,7 @@ impl Spec {
 
     /// A cursor for the filestore at `root`, which need not exist. Nothing is loaded yet.
     pub fn cursor(&self, root: impl AsRef<Path>) -> Cursor {
-        let place = Place::at(root.as_ref());
+        let place = Place::at(root.as_ref()).with_env(self.arguments.clone());
         Cursor {
             program: self.program.clone(),
             node: self.program.root,
@@ -74,7 +78,7 @@ impl Spec {
     }
 
     pub(crate) fn unlocated(db: &Db, item: Item) -> Option<Spec> {
-        Some(Spec { program: Arc::new(compile(db, item)?.0) })
+        Some(Spec { program: Arc::new(compile(db, item)?.0), arguments: Env::default() })
     }
 
     pub(crate) fn located(db: &Db, item: Item) -> Option<Spec> {
@@ -82,7 +86,7 @@ impl Spec {
         let mut locator = Locator { db, line_starts: FxHashMap::default() };
         program.locations =
             sites.into_iter().map(|site| (site, locator.locate(site.locate(db)))).collect();
-        Some(Spec { program: Arc::new(program) })
+        Some(Spec { program: Arc::new(program), arguments: Env::default() })
     }
 }
 

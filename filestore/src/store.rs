@@ -26,6 +26,7 @@
 #![allow(clippy::result_large_err)]
 
 mod access;
+mod archives;
 mod baseline;
 mod commit;
 pub(crate) mod document;

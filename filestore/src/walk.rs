@@ -6,35 +6,40 @@
 mod allowance;
 mod comprehension;
 mod cursors;
+mod definition;
+mod directory;
 mod guide;
 mod leaf;
 mod md;
+mod mounts;
 mod parallel;
 mod place;
 mod repeats;
 pub mod sink;
 mod wrappers;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use analysis::hir::{Facet, Name, Site};
+use analysis::hir::{Facet, Site};
 use analysis::text::grouped;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
 use crate::cache::Cache;
 use crate::control::{Budget, Control, Stop};
-use crate::cost::{Cost, EntryKind};
+use crate::cost::Cost;
 use crate::cursor::{Ground, Pending, Place};
-use crate::disk::{Disk, Entry, Footprint, Overlay, Trouble};
+use crate::disk::{Disk, Footprint, Overlay, Trouble};
 use crate::eval::{Env, Evaluator, Val, Variable};
 use crate::fault::Fault;
-use crate::program::{Field, Kind, NodeId, Program};
+use crate::program::{Kind, NodeId, Program};
 use crate::{Cursor, Error, ErrorKind, formats};
 pub use cursors::Plan;
+use directory::Directory;
 pub use guide::{Guide, guided};
 use md::{Md, Parts};
 use sink::Sink;
@@ -151,7 +156,7 @@ pub fn run_over<S: Sink>(
 /// Where `cursor` leads, as far as that is known without reading a file.
 pub fn destination(cursor: &Cursor) -> Arc<Path> {
     with_walk(cursor, Mode::Stat, &Control::default(), None, |walk| {
-        walk.destination(cursor.node, &cursor.place).0
+        walk.destination(cursor.node, &cursor.place).0.path
     })
 }
 
@@ -170,7 +175,7 @@ fn with_walk<T>(
         mode,
         budget,
         evaluator: Evaluator::new(&cursor.program.expressions, &is_stopped),
-        disk: Disk::new(control.keeps_footprint, overlay),
+        disk: Disk::new(budget, overlay, &cursor.program.spellings),
         cache: cursor.cache.as_deref(),
         is_inexact: AtomicBool::new(false),
         allowance: allowance::Allowance::default(),
@@ -255,37 +260,47 @@ impl Walk<'_> {
                     "the spec has more than {} nodes: delay parts of it",
                     grouped(MAX_WEIGHT)
                 );
+                place.give_up_names();
                 let mut out = self.unknown(want, sink);
                 self.report(self.error(site, &place.path, ErrorKind::Limit, why), &mut out, sink);
                 out
             }
-            Kind::Unknown => self.unknown(want, sink),
+            Kind::Unknown => {
+                place.give_up_names();
+                self.unknown(want, sink)
+            }
+            Kind::Any => self.any(site, place, want, sink),
+            Kind::Absent => self.absent(site, place, want, sink),
+            Kind::Wrapped(wrapper, inner) => {
+                self.wrapped(site, *wrapper, *inner, place, want, sink)
+            }
             Kind::Url(_) => Out::new(Val::Unknown, want),
-            Kind::File => self.file(site, None, place, want, sink),
-            Kind::Contents(it) => self.file(site, Some(formats::of(it)), place, want, sink),
+            Kind::File => self.file(node, None, place, want, sink),
+            Kind::Contents(it) => self.file(node, Some(formats::of(it)), place, want, sink),
             Kind::Link => self.link(site, place, want, sink),
             Kind::Option(inner) => self.option(*inner, place, want, sink),
             Kind::List { is_keyed, item, clauses } => {
                 self.comprehension(*is_keyed, *item, clauses, place, want, sink)
             }
-            Kind::Dir { names, fields } => self.directory(site, names, fields, place, want, sink),
+            Kind::Dir { names, fields, is_closed } => {
+                let directory = Directory { site, names, fields, is_closed: *is_closed };
+                self.directory(directory, place, want, sink)
+            }
             Kind::Path(code, inner) => self.path(*code, *inner, place, want, sink),
             Kind::Where { this, check, inner } => {
                 self.predicate(*this, check, *inner, place, want, sink)
             }
-            Kind::Rec(def) => self.recursion(site, *def, place, want, sink),
+            Kind::Rec(def, arguments) => self.recursion(site, *def, arguments, place, want, sink),
             Kind::Named { def, is_recursive, body, arguments } => {
-                let level = is_recursive.then(|| (*def, *body, self.identity(place)));
-                let mut inside = place.in_definition(level);
-                let entered =
-                    self.evaluator.enter(arguments, &place.env).map(|env| inside.env = env);
-                let mut out = self.child(0, *body, &inside, want, sink);
-                if let Err(failure) = entered {
-                    self.report(self.failure(failure, &place.path, sink), &mut out, sink);
-                }
-                out
+                let recursion = is_recursive.then_some(*def);
+                self.definition(recursion, *body, arguments.as_ref(), place, want, sink)
             }
         }
+    }
+
+    /// The entries as they are seen from a place.
+    fn disk(&self, place: &Place) -> Cow<'_, Disk> {
+        self.disk.inside(&place.mount)
     }
 
     /// For a node that is left out, so that costs are lower bounds.
@@ -327,6 +342,9 @@ impl Walk<'_> {
         out: &mut Out,
         sink: &mut S,
     ) {
+        if trouble.0 == ErrorKind::Limit && self.budget.is_spent() {
+            return self.note_unknown(sink);
+        }
         let error = self.error(site, &place.path, trouble.0, trouble.1);
         match place.ground {
             Ground::Lost => out.md.iter_mut().for_each(|md| md.errors.push(error.clone())),
@@ -351,7 +369,7 @@ impl Walk<'_> {
     fn option<S: Sink>(&self, inner: NodeId, place: &Place, want: Want, sink: &mut S) -> Out {
         let is_absent = place.ground == Ground::Nowhere || {
             self.budget.spend();
-            self.disk.is_absent(&place.path)
+            self.disk(place).is_absent(&place.path)
         };
         let inner = (!is_absent).then(|| self.child(0, inner, place, want, sink));
         let is_partial = inner.as_ref().is_some_and(|inner| inner.is_partial);
@@ -360,62 +378,6 @@ impl Walk<'_> {
         if let Some(own) = &mut out.md {
             own.info = md.as_ref().and_then(|md| md.as_ref()?.info.clone());
             own.parts = Parts::Option(md.flatten());
-        }
-        out
-    }
-
-    fn directory<S: Sink>(
-        &self,
-        site: Site,
-        names: &Arc<[Name]>,
-        fields: &[Field],
-        place: &Place,
-        want: Want,
-        sink: &mut S,
-    ) -> Out {
-        let mut out = Out::new(Val::Unit, want);
-        let mut inside = place.clone();
-        match self.look(site, place, Entry::Directory, &mut out, sink) {
-            Some(stat) => self.count(EntryKind::Directory, place, &stat, None, sink),
-            None if place.ground == Ground::Firm => inside.ground = Ground::Lost,
-            None => {}
-        }
-        let (mut values, mut mds) = (Vec::new(), Vec::new());
-        for (index, (name, field)) in names.iter().zip(fields).enumerate() {
-            let want = Want { plan: want.plan.and_then(|plan| plan.field(name)), ..want };
-            let loaded = self.field(index, field, &mut inside, want, sink);
-            out.is_partial |= loaded.is_partial;
-            values.extend(want.value.then_some(loaded.value));
-            mds.extend(loaded.md.filter(|_| want.md).map(|md| *md));
-        }
-        if want.value {
-            out.value = Val::Record(names.clone(), values.into_iter().collect());
-        }
-        if let Some(md) = &mut out.md {
-            md.parts = Parts::Fields(mds);
-        }
-        out
-    }
-
-    /// Visits a field, and adds it to `place` for the later ones.
-    fn field<S: Sink>(
-        &self,
-        index: usize,
-        field: &Field,
-        place: &mut Place,
-        want: Want,
-        sink: &mut S,
-    ) -> Out {
-        let (variable, is_needed) = (field.variable, field.variable.is_needed());
-        // A cursor keeps what is loaded in full anyway, as the paper's environments do.
-        let is_free = self.mode == Mode::Load && !self.program.nodes[field.node].has_cursor;
-        let is_forced = field.is_forced || is_needed && (want.force || is_free);
-        let out =
-            self.child(index, field.node, place, want.for_variable(variable, is_forced), sink);
-        if is_forced {
-            place.env = out.bind(variable, place.env.clone());
-        } else if is_needed && self.mode == Mode::Load {
-            place.postpone(field);
         }
         out
     }

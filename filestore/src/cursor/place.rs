@@ -6,15 +6,20 @@ use std::sync::Arc;
 use analysis::Item;
 use analysis::hir::Facet;
 
-use crate::disk::{Disk, Identity};
-use crate::eval::{Env, Val, Variable};
-use crate::program::{Field, NodeId};
+use super::Fence;
+use crate::disk::{Disk, Identity, Mount};
+use crate::eval::{Code, Env, Val, Variable};
+use crate::program::NodeId;
 
 #[derive(Clone)]
 pub struct Place {
     pub path: Arc<Path>,
     pub env: Env,
     pub ground: Ground,
+    /// The innermost compressed file or archive that the path has entered.
+    pub mount: Option<Arc<Mount>>,
+    /// While the path is that of a closed directory whose fields are being visited.
+    pub fence: Option<Arc<Fence>>,
     /// The delayed fields that `env` has as [`Val::Pending`], innermost first.
     pending: Option<Arc<Pending>>,
     level: Option<Arc<Level>>,
@@ -29,11 +34,17 @@ pub enum Ground {
     Nowhere,
 }
 
-/// A field that only delayed nodes need, and that was not loaded in full.
+/// A field that only delayed nodes need, and that was not loaded in full; or a `let` that needs one.
 pub struct Pending {
     pub variable: Variable,
-    pub node: NodeId,
+    pub origin: Origin,
     pub place: Place,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Field(NodeId),
+    Let(Code),
 }
 
 /// One entry into a recursive definition.
@@ -43,6 +54,7 @@ pub struct Level {
     pub path: Arc<Path>,
     /// `None` if the path leads nowhere.
     pub identity: Option<Identity>,
+    pub arguments: Env,
     outer: Option<Arc<Level>>,
 }
 
@@ -50,7 +62,8 @@ impl Place {
     pub fn at(root: &Path) -> Place {
         let root = std::path::absolute(root).unwrap_or_else(|_| root.to_owned());
         let path = Disk::default().join(Path::new(""), &root).into();
-        Place { path, env: Env::default(), ground: Ground::Firm, pending: None, level: None }
+        let (env, mount, fence, pending, level) = Default::default();
+        Place { path, env, ground: Ground::Firm, mount, fence, pending, level }
     }
 
     pub fn on(&self, ground: Ground) -> Place {
@@ -58,18 +71,28 @@ impl Place {
     }
 
     pub fn with_env(&self, env: Env) -> Place {
-        Place { env, ..self.at_path(self.path.clone(), self.ground) }
+        Place { env, fence: self.fence.clone(), ..self.at_path(self.path.clone(), self.ground) }
     }
 
     pub fn at_path(&self, path: Arc<Path>, ground: Ground) -> Place {
         let (pending, level) = (self.pending.clone(), self.level.clone());
-        Place { path, env: self.env.clone(), ground, pending, level }
+        let (env, mount) = (self.env.clone(), self.mount.clone());
+        Place { path, env, ground, mount, fence: None, pending, level }
     }
 
-    /// Leaves a field to be loaded by the cursors that need it.
-    pub fn postpone(&mut self, field: &Field) {
-        let Field { variable, node, .. } = *field;
-        self.pending = Some(Arc::new(Pending { variable, node, place: self.clone() }));
+    /// For a cursor, which outlives the visit of its directory.
+    pub fn unfenced(&self) -> Place {
+        self.at_path(self.path.clone(), self.ground)
+    }
+
+    /// Notes that the names which a node claims are not known.
+    pub fn give_up_names(&self) {
+        self.fence.iter().for_each(|fence| fence.give_up());
+    }
+
+    /// Leaves a value to be loaded by the cursors that need it.
+    pub fn postpone(&mut self, variable: Variable, origin: Origin) {
+        self.pending = Some(Arc::new(Pending { variable, origin, place: self.unfenced() }));
         self.env = self.env.with(variable.binder, Facet::Value, Val::Pending);
     }
 
@@ -81,14 +104,16 @@ impl Place {
         })
     }
 
-    /// For a definition's body, which sees no variable from outside.
-    pub fn in_definition(&self, recursion: Option<(Item, NodeId, Option<Identity>)>) -> Place {
-        let mut place = Place { pending: None, ..self.with_env(Env::default()) };
-        if let Some((def, body, identity)) = recursion {
-            let (path, outer) = (self.path.clone(), self.level.clone());
-            place.level = Some(Arc::new(Level { def, body, path, identity, outer }));
-        }
-        place
+    /// For a definition's body, which sees no variable but its parameters.
+    pub fn in_definition(&self, arguments: Env) -> Place {
+        Place { pending: None, ..self.with_env(arguments) }
+    }
+
+    /// Notes that this place, which is in the definition, starts a level of its recursion.
+    pub fn on_level(mut self, def: Item, body: NodeId, identity: Option<Identity>) -> Place {
+        let (path, arguments, outer) = (self.path.clone(), self.env.clone(), self.level.take());
+        self.level = Some(Arc::new(Level { def, body, path, identity, arguments, outer }));
+        self
     }
 
     /// The entries into `def` around this place, nearest first.

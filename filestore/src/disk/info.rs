@@ -1,11 +1,12 @@
 //! What the system knows about an entry.
 
-use std::fs::{self, Metadata};
-use std::io::{self, Read};
+use std::fs::{self, FileType, Metadata};
+use std::io;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use super::Disk;
 use crate::{FileInfo, FileKind};
 
 /// How much of a file decides whether it is text.
@@ -44,9 +45,20 @@ pub struct Info {
     pub path: Arc<Path>,
     pub stat: Stat,
     kind: OnceLock<FileKind>,
+    /// Where to read it, if its kind is not known yet.
+    disk: Option<Disk>,
 }
 
 impl Entry {
+    pub(super) fn of(file_type: FileType) -> Entry {
+        match file_type {
+            it if it.is_file() => Entry::File,
+            it if it.is_dir() => Entry::Directory,
+            it if it.is_symlink() => Entry::Link,
+            _ => Entry::Special("a device"),
+        }
+    }
+
     pub fn noun(self) -> &'static str {
         match self {
             Entry::File => "a file",
@@ -73,12 +85,7 @@ impl Stat {
 
     pub fn read(path: &Path, follows: bool) -> io::Result<Stat> {
         let metadata = if follows { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
-        let entry = match metadata.file_type() {
-            it if it.is_file() => Entry::File,
-            it if it.is_dir() => Entry::Directory,
-            it if it.is_symlink() => Entry::Link,
-            _ => Entry::Special("a device"),
-        };
+        let entry = Entry::of(metadata.file_type());
         let [modified, accessed] =
             [metadata.modified(), metadata.accessed()].map(|it| it.unwrap_or(UNIX_EPOCH));
         let portable = Stat { entry, size: metadata.len(), modified, accessed, ..Stat::ABSENT };
@@ -137,22 +144,25 @@ impl Stat {
     }
 }
 
-impl Info {
+impl Disk {
     /// `contents` saves a read, where they are at hand.
-    pub fn new(path: Arc<Path>, stat: Stat, contents: Option<&[u8]>) -> Arc<Info> {
+    pub fn info(&self, path: Arc<Path>, stat: Stat, contents: Option<&[u8]>) -> Arc<Info> {
         let kind = contents.map(kind_of_contents).map_or_else(OnceLock::new, OnceLock::from);
-        Arc::new(Info { path, stat, kind })
+        let disk = (stat.entry == Entry::File && contents.is_none()).then(|| self.clone());
+        Arc::new(Info { path, stat, kind, disk })
     }
+}
 
+impl Info {
     pub fn kind(&self) -> FileKind {
         *self.kind.get_or_init(|| match self.stat.entry {
             Entry::Directory => FileKind::Directory,
             Entry::Link => FileKind::Link,
             Entry::Special(_) => FileKind::Unknown,
             Entry::File => {
-                let mut sample = [0; SAMPLE_BYTES];
-                let length = super::open(&self.path).and_then(|mut file| file.read(&mut sample));
-                length.map_or(FileKind::Unknown, |length| kind_of_contents(&sample[..length]))
+                let read = |disk: &Disk| disk.open(&self.path).ok()?.head(SAMPLE_BYTES as u64).ok();
+                let sample = self.disk.as_ref().and_then(read);
+                sample.map_or(FileKind::Unknown, |sample| kind_of_contents(&sample))
             }
         })
     }

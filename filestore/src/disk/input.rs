@@ -1,6 +1,6 @@
 //! The bytes of one file, whole or as a stream.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use bytes::Bytes;
@@ -11,6 +11,11 @@ use super::{Disk, Stat, Trouble};
 pub trait Input {
     fn size(&self) -> u64;
 
+    /// False for a compressed file, whose size is that on the disk.
+    fn is_size_exact(&self) -> bool {
+        true
+    }
+
     fn all(&self) -> Result<Bytes, Trouble>;
 
     /// It is not buffered.
@@ -18,9 +23,7 @@ pub trait Input {
 
     /// The first `length` bytes, or all if there are fewer.
     fn head(&self, length: u64) -> Result<Bytes, Trouble> {
-        let mut bytes = Vec::new();
-        self.stream()?.take(length).read_to_end(&mut bytes)?;
-        Ok(bytes.into())
+        super::read_rest(self.stream()?.take(length), Vec::new())
     }
 }
 
@@ -50,14 +53,15 @@ impl Input for OnDisk<'_> {
         self.stat.size
     }
 
+    fn is_size_exact(&self) -> bool {
+        !self.disk.is_compressed()
+    }
+
     fn all(&self) -> Result<Bytes, Trouble> {
         self.disk.read(self.path, self.stat)
     }
 
     fn stream(&self) -> Result<Box<dyn Read + '_>, Trouble> {
-        Ok(match self.disk.staged(self.path) {
-            Some(bytes) => Box::new(io::Cursor::new(bytes)),
-            None => Box::new(self.disk.open(self.path)?),
-        })
+        Ok(Box::new(self.disk.open(self.path)?))
     }
 }

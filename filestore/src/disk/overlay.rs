@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{fs, io};
 
 use bytes::Bytes;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
-use super::{Entry, Stat, bytes_of, path_of, system};
+use super::entries::{Entries, Listed, Listing, Opened, Real};
+use super::{Entry, MAX_LINKS, Stat, bytes_of, path_of, system};
 use crate::lock::lock;
 
 /// How the names of staging files start, before the process and an index. No listing shows them.
 pub const STAGING_PREFIX: &str = ".iforest-staged-";
-/// As on Linux.
-const MAX_LINKS: usize = 40;
 
 pub fn is_staging(name: &[u8]) -> bool {
     let rest = str::from_utf8(name).ok().and_then(|name| name.strip_prefix(STAGING_PREFIX));
@@ -50,6 +50,8 @@ pub struct Overlay {
     expected: Mutex<Vec<PathBuf>>,
     /// Where directories lead, or each step in a deep tree would look at all those above it again.
     resolved: Mutex<FxHashMap<PathBuf, PathBuf>>,
+    /// Goes up whenever a listing may have changed.
+    generation: AtomicU64,
 }
 
 impl Overlay {
@@ -60,16 +62,26 @@ impl Overlay {
             State::Link(target) => Some((Entry::Link, bytes_of(target))),
             State::Directory => Some((Entry::Directory, Bytes::new())),
         };
+        let was_file = self.stat_resolved(real).is_ok_and(|stat| stat.entry == Entry::File);
+        let stays_file = was_file && matches!(state, State::File(_));
+        self.generation.fetch_add(u64::from(!stays_file), Relaxed);
         lock(&self.entries).insert(real.to_owned(), staged);
         lock(&self.resolved).clear();
     }
 
     /// Runs `work` with listings that also show the way to each of `paths`.
     pub(crate) fn listing_too<T>(&self, paths: Vec<PathBuf>, work: impl FnOnce() -> T) -> T {
+        let change = u64::from(!paths.is_empty());
         *lock(&self.expected) = paths;
+        self.generation.fetch_add(change, Relaxed);
         let result = work();
         lock(&self.expected).clear();
+        self.generation.fetch_add(change, Relaxed);
         result
+    }
+
+    pub(super) fn generation(&self) -> u64 {
+        self.generation.load(Relaxed)
     }
 
     /// `None` if the disk has the answer. It has none for what lies under a staged entry.
@@ -139,10 +151,6 @@ impl Overlay {
         }
     }
 
-    pub(super) fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
-        self.target(&self.resolve(path, false)?)
-    }
-
     pub(crate) fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
         self.stat_resolved(&self.resolve(path, follows)?)
     }
@@ -154,24 +162,53 @@ impl Overlay {
             Some(Some((entry, bytes))) => Ok(Stat::staged(real, entry, bytes.len() as u64)),
         }
     }
+}
 
-    /// The names in a directory, in no order and perhaps twice.
-    pub(super) fn names(&self, path: &Path) -> io::Result<Vec<OsString>> {
+impl Entries for Overlay {
+    fn stat(&self, path: &Path, follows: bool) -> io::Result<Stat> {
+        Overlay::stat(self, path, follows)
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Listing> {
         let real = self.resolve(path, true)?;
-        let mut names = match self.get(&real) {
-            None => {
-                fs::read_dir(&real)?.map(|it| Ok(it?.file_name())).collect::<io::Result<_>>()?
-            }
-            Some(_) => Vec::new(),
-        };
         let first = |inner: &Path, outer: &Path| {
-            Some(inner.strip_prefix(outer).ok()?.iter().next()?.to_owned())
+            Some(inner.strip_prefix(outer).ok()?.iter().next()?.as_encoded_bytes().to_vec())
+        };
+        let expected = |inner: &PathBuf| {
+            let name = first(inner, path)?;
+            let is_new = || self.stat(&path.join(path_of(&name)), false).is_err();
+            let entry = (inner.parent() != Some(path) && is_new()).then_some(Entry::Directory);
+            Some(Listed { name, entry })
+        };
+        let expected: Vec<Listed> = lock(&self.expected).iter().filter_map(expected).collect();
+        let mut all: Vec<Listed> = match self.get(&real) {
+            None if expected.is_empty() || real.exists() => {
+                Real.list(&real)?.collect::<io::Result<_>>()?
+            }
+            _ => Vec::new(),
         };
         let entries = lock(&self.entries);
         let below = entries.range(real.clone()..).take_while(|it| it.0.starts_with(&real));
-        names.extend(below.filter_map(|it| first(it.0, &real)));
-        names.retain(|name| !matches!(entries.get(&real.join(name)), Some(None)));
-        names.extend(lock(&self.expected).iter().filter_map(|it| first(it, path)));
-        Ok(names)
+        all.extend(below.filter_map(|it| Some(Listed { name: first(it.0, &real)?, entry: None })));
+        all.retain_mut(|listed| match entries.get(&real.join(path_of(&listed.name))) {
+            Some(Some((entry, _))) => {
+                listed.entry = Some(*entry);
+                true
+            }
+            removed => removed.is_none(),
+        });
+        Ok(Box::new(all.into_iter().chain(expected).map(Ok)))
+    }
+
+    fn link_target(&self, path: &Path) -> io::Result<PathBuf> {
+        self.target(&self.resolve(path, false)?)
+    }
+
+    /// A change may make the links on the way lead elsewhere.
+    fn open(&self, path: &Path) -> io::Result<Opened> {
+        match self.file(path) {
+            Some(bytes) => Ok(Opened::Bytes(bytes)),
+            None => Real.open(&self.resolve(path, true)?),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use analysis::hir::{BinderId, Facet, Site};
 
+use super::compare::equal;
 use super::{Code, Env, Evaluator, Val};
 use crate::ErrorKind;
 use crate::fault::Fault;
@@ -75,6 +76,12 @@ impl Evaluator<'_> {
                 .or_else(|fault| Failure::of(&fault, code.site).map_or(Ok(Val::Unknown), Err))?;
             Ok(inner.with(binder, Facet::Value, value))
         })
+    }
+
+    /// Whether two entries into one definition are certain to have the same arguments.
+    pub fn are_same(&self, site: Site, [left, right]: [&Env; 2]) -> bool {
+        let (mut meter, mut pairs) = (self.meter(site), left.iter().zip(right.iter()));
+        pairs.all(|(left, right)| equal(&mut meter, &left.value, &right.value) == Ok(true))
     }
 
     fn message(&self, message: Code, env: &Env) -> Option<String> {

@@ -3,8 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use analysis::Dialect;
-use analysis::hir::{BinderId, Binding, Body, ExprId, Site};
+use analysis::hir::{BinderId, BinderKind, Binding, Body, Expr, ExprId, Site};
 use regex_automata::meta::Regex;
+use rustc_hash::FxHashSet;
 
 use super::Val;
 use crate::pattern::Memo;
@@ -61,6 +62,22 @@ pub struct Variable {
 }
 
 impl Unit {
+    /// The fields and `let`s of directories that an expression uses, itself or through a `let`.
+    pub fn needs(&self, expr: ExprId) -> Vec<BinderId> {
+        let (mut found, mut pending) = (FxHashSet::default(), vec![expr]);
+        while let Some(next) = pending.pop() {
+            for expr in self.body.descendants(next) {
+                let Expr::Local(binder, _) = self.body.exprs[expr] else { continue };
+                match self.body.binders[binder].kind {
+                    BinderKind::Field(_) => _ = found.insert(binder),
+                    BinderKind::Let(value) if found.insert(binder) => pending.push(value),
+                    _ => {}
+                }
+            }
+        }
+        found.into_iter().collect()
+    }
+
     pub fn meaning(&self, expr: ExprId) -> &Meaning {
         &self.meanings[u32::from(expr.into_raw()) as usize]
     }

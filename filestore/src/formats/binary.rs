@@ -2,7 +2,9 @@
 
 mod compile;
 mod read;
+mod sample;
 mod shape;
+mod source;
 mod write;
 
 use bytes::Bytes;
@@ -15,16 +17,17 @@ use crate::program::layout::LayoutType;
 use crate::value::shape::Shaped;
 use crate::value::{Misfit, Value};
 
-const MAX_SAMPLE_BYTES: u64 = 1 << 30;
-
 impl Format for LayoutType {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
-        Ok(match detail {
-            // One byte shows that the file can be read.
-            Detail::Errors => {
-                input.head(1).map(|_| read::check(cx.program, self.root, input.size()))?
-            }
-            _ => read::read(cx.program, self.root, &input.all()?, detail),
+        Ok(read::read(cx, self.root, input, detail)?.0)
+    }
+
+    fn extent(&self, cx: Context, input: &dyn Input) -> Result<Option<u64>, Trouble> {
+        let layout = &cx.program.layouts[self.root];
+        Ok(match layout.size {
+            _ if !layout.has_rest => None,
+            Some(size) => Some(size),
+            None => Some(read::read(cx, self.root, input, Detail::Errors)?.1),
         })
     }
 
@@ -33,15 +36,15 @@ impl Format for LayoutType {
     }
 
     fn write(&self, cx: Context, old: Option<&Bytes>, new: &mut Value) -> Result<Written, Misfit> {
-        let bytes = old.cloned().unwrap_or_default();
-        let old = Value::of(&read::read(cx.program, self.root, &bytes, Detail::Value).value);
-        write::write(cx.program, self.root, &bytes, [&old, new]).map(Written::from)
+        write::write(cx, self.root, old.unwrap_or(&Bytes::new()), new).map(Written::from)
     }
 
     fn sample(&self, cx: Context, _: &Wish) -> Result<Vec<u8>, Misfit> {
-        match cx.program.layouts[self.root].size {
-            size @ ..=MAX_SAMPLE_BYTES => Ok(vec![0; size as usize]),
-            _ => Err(Misfit::new("file too large")),
-        }
+        sample::sample(cx, self.root)
+    }
+
+    fn remarks(&self, cx: Context, bytes: &Bytes) -> Vec<u8> {
+        let end = read::read(cx, self.root, bytes, Detail::Errors).map_or(0, |it| it.1);
+        bytes[end as usize..].to_vec()
     }
 }

@@ -43,12 +43,15 @@ impl<'db> Compiler<'db> {
         let program = Program {
             name: item.name(db).into(),
             root: 0,
+            parameters: Vec::new(),
             nodes: Vec::new(),
             pads: Vec::new(),
             layouts: Vec::new(),
             data: Vec::new(),
             expressions,
             line_patterns: Memo::default(),
+            path_patterns: Memo::default(),
+            spellings: Default::default(),
             locations: FxHashMap::default(),
         };
         Compiler {

@@ -1,5 +1,6 @@
 //! Decides what one file will hold.
 
+use analysis::hir::Wrapper;
 use bytes::Bytes;
 
 use super::entries::{blocked, state_of};
@@ -8,18 +9,21 @@ use super::renames::Slot;
 use super::stale::check_fresh;
 use super::verify::conflict;
 use super::{Change, Note, RefusalKind, State};
+use crate::Value;
 use crate::contents::Detail;
 use crate::cursor::Place;
+use crate::disk::{Mount, Trouble, codec};
 use crate::formats::{self, Context, Format, Written};
 use crate::program::{Kind, NodeId};
 use crate::value::Misfit;
-use crate::{ContentHash, Value};
 
 /// How one file is read and written. A `file` has no format.
 #[derive(Clone, Copy)]
 pub struct Codec<'c> {
     format: Option<&'c dyn Format>,
     context: Context<'c>,
+    /// The innermost `gzip` or `zstd` around it.
+    compression: Option<&'c Mount>,
 }
 
 impl Codec<'_> {
@@ -29,12 +33,45 @@ impl Codec<'_> {
 
     /// The value, and whether it was read without an error.
     pub fn read(self, bytes: &Bytes) -> (Value, bool) {
+        let Ok(layers) = self.layers(bytes) else { return (Value::Unknown, false) };
+        let bytes = &layers[0];
         let Some(format) = self.format else { return (Value::String(bytes.to_vec()), true) };
         let contents = format.parse(self.context, bytes, Detail::Value);
         (Value::of(&contents.value), contents.flaws.iter().all(|flaw| flaw.is_warning))
     }
 
+    /// Innermost first.
+    fn wrappers(self) -> Vec<Wrapper> {
+        self.compression.iter().flat_map(|it| it.layers()).map(|it| it.wrapper).collect()
+    }
+
+    /// What a file's bytes decompress to, then each stage of compression up to those bytes.
+    fn layers(self, bytes: &Bytes) -> Result<Vec<Bytes>, Trouble> {
+        let mut layers = vec![bytes.clone()];
+        for wrapper in self.wrappers().into_iter().rev() {
+            let inner =
+                if bytes.is_empty() { Bytes::new() } else { codec::decode(wrapper, &layers[0])? };
+            layers.insert(0, inner);
+        }
+        Ok(layers)
+    }
+
     fn render(self, base: Option<&Bytes>, value: &mut Value) -> Result<Written, Misfit> {
+        let misfit = |trouble: Trouble| Misfit::new(format!("it cannot be rewritten: {trouble}"));
+        let layers = base.map_or(Ok(Vec::new()), |base| self.layers(base)).map_err(misfit)?;
+        let mut written = self.render_plain(layers.first(), value)?;
+        for (index, wrapper) in self.wrappers().into_iter().enumerate() {
+            written.bytes = match layers.get(index + 1) {
+                Some(old) if layers[index] == written.bytes && !old.is_empty() => old.to_vec(),
+                old => {
+                    codec::encode(wrapper, &written.bytes, old.map(|it| &it[..])).map_err(misfit)?
+                }
+            };
+        }
+        Ok(written)
+    }
+
+    fn render_plain(self, base: Option<&Bytes>, value: &mut Value) -> Result<Written, Misfit> {
         match self.format {
             Some(it) => it.write(self.context, base, value),
             None => Ok(value.as_bytes().unwrap_or_default().to_vec().into()),
@@ -48,7 +85,8 @@ impl Codec<'_> {
 
     /// What a file would hold beside `value` if it were written over `base`.
     pub fn remarks(self, base: Option<&Bytes>, value: &Value) -> Option<Vec<u8>> {
-        let bytes = self.render(base, &mut value.clone()).ok()?.bytes;
+        let layers = base.map_or(Ok(Vec::new()), |base| self.layers(base)).ok()?;
+        let bytes = self.render_plain(layers.first(), &mut value.clone()).ok()?.bytes;
         Some(self.format?.remarks(self.context, &bytes.into()))
     }
 }
@@ -62,7 +100,7 @@ impl<'p> Planner<'p> {
             Kind::Contents(description) => Some(formats::of(description)),
             _ => None,
         };
-        Codec { format, context: self.guide.context(place) }
+        Codec { format, context: self.guide.context(place), compression: place.mount.as_deref() }
     }
 
     pub(super) fn file(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
@@ -72,6 +110,16 @@ impl<'p> Planner<'p> {
         if was_faulty && *value == codec.parse(&Bytes::new()) {
             return Ok(());
         }
+        let is_in_place = baseline.origins.get(&self.trail).is_some_and(|origin| origin == path);
+        // The body of a file may be far too large to read, and need not be if its header stays.
+        if let Some((held, hash)) = codec.format.and_then(|it| self.guide.start_of(it, place))
+            && (&held, Some(&hash)) == (value, loaded)
+            && is_in_place
+            && !self.sources.contains_key(path)
+        {
+            self.renames.settled.insert(path.to_owned());
+            return Ok(());
+        }
         let real = self.resolve(path, true)?;
         let before = state_of(&real)?;
         let now = match &before {
@@ -79,7 +127,7 @@ impl<'p> Planner<'p> {
             State::Absent => None,
             _ => return Err(blocked(path, "expected a file, but a directory is in the way")),
         };
-        let is_as_loaded = loaded.copied() == now.as_deref().map(ContentHash::of);
+        let is_as_loaded = check_fresh(path, loaded, now.as_deref()).is_ok();
         let is_held = now.as_ref().is_some_and(|bytes| {
             let held = codec.parse(bytes);
             // An earlier try may have rounded the value, or put it into Latin-1.
@@ -91,7 +139,7 @@ impl<'p> Planner<'p> {
         let is_done = is_held && !is_as_loaded;
         self.is_retry |= is_done && loaded.is_some();
         let trail = self.trail.clone();
-        if is_held && baseline.origins.get(&trail).is_some_and(|origin| origin == path) {
+        if is_held && is_in_place {
             self.renames.settled.insert(path.to_owned());
         } else {
             let (place, trail, value, list) =

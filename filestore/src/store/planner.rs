@@ -55,9 +55,11 @@ pub struct Planner<'p> {
     /// The path of the current value.
     pub trail: String,
     /// The fields on that path.
-    fields: Vec<Name>,
+    pub fields: Vec<Name>,
     /// The delayed nodes that the value goes into.
-    forced: Option<Plan>,
+    pub forced: Option<Plan>,
+    /// The archives that the value goes into.
+    pub archives: FxHashSet<PathBuf>,
     refusals: Vec<Refusal>,
 }
 
@@ -112,6 +114,7 @@ pub struct Draft {
     pub is_retry: bool,
     /// The parts of the value whose paths depend on more than the value.
     pub adrift: FxHashSet<String>,
+    pub archives: FxHashSet<PathBuf>,
     moves: Moves,
     notes: Vec<Note>,
     refusals: Vec<Refusal>,
@@ -146,6 +149,7 @@ fn draft(
             trail,
             fields,
             forced,
+            archives: FxHashSet::default(),
             refusals,
         };
         planner.node(cursor.node, &guide.forcing(cursor.node, &cursor.place), &mut value);
@@ -153,9 +157,9 @@ fn draft(
             planner.refusals = planner.redirected();
         }
         let moves = if sources.is_none() { find_moves(&planner) } else { Moves::default() };
-        let Planner { staged, forced, is_retry, adrift, notes, refusals, .. } = planner;
+        let Planner { staged, forced, is_retry, adrift, archives, notes, refusals, .. } = planner;
         let overlay = overlay.clone();
-        Draft { value, overlay, staged, forced, is_retry, adrift, moves, notes, refusals }
+        Draft { value, overlay, staged, forced, is_retry, adrift, archives, moves, notes, refusals }
     })
 }
 
@@ -213,6 +217,9 @@ impl Planner<'_> {
                 self.list = outer;
                 planned?
             }
+            (Kind::Wrapped(wrapper, inner), value) if wrapper.is_archive() => {
+                self.archive(*inner, place, value);
+            }
             (Kind::Where { inner, .. }, value) => self.child(*inner, place, value),
             (kind, value) => {
                 if let Some((inner, place)) = self.guide.enter(kind, place, &self.baseline.faulty) {
@@ -252,6 +259,7 @@ impl Planner<'_> {
         let mut place = place.clone();
         for (field, (name, value)) in fields.iter().zip(values.iter_mut()) {
             let refused = self.refusals.len();
+            self.guide.bind_lets(field, &mut place);
             self.fields.push(Name::new(name));
             self.part(Step::Field(name), field.node, &place, value);
             self.fields.pop();

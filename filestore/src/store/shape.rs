@@ -9,7 +9,7 @@ use syntax::with_stack;
 use super::baseline::Baseline;
 use super::json::path_key;
 use crate::program::{Kind, NodeId, Program};
-use crate::value::shape::{Shaped, expected, is_cursor, items, record, string};
+use crate::value::shape::{Shaped, expected, is_cursor, items, record, string, unit};
 use crate::value::{Misfit, Step};
 use crate::{Cursor, Value, formats};
 
@@ -42,6 +42,7 @@ impl Shaper<'_> {
                 expected("the unknown value that was loaded", value)
             }
             (Kind::File | Kind::Link, _) => string(value),
+            (Kind::Any | Kind::Absent, _) => unit(value),
             (Kind::Contents(it), _) => formats::of(it).conform(self.program, value),
             (Kind::Option(_), Value::Option(None)) => Ok(Value::Option(None)),
             (Kind::Option(inner), _) => {
@@ -52,17 +53,19 @@ impl Shaper<'_> {
             (Kind::List { item, .. }, _) => {
                 items(value, |_, it| self.child(*item, it)).map(Value::List)
             }
-            (Kind::Dir { names, fields }, _) => {
+            (Kind::Dir { names, fields, .. }, _) => {
                 record(names, value, |index, it| self.child(fields[index].node, it))
             }
-            (Kind::Path(_, inner) | Kind::Where { inner, .. }, _) => self.child(*inner, value),
+            (Kind::Path(_, inner) | Kind::Wrapped(_, inner) | Kind::Where { inner, .. }, _) => {
+                self.child(*inner, value)
+            }
             (Kind::Named { def, body, .. }, _) => {
                 self.bodies.push((*def, *body));
                 let shaped = self.child(*body, value);
                 self.bodies.pop();
                 shaped
             }
-            (Kind::Rec(def), _) => {
+            (Kind::Rec(def, _), _) => {
                 let inner = self.bodies.iter().rfind(|it| it.0 == *def).map(|it| it.1);
                 match inner.or_else(|| self.cursor.place.body_of(*def)) {
                     Some(body) => self.child(body, value),

@@ -17,8 +17,9 @@ pub const NOT_LOADED: &str =
     "it exists but was not loaded, so what it holds would be lost: load or force it first";
 
 pub fn check_fresh(path: &Path, loaded: Option<&ContentHash>, now: Option<&[u8]>) -> Planned {
-    let why = match (loaded, now.map(ContentHash::of)) {
-        (then, now) if then == now.as_ref() => return Ok(()),
+    let why = match (loaded, now) {
+        (None, None) => return Ok(()),
+        (Some(then), Some(now)) if then.is_of(now) => return Ok(()),
         (None, _) => NOT_LOADED,
         (_, None) => REMOVED,
         _ => CHANGED,

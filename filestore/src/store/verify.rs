@@ -1,7 +1,7 @@
 //! The paper's validator: loads the staged filestore, and compares.
 
 use std::cell::LazyCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
@@ -9,7 +9,7 @@ use syntax::with_stack;
 use super::baseline::Baseline;
 use super::planner::{Draft, Staged};
 use super::stale::strays;
-use super::{Refusal, RefusalKind};
+use super::{Refusal, RefusalKind, archives};
 use crate::control::Control;
 use crate::disk::Overlay;
 use crate::value::compare::{is_parallel, parts, same, would_load_as};
@@ -18,6 +18,7 @@ use crate::{Children, Cursor, Error, ErrorKind, Metadata, Value};
 struct Checker<'c> {
     overlay: &'c Overlay,
     staged: &'c Staged,
+    archives: &'c FxHashSet<PathBuf>,
     refusals: Vec<Refusal>,
 }
 
@@ -25,7 +26,7 @@ pub fn load_back(cursor: &Cursor, then: &Baseline, draft: &Draft) -> Vec<Refusal
     let Draft { value: wanted, overlay, staged, forced, .. } = draft;
     let load = |overlay| cursor.load_over(overlay, forced.as_ref(), &Control::default());
     let (after, before) = (load(Some(overlay.clone())), LazyCell::new(|| load(None)));
-    let mut checker = Checker { overlay, staged, refusals: Vec::new() };
+    let mut checker = Checker { overlay, staged, archives: &draft.archives, refusals: Vec::new() };
     checker.compare(wanted, &after.value, &after.metadata, &cursor.path(), "");
     if !checker.refusals.is_empty() || staged.is_empty() {
         return checker.refusals;
@@ -65,6 +66,9 @@ impl Checker<'_> {
         };
         let Some(misfit) = misfit else { return };
         let refusal = misfit.refusal(RefusalKind::RoundTrip, path, trail);
+        if let Some(archived) = archives::refusal(self.archives, path) {
+            return self.refusals.push(Refusal { value_path: refusal.value_path, ..archived });
+        }
         self.refusals.push(match self.writer(path).filter(|by| *by != trail) {
             Some(by) => Refusal { value_path: refusal.value_path, ..conflict(path, by) },
             None => refusal,

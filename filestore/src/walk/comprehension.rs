@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use analysis::hir::{Expr, Facet, Site};
 use bytes::Bytes;
-use regex_automata::meta::Regex;
 use syntax::with_stack;
 
 use super::md::{Md, Parts};
 use super::sink::Sink;
 use super::{Out, Walk, Want, allowance, parallel};
 use crate::cursor::{Ground, Place};
-use crate::disk::{Info, bytes_of, path_of};
+use crate::disk::{bytes_of, path_of};
 use crate::eval::{Code, Map, Val, Variable};
 use crate::fault::Fault;
-use crate::program::{Clause, NodeId};
+use crate::pattern::PathPattern;
+use crate::program::{Clause, NodeId, Pattern};
 use crate::{Error, ErrorKind};
 
 struct Comprehension<'c> {
@@ -24,6 +24,8 @@ struct Comprehension<'c> {
     is_keyed: bool,
     item: NodeId,
     want: Want<'c>,
+    /// That of the whole. Those of its items differ only in their variables.
+    place: &'c Place,
 }
 
 /// What some stretch of a comprehension gave.
@@ -57,7 +59,7 @@ impl Walk<'_> {
     ) -> Out {
         let mut items = Items::default();
         if place.ground != Ground::Nowhere {
-            let whole = Comprehension { walk: self, is_keyed, item, want };
+            let whole = Comprehension { walk: self, is_keyed, item, want, place };
             whole.clauses(clauses, place, None, &mut items, sink);
         }
         let Items { mut loaded, errors, is_partial, .. } = items;
@@ -79,8 +81,9 @@ impl Walk<'_> {
             false => Val::list(values),
         };
         let md = want.md.then(|| {
-            let stat = (place.ground == Ground::Firm).then(|| self.disk.target(&place.path).ok());
-            let info = stat.flatten().map(|stat| Info::new(place.path.clone(), stat, None));
+            let disk = self.disk(place);
+            let stat = (place.ground == Ground::Firm).then(|| disk.target(&place.path).ok());
+            let info = stat.flatten().map(|stat| disk.info(place.path.clone(), stat, None));
             Box::new(Md { errors, info, parts: Parts::Items(mds), ..Md::default() })
         });
         Out { value, md, is_partial }
@@ -117,9 +120,14 @@ impl Comprehension<'_> {
                 let elements = |list: Val| Ok(list.as_list()?.iter().cloned().collect());
                 (variable, code.site, evaluator.run(*code, &place.env, elements))
             }
-            Clause::Matches { variable, regex, skips_hidden, site } => {
-                let names = |regex| self.matches(regex, *skips_hidden, *site, place, items, sink);
-                (variable, *site, regex.as_ref().map(names).map_err(Fault::clone))
+            Clause::Matches { variable, pattern, site } => {
+                let pattern = match *pattern {
+                    Pattern::Known(ref known) => known.clone(),
+                    Pattern::Computed { code, is_glob } => evaluator.run(code, &place.env, |it| {
+                        self.walk.program.path_pattern(it.as_str()?, is_glob)
+                    }),
+                };
+                (variable, *site, pattern.map(|it| self.matches(&it, *site, place, items, sink)))
             }
         };
         let values: Vec<Val> = match values {
@@ -152,15 +160,17 @@ impl Comprehension<'_> {
         let body = &self.walk.program.expressions.units[guard.unit].body;
         body.descendants(guard.expr).any(|expr| {
             let Expr::Local(binder, Facet::Attributes) = body.exprs[expr] else { return false };
-            self.walk.disk.is_absent(&self.named_by(place, place.env.get(binder, Facet::Value)))
+            self.walk
+                .disk(place)
+                .is_absent(&self.named_by(place, place.env.get(binder, Facet::Value)))
         })
     }
 
     fn bind(&self, variable: Variable, value: &Val, place: &Place) -> Place {
         let mut env = place.env.with(variable.binder, Facet::Value, value.clone());
         if variable.attributes {
-            let attributes =
-                value.as_str().map(|_| self.walk.attributes(self.named_by(place, Some(value))));
+            let named = || place.at_path(self.named_by(place, Some(value)), place.ground);
+            let attributes = value.as_str().map(|_| self.walk.attributes(&named()));
             env = env.with(variable.binder, Facet::Attributes, attributes.unwrap_or(Val::Unknown));
         }
         place.with_env(env)
@@ -181,7 +191,7 @@ impl Comprehension<'_> {
             // The key is the item's own path, or else the one that its generator names.
             let key =
                 self.is_keyed.then(|| match self.walk.resolved_destination(self.item, place) {
-                    (path, true) => Some(bytes_of(&path)),
+                    (own, true) => Some(bytes_of(&own.path)),
                     _ => last?.as_str().ok().map(|_| bytes_of(&self.named_by(place, last))),
                 });
             items.loaded.push((key.flatten(), out));
@@ -191,37 +201,33 @@ impl Comprehension<'_> {
     /// The path that a generator's value names, if it is a string.
     fn named_by(&self, place: &Place, value: Option<&Val>) -> Arc<Path> {
         match value {
-            Some(Val::Str(name)) => self.walk.disk.join(&place.path, &path_of(name)).into(),
+            Some(Val::Str(name)) => self.walk.disk(place).join(&place.path, &path_of(name)).into(),
             _ => place.path.clone(),
         }
     }
 
     fn matches<S: Sink>(
         &self,
-        regex: &Regex,
-        skips_hidden: bool,
+        pattern: &PathPattern,
         site: Site,
         place: &Place,
         items: &mut Items,
         sink: &mut S,
     ) -> Vec<Val> {
-        let Walk { budget, disk, .. } = self.walk;
-        budget.spend();
-        let names = disk.list(&place.path, |name| {
-            let is_match = !(skips_hidden && name.starts_with(b".")) && regex.is_match(name);
-            (!budget.is_spent()).then_some(is_match)
-        });
-        let names = names.unwrap_or_else(|trouble| {
+        let budget = self.walk.budget;
+        let found = self.walk.disk(place).search(&place.path, pattern, budget);
+        for (path, trouble) in found.troubles {
+            place.give_up_names();
             let mut out = Out::new(Val::Unit, self.want);
-            self.walk.report_trouble(site, place, trouble, &mut out, sink);
+            let place = place.at_path(path.into(), place.ground);
+            self.walk.report_trouble(site, &place, trouble, &mut out, sink);
             items.errors.extend(out.md.into_iter().flat_map(|md| md.errors));
-            Vec::new()
-        });
+        }
         if budget.stop().is_some() {
             self.give_up(&Fault::Unknown, site, &place.path, items, sink);
         }
-        self.walk.allowance.grant(&place.path, names.len() as u64);
-        names.into_iter().map(Val::string).collect()
+        self.walk.allowance.grant(&place.path, found.paths.len() as u64);
+        found.paths.into_iter().map(Val::string).collect()
     }
 
     fn affords<S: Sink>(
@@ -254,6 +260,7 @@ impl Comprehension<'_> {
         items: &mut Items,
         sink: &mut S,
     ) {
+        self.place.give_up_names();
         items.is_partial |= matches!(fault, Fault::Unknown | Fault::Exhausted(_));
         if let Some(error) = self.walk.fault(fault, site, path, sink) {
             self.fail(error, items, sink);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use analysis::Item;
-use analysis::dependencies::mentions;
 use analysis::hir::{BinderId, Facet, Name};
 use analysis::text::{closest, list};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::md::{Md, Parts};
 use super::sink::Sink;
 use super::{Mode, Out, Walk, Want};
-use crate::cursor::{Pending, Place};
+use crate::cursor::{Origin, Pending, Place};
 use crate::eval::{Code, Env};
 use crate::lock::lock;
 use crate::program::{Field, Kind, NodeId};
@@ -67,8 +66,8 @@ fn directory_in<'c>(
     let mut seen = FxHashSet::default();
     while seen.insert(id) {
         id = match &cursor.program.nodes[id].kind {
-            Kind::Dir { names, fields } => return Some((names, fields)),
-            Kind::Rec(def) => {
+            Kind::Dir { names, fields, .. } => return Some((names, fields)),
+            Kind::Rec(def, _) => {
                 bodies.get(def).copied().or_else(|| Some(cursor.place.levels(*def).next()?.body))?
             }
             Kind::Named { def, body, .. } => {
@@ -103,13 +102,16 @@ impl Walk<'_> {
             (false, Some(_)) => {
                 self.node(id, &self.with_dependencies(id, place, false, sink), want, sink)
             }
-            (false, None) => Out::default(),
+            (false, None) => {
+                self.claim_names(id, place);
+                Out::default()
+            }
         };
         if self.mode == Mode::Load && want.md && want.plan.is_none() {
             let cursor = Cursor {
                 program: self.program.clone(),
                 node: id,
-                place: place.clone(),
+                place: place.unfenced(),
                 root: self.root.clone(),
                 cache: None,
             };
@@ -139,6 +141,7 @@ impl Walk<'_> {
         while let Some((id, in_full)) = pending.pop() {
             let kind = &nodes[id].kind;
             codes.extend(kind.codes());
+            codes.extend(&nodes[id].inputs);
             let children = kind.children().filter(|_| !matches!(kind, Kind::Named { .. }));
             let children = children.map(|(child, is_forced)| (child, in_full || is_forced));
             pending
@@ -155,17 +158,17 @@ impl Walk<'_> {
         sink: &mut S,
     ) -> Place {
         let needs = |codes: &[Code]| -> Vec<BinderId> {
-            let all = codes.iter().flat_map(|code| {
-                mentions(&self.program.expressions.units[code.unit].body, code.expr)
-            });
-            all.map(|mention| mention.binder).collect()
+            let units = &self.program.expressions.units;
+            codes.iter().flat_map(|code| units[code.unit].needs(code.expr)).collect()
         };
         let mut wanted = FxHashSet::from_iter(needs(codes));
         let mut missing = Vec::new();
         // Innermost first, so a field comes before the ones that it needs.
         for pending in place.pending() {
             if wanted.contains(&pending.variable.binder) {
-                wanted.extend(needs(&self.codes_in(pending.node, true)));
+                if let Origin::Field(node) = pending.origin {
+                    wanted.extend(needs(&self.codes_in(node, true)));
+                }
                 missing.push(pending);
             }
         }
@@ -188,7 +191,13 @@ impl Walk<'_> {
             return loaded.clone();
         }
         let want = Want::default().for_variable(pending.variable, true);
-        let out = self.node(pending.node, &pending.place.with_env(env.clone()), want, sink);
+        let place = pending.place.with_env(env.clone());
+        let out = match pending.origin {
+            Origin::Field(node) => self.node(node, &place, want, sink),
+            Origin::Let(code) => {
+                Out::new(self.let_value(code, &place, &mut Out::default(), sink), want)
+            }
+        };
         let loaded = out.bind(pending.variable, Env::default());
         lock(&self.dependencies).insert(address, (pending.clone(), loaded.clone()));
         loaded

@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use rustc_hash::FxHashSet;
 
-use super::{Mode, Walk, Want, with_walk};
+use super::{Mode, Out, Walk, Want, mounts, with_walk};
+use crate::contents::Detail;
 use crate::control::Control;
 use crate::cursor::Place;
-use crate::disk::Overlay;
-use crate::formats::Context;
+use crate::disk::{Entry, OnDisk, Overlay};
+use crate::formats::{Context, Format};
 use crate::program::{Clause, Field, Kind, NodeId};
-use crate::{Cursor, Value};
+use crate::{ContentHash, Cursor, Value};
 
 #[derive(Clone, Copy)]
 pub struct Guide<'g>(&'g Walk<'g>);
@@ -36,6 +38,22 @@ impl<'g> Guide<'g> {
         self.0.with_dependencies(id, place, false, &mut ())
     }
 
+    /// The value and the hash of a file whose format leaves a rest unread, without reading that.
+    pub fn start_of(self, format: &dyn Format, place: &Place) -> Option<(Value, ContentHash)> {
+        let (disk, path, cx) = (&self.0.disk(place), &*place.path, self.0.context(place));
+        // An empty file tells whether there is a rest, and takes no look at the disk.
+        format.extent(cx, &Bytes::new()).ok()??;
+        let input = OnDisk { disk, path, stat: &disk.expect(path, Entry::File).ok()? };
+        let contents = format.read(cx, &input, Detail::Value).ok().filter(|it| !it.is_unchecked)?;
+        let hash = disk.hash_start(path, input.stat, format.extent(cx, &input).ok()??).ok()?;
+        Some((Value::of(&contents.value), hash))
+    }
+
+    /// Adds the `let`s before a field to `place`.
+    pub fn bind_lets(self, field: &Field, place: &mut Place) {
+        self.0.lets(field, place, &mut Out::default(), &mut ());
+    }
+
     /// Adds a field to `place` for the later ones.
     pub fn bind(self, field: &Field, place: &mut Place) {
         self.0.field(0, field, place, Want::default(), &mut ());
@@ -56,7 +74,7 @@ impl<'g> Guide<'g> {
         out.md.unwrap_or_default().into_public(&out.value).0
     }
 
-    /// What a path, a name or a recursion leads to. `None` where loading gives a default instead.
+    /// What a path, a wrapper, a name or a recursion leads to. `None` where loading gives a default instead.
     /// A path that does not exist ends a recursion only if it is among the `missing`, and not new.
     pub fn enter(
         self,
@@ -64,17 +82,24 @@ impl<'g> Guide<'g> {
         place: &Place,
         missing: &FxHashSet<PathBuf>,
     ) -> Option<(NodeId, Place)> {
+        let walk = self.0;
         match *kind {
-            Kind::Path(code, inner) => Some((inner, self.0.step(code, place).ok()?)),
-            Kind::Named { def, is_recursive, body, .. } => {
-                let level = is_recursive.then(|| (def, body, self.0.identity(place)));
-                Some((body, place.in_definition(level)))
+            Kind::Path(path, inner) => Some((inner, walk.step(path, place).ok()?)),
+            Kind::Wrapped(wrapper, inner) => Some((inner, mounts::inside(wrapper, place).ok()?)),
+            Kind::Named { def, is_recursive, body, ref arguments } => {
+                let inside = walk.enter(arguments.as_ref(), place).0;
+                Some(match is_recursive {
+                    true => (body, inside.on_level(def, body, walk.identity(place))),
+                    false => (body, inside),
+                })
             }
-            Kind::Rec(def) => {
-                let (body, identity) = (place.body_of(def)?, self.0.identity(place));
-                let is_end = place.levels(def).any(|level| level.identity == identity)
+            Kind::Rec(def, ref arguments) => {
+                let (body, identity) = (place.body_of(def)?, walk.identity(place));
+                let (inside, failure) = walk.enter(Some(arguments), place);
+                let site = walk.program.nodes[body].origin.site();
+                let is_end = walk.end_of_recursion(site, def, identity, &inside).is_some()
                     && (identity.is_some() || missing.contains(&*place.path));
-                (!is_end).then(|| (body, place.in_definition(Some((def, body, identity)))))
+                (!is_end && failure.is_none()).then(|| (body, inside.on_level(def, body, identity)))
             }
             _ => None,
         }

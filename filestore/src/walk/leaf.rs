@@ -1,4 +1,4 @@
-//! Files and links.
+//! Files, links, `any` and `absent`.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -9,13 +9,16 @@ use bytes::Bytes;
 use super::md::{Md, Parts};
 use super::sink::Sink;
 use super::{Mode, Out, Walk, Want};
+use crate::cache::Cache;
 use crate::contents::{Contents, Detail, Flaw};
 use crate::cost::{self, EntryKind};
 use crate::cursor::{Ground, Place};
-use crate::disk::{Entry, Info, Input, OnDisk, Stat, Trouble};
+use crate::disk::codec::MAX_RATIO;
+use crate::disk::{Entry, Input, OnDisk, Stat, Trouble};
 use crate::eval::Val;
 use crate::formats::{Context, Format};
-use crate::{ContentHash, Error};
+use crate::program::Node;
+use crate::{ContentHash, Error, ErrorKind};
 
 impl Walk<'_> {
     /// Checks that `place` holds the right sort of entry, and notes it or the error in `out`.
@@ -31,11 +34,12 @@ impl Walk<'_> {
             return None;
         }
         self.budget.spend();
-        let stat = self.disk.expect(&place.path, entry);
+        let disk = self.disk(place);
+        let stat = disk.expect(&place.path, entry);
         let stat =
             stat.map_err(|trouble| self.report_trouble(site, place, trouble, out, sink)).ok()?;
         if let Some(md) = &mut out.md {
-            md.info = Some(Info::new(place.path.clone(), stat, None));
+            md.info = Some(disk.info(place.path.clone(), stat, None));
         }
         Some(stat)
     }
@@ -58,7 +62,7 @@ impl Walk<'_> {
         let mut out = Out::new(Val::Str(Bytes::new()), want);
         let Some(stat) = self.look(site, place, Entry::Link, &mut out, sink) else { return out };
         if want.value || self.mode != Mode::Stat {
-            match self.disk.read_link(&place.path) {
+            match self.disk(place).read_link(&place.path) {
                 Ok(target) => {
                     out.md.iter_mut().for_each(|md| md.hash = Some(ContentHash::of(&target)));
                     out.value = Val::Str(target);
@@ -70,10 +74,46 @@ impl Walk<'_> {
         out
     }
 
+    pub(super) fn any<S: Sink>(&self, site: Site, place: &Place, want: Want, sink: &mut S) -> Out {
+        let (mut out, disk) = (Out::new(Val::Unit, want), self.disk(place));
+        if !place.is_nowhere() {
+            self.budget.spend();
+            match disk.expect_any(&place.path) {
+                Ok(stat) => {
+                    let info = || disk.info(place.path.clone(), stat, None);
+                    out.md.iter_mut().for_each(|md| md.info = Some(info()));
+                }
+                Err(trouble) => self.report_trouble(site, place, trouble, &mut out, sink),
+            }
+        }
+        out
+    }
+
+    pub(super) fn absent<S: Sink>(
+        &self,
+        site: Site,
+        place: &Place,
+        want: Want,
+        sink: &mut S,
+    ) -> Out {
+        let (mut out, disk) = (Out::new(Val::Unit, want), self.disk(place));
+        if place.is_nowhere() || disk.is_absent(&place.path) {
+            return out;
+        }
+        self.budget.spend();
+        let found = |stat: Stat| {
+            let why = format!("found {} where there must be nothing", stat.entry.noun());
+            Trouble(ErrorKind::Unexpected, why)
+        };
+        let trouble = disk.expect_any(&place.path).map_or_else(|trouble| trouble, found);
+        self.report_trouble(site, place, trouble, &mut out, sink);
+        out
+    }
+
     /// A `file` has no `format`.
     pub(super) fn file<S: Sink>(
         &self,
-        site: Site,
+        node: &Node,
         format: Option<&dyn Format>,
         place: &Place,
         want: Want,
@@ -88,23 +128,37 @@ impl Walk<'_> {
             Mode::Stat => None,
         };
         let mut out = Out::new(Val::Unit, want);
-        let stat = self.look(site, place, Entry::File, &mut out, sink);
-        let read = stat.zip(detail).and_then(|(stat, detail)| {
-            let contents = match format.filter(|_| detail == Detail::Errors && self.cache.is_none())
-            {
-                Some(format) => {
-                    let input = OnDisk { disk: &self.disk, path: &place.path, stat: &stat };
+        let (site, disk, cx) = (node.origin.site(), self.disk(place), self.context(place));
+        let (stat, mut extent) = (self.look(site, place, Entry::File, &mut out, sink), None);
+        let read = stat.as_ref().map(|stat| {
+            let input = OnDisk { disk: &disk, path: &place.path, stat };
+            extent = format.map_or(Ok(None), |format| format.extent(cx, &input))?;
+            let Some(detail) = detail else { return Ok(None) };
+            // What is read through a wrapper, or by way of variables, may differ another time.
+            let cache = self.cache.filter(|_| node.inputs.is_empty() && place.mount.is_none());
+            let contents = match (format, out.md.as_deref_mut()) {
+                (Some(format), _) if detail == Detail::Errors && cache.is_none() => {
                     let mut report = |flaw| self.report_flaw(site, place, &flaw, &mut out, sink);
-                    format.check(self.context(place), &input, &mut report).map(Arc::new)
+                    Arc::new(format.check(cx, &input, &mut report)?)
                 }
-                None => self.contents(format, place, &stat, detail, out.md.as_deref_mut()),
+                (Some(format), Some(md)) if let Some(extent) = extent => {
+                    let contents = format.read(cx, &input, detail)?;
+                    if !contents.is_unchecked {
+                        md.hash = Some(disk.hash_start(&place.path, stat, extent)?);
+                    }
+                    Arc::new(contents)
+                }
+                (_, md) => self.contents(format, place, &input, detail, md, cache)?,
             };
-            contents
-                .map_err(|trouble| self.report_trouble(site, place, trouble, &mut out, sink))
-                .ok()
+            Ok(Some(contents))
+        });
+        let read = read.unwrap_or(Ok(None)).unwrap_or_else(|trouble| {
+            self.report_trouble(site, place, trouble, &mut out, sink);
+            None
         });
         if let Some(stat) = stat.filter(|_| want.value) {
-            self.allowance.grant(&place.path, stat.size);
+            let growth = if disk.is_compressed() { MAX_RATIO } else { 1 };
+            self.allowance.grant(&place.path, stat.size.saturating_mul(growth));
         }
         if let Some(contents) = &read {
             self.report_flaws(site, place, contents, &mut out, sink);
@@ -119,7 +173,13 @@ impl Walk<'_> {
                 md.parts = Parts::Pads(data);
             }
         }
-        stat.iter().for_each(|stat| self.count(EntryKind::File, place, stat, started, sink));
+        if let Some(mut stat) = stat {
+            stat.size = match extent {
+                Some(extent) if disk.is_compressed() => extent,
+                _ => stat.size.min(extent.unwrap_or(u64::MAX)),
+            };
+            self.count(EntryKind::File, place, &stat, started, sink);
+        }
         out
     }
 
@@ -162,32 +222,33 @@ impl Walk<'_> {
         &self,
         format: Option<&dyn Format>,
         place: &Place,
-        stat: &Stat,
+        input: &OnDisk,
         detail: Detail,
         md: Option<&mut Md>,
+        cache: Option<&Cache>,
     ) -> Result<Arc<Contents>, Trouble> {
+        let OnDisk { disk, stat, .. } = *input;
         let fingerprint = match format {
             Some(format) => format.fingerprint(),
             None if detail == Detail::Errors => {
-                return self.disk.probe(&place.path).map(|()| Arc::default());
+                return disk.probe(&place.path).map(|()| Arc::default());
             }
             None => Some(0),
         };
-        let cache = self.cache.filter(|_| matches!(self.mode, Mode::Stat | Mode::Validate));
+        let cache = cache.filter(|_| matches!(self.mode, Mode::Stat | Mode::Validate));
         let cache = cache
             .zip(fingerprint)
             .map(|(cache, fingerprint)| (cache, (place.path.clone(), fingerprint)));
         if let Some(known) = cache.as_ref().and_then(|(cache, key)| cache.get(key, stat, detail)) {
             return Ok(known);
         }
-        let input = OnDisk { disk: &self.disk, path: &place.path, stat };
         let contents = Arc::new(match (format, md) {
-            (Some(format), None) => format.read(self.context(place), &input, detail)?,
+            (Some(format), None) => format.read(self.context(place), input, detail)?,
             (_, md) => {
                 let bytes = input.all()?;
                 if let Some(md) = md {
-                    md.info = Some(Info::new(place.path.clone(), *stat, Some(&bytes)));
-                    md.hash = Some(ContentHash::of(&bytes));
+                    md.info = Some(disk.info(place.path.clone(), *stat, Some(&bytes)));
+                    md.hash = Some(disk.hash(&place.path, stat, &bytes)?);
                 }
                 self.parse(format, place, bytes, detail)
             }

@@ -8,9 +8,10 @@ use std::path::PathBuf;
 
 use analysis::cost::{Cost, definition_cost};
 use analysis::text::count;
+use filestore::internal::printable;
 use serde_json::json;
 
-use super::data::{Store, attached_root};
+use super::data::{Arguments, Store, attached_root};
 use super::sources::Sources;
 use super::{Exit, Failure, Outcome, draw};
 use measured::{Measured, Model};
@@ -26,6 +27,8 @@ pub(super) struct Args {
     /// comment; without either, the cost is a formula]
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
+    #[command(flatten)]
+    arguments: Arguments,
     /// What to compare [default: files]
     #[arg(long, value_enum)]
     model: Option<Model>,
@@ -58,6 +61,11 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     }
     let items: Vec<_> =
         args.names.iter().map(|name| sources.spec(name)).collect::<Result<_, _>>()?;
+    let is_taken = |name: &&str| items.iter().any(|&item| has_parameter(&sources, item, name));
+    if let Some(name) = args.arguments.names().find(|name| !is_taken(name)) {
+        let name = printable(name.as_bytes());
+        return Err(Failure::Unusable(format!("none of these specs has a parameter `{name}`")));
+    }
     let model = args.model.unwrap_or(Model::Files);
     let mut rows = Vec::new();
     for (name, item) in args.names.iter().zip(items) {
@@ -81,12 +89,18 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     Ok(Exit::Fine)
 }
 
+fn has_parameter(sources: &Sources, item: analysis::Item, name: &str) -> bool {
+    let body = item.body(&sources.db);
+    body.parameters.iter().any(|&binder| body.binders[binder].name == name)
+}
+
 /// What to measure a spec against. A comment's folder may well be missing on this machine.
 fn store(args: &Args, sources: &Sources, item: analysis::Item) -> Result<Option<Store>, Failure> {
     let name = item.name(&sources.db);
     let is_required = args.root.is_some() || args.model.is_some();
+    let arguments = args.arguments.filtered(|name| has_parameter(sources, item, name));
     let root = args.root.clone().or_else(|| attached_root(sources, item));
-    match root.map(|root| Store::open(sources, item, &root)).transpose() {
+    match root.map(|root| Store::open(sources, item, &arguments, &root)).transpose() {
         Ok(None) if is_required => Err(Failure::Unusable(format!(
             "--model needs a filestore: add --root DIR, or a `(* filestore: PATH *)` comment above `{name}`"
         ))),

@@ -1,5 +1,6 @@
 //! Commands that read or write a filestore.
 
+mod arguments;
 mod load;
 mod places;
 pub(super) mod progress;
@@ -15,6 +16,7 @@ use filestore::internal::{self, printable_path, source};
 
 use super::sources::Sources;
 use super::{Exit, Failure, Outcome};
+pub(super) use arguments::Arguments;
 pub(super) use places::Places;
 
 #[derive(clap::Subcommand)]
@@ -54,6 +56,8 @@ struct Target {
     name: String,
     /// The filestore [default: the one in the spec's `(* filestore: PATH *)` comment]
     dir: Option<PathBuf>,
+    #[command(flatten)]
+    arguments: Arguments,
 }
 
 impl Target {
@@ -70,7 +74,7 @@ impl Target {
                 self.name
             )));
         };
-        command(&Store::open(&sources, item, &root).map_err(Failure::Unusable)?)
+        command(&Store::open(&sources, item, &self.arguments, &root).map_err(Failure::Unusable)?)
     }
 }
 
@@ -82,7 +86,12 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub fn open(sources: &Sources, item: Item, root: &Path) -> Result<Store, String> {
+    pub fn open(
+        sources: &Sources,
+        item: Item,
+        arguments: &Arguments,
+        root: &Path,
+    ) -> Result<Store, String> {
         std::fs::symlink_metadata(root).map_err(|error| match error.kind() {
             std::io::ErrorKind::NotFound => {
                 format!("there is no filestore at {}", printable_path(root))
@@ -92,7 +101,7 @@ impl Store {
         let name = item.name(&sources.db).to_string();
         let spec = internal::compile_located(&sources.db, item)
             .ok_or(format!("`{name}` is not a spec"))?;
-        let cursor = spec.cursor(root);
+        let cursor = arguments.give_to(spec)?.cursor(root);
         Ok(Store { name, places: Places::new(root, internal::base(&cursor)), cursor })
     }
 }

@@ -65,7 +65,7 @@ impl<'f> LoadedFiles<'f> {
         let is_there = state_of(&real).is_ok_and(|it| it != State::Absent);
         let spare = spare::path_for(&real, hash);
         let known = [real, spare.clone()].into_iter().find_map(|real| match state_of(&real) {
-            Ok(State::File(bytes)) if ContentHash::of(&bytes) == hash => {
+            Ok(State::File(bytes)) if hash.is_of(&bytes) => {
                 Some(Source { real, bytes: bytes.into() })
             }
             _ => None,
