@@ -54,6 +54,42 @@ inNeovim(
   },
 );
 
+inNeovim("a typo in a skin shows there, with its spec closed", "lazy.skin", async (editor) => {
+  await editor.attached();
+  await editor.keys("/items<CR>cwitem<Esc>");
+  await hasDiagnostics(editor, "lazy.skin", [[1, "skin-mismatch"]]);
+  await editor.sees(/^E later = item\(<>\)/m);
+  await hasDiagnostics(editor, "shop.forest", [[9, "skin-mismatch"]]);
+  assert.equal(await editor.lua("return vim.fn.bufloaded('shop.forest')"), 0);
+  await editor.keys("u");
+  await hasDiagnostics(editor, "lazy.skin", []);
+  await hasDiagnostics(editor, "shop.forest", []);
+});
+
+inNeovim("a diagnostic is explained, by command and by action", "host.ml", async (editor) => {
+  await hasDiagnostics(editor, "host.ml", [[4, "unknown-name"]]);
+  await editor.keys("4G:Iforest explain<CR>");
+  await editor.sees(/unknown-name \(error\)/);
+  await editor.keys("/fiel<CR>");
+  await editor.seesNo(/unknown-name \(error\)/);
+  await editor.lua(`vim.lsp.buf.code_action({
+    apply = true, filter = function(action) return action.title:match('^Explain') ~= nil end })`);
+  await editor.sees(/unknown-name \(error\)/);
+});
+
+inNeovim("moving a file updates its importer", "lazy.skin", async (editor) => {
+  await editor.attached();
+  await editor.command("Iforest move skins/");
+  await eventually(async () =>
+    assert.match(await textOf(editor, "shop.forest"), /^import "skins\/lazy.skin"/),
+  );
+  const folder = await editor.lua("return vim.fn.getcwd()");
+  const exists = (name) => fs.existsSync(path.join(folder, name));
+  assert.deepEqual([exists("lazy.skin"), exists("skins/lazy.skin")], [false, true]);
+  await editor.keys("/items<CR>cwitem<Esc>");
+  await hasDiagnostics(editor, "shop.forest", [[9, "skin-mismatch"]]);
+});
+
 inNeovim("K shows types and documentation", "shop.forest", async (editor) => {
   await editor.attached();
   await editor.keys("4GK");
@@ -155,7 +191,10 @@ inNeovim(
   async (editor) => {
     await editor.attached();
     for (const [command, message] of [
-      ["forest", /expected one of filestore, log, restart, tree, types; found `forest`/],
+      [
+        "forest",
+        /expected one of explain, filestore, log, move, restart, tree, types; found `forest`/,
+      ],
       ["tree nothing", /this file has no spec `nothing`/],
       ["filestore", /expected a folder/],
       ["filestore no where", /there is no folder at .*no where/],
@@ -226,7 +265,7 @@ inNeovim("each file type has colours and comments", "shop.forest", async (editor
 inNeovim(":checkhealth finds nothing wrong", "shop.forest", async (editor) => {
   await editor.attached();
   await editor.command("silent checkhealth iforest");
-  await editor.sees(/OK iforest \d+\.\d+\.\d+, at [^]*OK Running, for 1 buffer/);
+  await editor.sees(/OK iforest \d+\.\d+\.\d+, at [^]*OK Running in .*, for 1 buffer/);
   assert.doesNotMatch(editor.screen(), /ERROR|WARNING/);
 });
 

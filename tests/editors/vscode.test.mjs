@@ -11,6 +11,8 @@ const folder = folderWith({
   ...shop,
   "odd.forest": 'odd = dir { all is [f :: file | f <- $["<img src=x>"] @ words "a"$] }\n',
   "measured.forest": '(* filestore: stock *)\nall = [f :: file | f <- matches GL "*"]\n',
+  "part.forest": "part = link\n",
+  "whole.forest": 'import "part.forest"\n\nwhole = "w" :: part\n',
   "silent-server": '#!/bin/sh\ncat > "$0.log"\n',
   "own-server": `#!/bin/sh\necho started >> "$0.log"\nexec '${binary}' "$@"\n`,
 });
@@ -81,6 +83,43 @@ inVSCode("a block in OCaml is checked as it is typed", async () => {
   await code.insert("file");
   await code.squiggles(0);
   await code.shows(/\} +2 files/);
+});
+
+inVSCode("a typo in a skin shows there, with its spec closed", async () => {
+  const files = code.page.locator('.markers-panel .monaco-list-row[aria-level="1"]');
+  const spec = files.filter({ hasText: /^shop\.forest/ });
+  await replaceSkin("item(<>)");
+  await code.squiggles(1);
+  await code.command("View: Focus Problems");
+  await spec.waitFor();
+  assert.equal(await code.page.locator(".tab", { hasText: "shop.forest" }).count(), 0);
+  await replaceSkin("items(<>)");
+  await code.squiggles(0);
+  await spec.waitFor({ state: "detached" });
+  await code.press("Control+j");
+});
+
+inVSCode("a diagnostic is explained on a page", async () => {
+  await code.open("host.ml", 4, 62);
+  await code.squiggles(1);
+  await code.command("iForest: Explain This Diagnostic");
+  await code.sees(code.panel.locator("h1"), /unknown-name \(error\)/);
+  await code.open("host.ml");
+  await code.command("View: Close Editors in Other Groups");
+});
+
+inVSCode("renaming a file updates its closed importer", async () => {
+  await code.page.locator(".explorer-item", { hasText: "part.forest" }).click();
+  await code.press("F2");
+  await code.page.locator(".explorer-item input").fill("piece.forest");
+  await code.press("Enter");
+  await code.page.locator(".monaco-dialog-box").getByRole("button", { name: "OK" }).click();
+  await code.page.locator(".explorer-item", { hasText: "piece.forest" }).waitFor();
+  await code.open("whole.forest");
+  await code.shows(/^import "piece\.forest"/);
+  await code.press("Control+s");
+  await code.page.locator(".tab.dirty").waitFor({ state: "detached" });
+  await code.squiggles(0);
 });
 
 inVSCode("hints show costs", async () => {

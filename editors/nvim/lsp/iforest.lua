@@ -4,15 +4,18 @@ return {
   filetypes = { 'forest', 'forest-skin', 'forest-layout', 'ocaml' },
   root_dir = function(buffer, on_dir)
     if require('iforest.client').is_forest(buffer) then
-      on_dir(vim.fs.root(buffer, '.git'))
+      on_dir(require('iforest.client').root(buffer))
     end
   end,
-  capabilities = { experimental = { iforestDidAnalyze = true } },
-  -- Neovim sends settings after start-up, by when measuring could have begun.
-  before_init = function(params, config)
-    params.initializationOptions = params.initializationOptions
-      or vim.tbl_get(config, 'settings', 'iforest')
-  end,
+  capabilities = {
+    workspace = { fileOperations = { willRename = true, didRename = true } },
+    experimental = { iforestDidAnalyze = true, iforestExplain = true },
+  },
+  commands = {
+    ['iforest.explain'] = function(command)
+      require('iforest.explain').show(command.arguments[1])
+    end,
+  },
   handlers = {
     ['textDocument/inlayHint'] = require('iforest.hints').on_hints,
     ['workspace/inlayHint/refresh'] = require('iforest.hints').on_refresh,

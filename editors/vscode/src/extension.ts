@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { attachFilestore } from "./attachFilestore";
 import { DelayTreePanel } from "./delayTreePanel";
 import { isForest } from "./documents";
+import { Explanations } from "./explain";
 import { Server } from "./server";
 import { TypesView } from "./typesView";
 
@@ -11,11 +12,13 @@ export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context));
   const panel = new DelayTreePanel(context, server);
   const types = new TypesView(context, server);
+  const explanations = new Explanations(context, server);
   context.subscriptions.push(
     vscode.commands.registerCommand("iforest.restart", () => server.restart()),
     vscode.commands.registerCommand("iforest.showLog", () => {
       server.log.show();
     }),
+    vscode.commands.registerCommand("iforest.explain", (code: unknown) => explanations.show(code)),
     editorCommand("iforest.showDelayTree", (editor) => panel.show(editor)),
     editorCommand("iforest.showTypes", (editor) => types.show(editor)),
     editorCommand("iforest.attachFilestore", (editor) => attachFilestore(server, editor)),

@@ -58,6 +58,10 @@ export const attachFilestore = new RequestType<
   void
 >("iforest/attachFilestore");
 
+export const explain = new RequestType<{ code: string }, { markdown: string } | null, void>(
+  "iforest/explain",
+);
+
 export const didAnalyze = new NotificationType<object>("iforest/didAnalyze");
 
 /** An edit overtook the request. That is no failure: `didAnalyze` follows. */

@@ -13,9 +13,13 @@ import { locateServer } from "./locate";
 import { didAnalyze } from "./protocol";
 import { serverPlaces, serverSettings } from "./settings";
 
-const wantsDidAnalyze: StaticFeature = {
+const experimental: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { iforestDidAnalyze: true };
+    capabilities.experimental = {
+      iforestDidAnalyze: true,
+      iforestExplain: true,
+      iforestMisreadsLatin1: true,
+    };
   },
   initialize: () => undefined,
   clear: () => undefined,
@@ -114,12 +118,16 @@ export class Server {
       {
         documentSelector: selector,
         initializationOptions: serverSettings,
-        middleware: { provideHover: colourTypes },
+        middleware: {
+          provideHover: colourTypes,
+          // VS Code's own answer would ignore whether the workspace is trusted.
+          workspace: { configuration: ({ items }) => items.map(serverSettings) },
+        },
         outputChannel: this.log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
       },
     );
-    client.registerFeature(wantsDidAnalyze);
+    client.registerFeature(experimental);
     client.onNotification(didAnalyze, () => {
       this.analyzed.fire();
     });

@@ -25,6 +25,14 @@ function M.is_forest(buffer)
   return false
 end
 
+--- The buffer's repository; else the current folder, if it holds the buffer and is no home folder.
+function M.root(buffer)
+  local here = vim.fn.getcwd()
+  local is_project = here ~= vim.uv.os_homedir() and here ~= vim.fs.dirname(here)
+  local holds_buffer = vim.fs.relpath(here, vim.api.nvim_buf_get_name(buffer)) ~= nil
+  return vim.fs.root(buffer, '.git') or (is_project and holds_buffer and here or nil)
+end
+
 --- The server program's name, unless `cmd` is a function.
 function M.program()
   local cmd = vim.lsp.config.iforest.cmd

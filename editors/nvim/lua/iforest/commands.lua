@@ -25,6 +25,8 @@ local actions = {
   tree = require('iforest.tree').show,
   types = require('iforest.types').show,
   filestore = attach_filestore,
+  explain = require('iforest.explain').show,
+  move = require('iforest.move').to,
   restart = client.restart,
   log = function()
     vim.cmd.split(vim.fn.fnameescape(vim.lsp.log.get_filename()))
@@ -44,7 +46,8 @@ end
 function M.complete(lead, line)
   local action = line:match('I%a*%s+(%S+)%s')
   if action then
-    return action == 'filestore' and vim.fn.getcompletion(lead, 'dir') or {}
+    local kind = ({ filestore = 'dir', move = 'file' })[action]
+    return kind and vim.fn.getcompletion(lead, kind) or {}
   end
   return vim.tbl_filter(function(name)
     return vim.startswith(name, lead)
