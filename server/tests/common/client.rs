@@ -26,6 +26,8 @@ pub struct Client {
     /// Every request and notification from the server so far.
     pub calls: Vec<Value>,
     pub capabilities: Value,
+    /// What it answers when it is asked for its settings.
+    pub settings: Value,
 }
 
 pub fn at(line: usize, character: usize) -> Value {
@@ -84,6 +86,7 @@ impl Client {
             versions,
             calls,
             capabilities: Value::Null,
+            settings: Value::Null,
         }
     }
 
@@ -96,9 +99,14 @@ impl Client {
         Client::spawn(project).initialize(params)
     }
 
-    pub fn initialize(mut self, mut params: Value) -> Client {
+    pub fn initialize(self, mut params: Value) -> Client {
         params["rootUri"] = self.uri("").into();
         params["workspaceFolders"] = json!([{ "uri": self.uri(""), "name": "root" }]);
+        self.greet(params)
+    }
+
+    /// `params` of `initialize`, as they are.
+    pub fn greet(mut self, params: Value) -> Client {
         self.capabilities = self.request("initialize", params)["capabilities"].take();
         self.notify("initialized", json!({}));
         self
@@ -131,14 +139,16 @@ impl Client {
         self.next_id
     }
 
-    /// The next message. The server's own requests are answered with `null`.
+    /// The next message. The server's own requests are answered with the settings, or `null`.
     pub fn receive(&mut self) -> Value {
         let (message, arrival) =
             self.messages.recv_timeout(PATIENCE).expect("the server said nothing more");
         self.arrival = arrival;
         if message.get("method").is_some() {
             if let Some(id) = message.get("id") {
-                self.send_raw(&json!({ "jsonrpc": "2.0", "id": id, "result": null }).to_string());
+                let asks_settings = message["method"] == "workspace/configuration";
+                let result = if asks_settings { json!([self.settings]) } else { Value::Null };
+                self.send_raw(&json!({ "jsonrpc": "2.0", "id": id, "result": result }).to_string());
             }
             self.calls.push(message.clone());
         }
@@ -194,6 +204,7 @@ impl Client {
     }
 
     pub fn close(&mut self, name: &str) {
+        self.versions.remove(name);
         self.notify("textDocument/didClose", json!({ "textDocument": { "uri": self.uri(name) } }));
     }
 
@@ -207,12 +218,12 @@ impl Client {
         }
     }
 
-    /// Waits until the current version's pushed diagnostics have these codes.
+    /// Waits until the pushed diagnostics of a closed file, or of the current version, have these codes.
     pub fn expect(&mut self, name: &str, codes: &[&str]) -> Vec<Value> {
         loop {
             let mut reports = self.calls_of("textDocument/publishDiagnostics");
             let last = reports.rfind(|report| report["uri"] == self.uri(name));
-            let current = last.filter(|report| report["version"] == self.versions[name]);
+            let current = last.filter(|report| report["version"] == json!(self.versions.get(name)));
             if let Some(found) = current.map(|report| report["diagnostics"].as_array().unwrap())
                 && found.iter().map(|it| it["code"].as_str().unwrap()).eq(codes.iter().copied())
             {
@@ -230,6 +241,18 @@ impl Client {
             assert!(started.elapsed() < PATIENCE, "it never happened");
             std::thread::sleep(Duration::from_millis(20));
         }
+    }
+
+    /// The codes of a document's diagnostics, by a pull.
+    pub fn pull(&mut self, name: &str) -> Vec<String> {
+        let report = self.ask("diagnostic", name, json!({}));
+        let items = report["items"].as_array().unwrap().iter();
+        items.map(|it| it["code"].as_str().unwrap().to_owned()).collect()
+    }
+
+    pub fn has_symbol(&mut self, name: &str) -> bool {
+        let found = self.request("workspace/symbol", json!({ "query": name }));
+        found.as_array().unwrap().iter().any(|it| it["name"] == name)
     }
 
     pub fn hints(&mut self, name: &str) -> Vec<String> {
