@@ -109,7 +109,11 @@ fn words(db: &Db, item: Item) -> impl Iterator<Item = &str> {
 fn may_supply(db: &Db, file: File, words: &FxHashSet<&str>) -> bool {
     let declares = |item: &Item| {
         let members = item.body(db).binders.values().filter(|it| {
-            !matches!(it.kind, BinderKind::Variable | BinderKind::Generator | BinderKind::This(_))
+            use BinderKind::{DataValue, Generator, Let, PadsValue, Parameter, This, Variable};
+            !matches!(
+                it.kind,
+                Variable | Parameter | Generator | Let(_) | This(_) | PadsValue(_) | DataValue(_)
+            )
         });
         let names = item.header(db).names.iter().chain(members.map(|it| &it.name));
         names.into_iter().any(|name| words.contains(&**name))
@@ -295,6 +299,25 @@ own = link
         {
             check(&format!("import \"rows.forest\"\nlet _f x = ${body}$\n{rows}"), expect![""]);
         }
+    }
+
+    #[test]
+    fn data_types_arguments_and_messages_are_uses() {
+        check(
+            r#"
+//- main.forest
+import "types.forest"
+import "h.layout"
+let limit = $9$
+let why = $"too large"$
+a = dir { x is "x" :: json small(limit); y is "y" :: binary Head where $true$ else $why$ }
+//- types.forest
+type small(most) = [n : int | $n <= most$]
+//- h.layout
+struct Head { n : U8 }
+"#,
+            expect![""],
+        );
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! From a value to what declares its type.
 
-use analysis::hir::{BinderKind, Def, Facet, Part, Site, Term};
+use analysis::hir::{BinderKind, Def, Expr, Facet, Part, Pat, Site, Term};
 use analysis::types::{Type, Types};
 use analysis::{Database, Db, File, FileRange, TextSize};
 use syntax::outline::ItemKind;
@@ -11,7 +11,7 @@ use super::workspace::Workspace;
 use super::{Definitions, Destination, destination};
 use crate::sites::{Parses, sites_at};
 
-/// The specs, PADS types and layouts in the type of what is at the cursor, seen through lists,
+/// The specs, types and layouts in the type of what is at the cursor, seen through lists,
 /// options, tuples and functions. A record without a name leads to its own `{ … }`.
 pub fn type_definition(db: &Database, file: File, offset: TextSize) -> Option<Definitions> {
     let (origin, mut sites) = match mention_at(db, file, offset) {
@@ -46,12 +46,8 @@ fn of_use(db: &Db, Site { item, part }: Site) -> Option<Vec<Site>> {
     let part = match part {
         Part::Expr(_) | Part::Pat(_) => part,
         Part::Label(id) => Part::Expr(id),
-        Part::PatLabel(id, _) if !matches!(body.pats[id], analysis::hir::Pat::Record(_)) => {
-            Part::Pat(id)
-        }
-        Part::Ref(id) => {
-            Part::Expr(body.exprs.iter().find(|(_, it)| **it == analysis::hir::Expr::Global(id))?.0)
-        }
+        Part::PatLabel(id, _) if !matches!(body.pats[id], Pat::Record(_)) => Part::Pat(id),
+        Part::Ref(id) => Part::Expr(body.exprs.iter().find(|(_, it)| **it == Expr::Global(id))?.0),
         _ => return None,
     };
     Some(Types::of(db, item).part(part).map(Type::declarations).unwrap_or_default())
@@ -63,8 +59,13 @@ fn of_symbols(db: &Db, symbols: &[Symbol], is_declaration: bool) -> Vec<Site> {
         let types = Types::of(db, item);
         let ty = match (symbol, &body.def) {
             (Symbol::Local(_, binder), Def::Struct { fields, .. }) => {
-                let (_, term) = fields.iter().find(|(it, _)| it == binder)?;
-                let Term::Name(name) = body.terms[*term] else { return None };
+                let &(_, mut term) = fields.iter().find(|(it, _)| it == binder)?;
+                while let Term::Array { item: inner, .. } | Term::Annotated { term: inner, .. } =
+                    body.terms[term]
+                {
+                    term = inner;
+                }
+                let Term::Name(name) = body.terms[term] else { return None };
                 return Some(vec![item.target(db, name)?.site(Part::Name)]);
             }
             (Symbol::Local(_, binder), _) => match body.binders[*binder].kind {
@@ -159,6 +160,33 @@ pdatatype state = ‸On of Pint | Off of Pint
     }
 
     #[test]
+    fn data_types_parameters_and_lets() {
+        check(
+            r#"
+type stop = { id : string; ‸kind : kind option; ‸at : { x : int } }
+type kind = ‸Bus of int | Tram of int
+type ‸stops = stop list
+part(‸first) = $first.id$ :: file
+feed = zip (dir {
+  ‸stops is "stops.txt" :: csv stop;
+  let ‸one = $List.hd stops$;
+  own is part(‸one)
+})
+"#,
+            expect![[r#"
+                kind → kind (main.forest:2)
+                at → { (main.forest:1)
+                Bus → kind (main.forest:2)
+                stops → stop (main.forest:1)
+                first → stop (main.forest:1)
+                stops → stop (main.forest:1)
+                one → stop (main.forest:1)
+                one → stop (main.forest:1)
+            "#]],
+        );
+    }
+
+    #[test]
     fn skins_and_layouts() {
         check(
             r#"
@@ -170,7 +198,7 @@ d = dir { parts is [f :: part | f <- matches GL "*"] }
 skin h = _
 //- h.layout
 Word = U16Le;
-struct Head { ‸size : Word, ‸flags : U8 }
+struct Head { ‸size : Word[2], ‸flags : U8 }
 "#,
             expect![[r#"
                 head → Head (h.layout:2)

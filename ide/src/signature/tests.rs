@@ -158,6 +158,33 @@ fn the_forms_of_pads() {
 }
 
 #[test]
+fn the_arguments_of_a_definition() {
+    check(
+        r#"
+year(name, n) = $name ^ string_of_int n$ :: file
+type call(stops) = { id : [s : string | $Set.mem s stops$]; n : int unique(id, ‸) }
+ptype row(width) = Pint(‸$width$) * Pfloat(4)‸
+a = year(‸"y", ‸$succ ‸1$, ‸)
+b = csv call(‸
+c = pads row(‸)
+d = a(‸)
+"#,
+        expect![[r#"
+            unique(«among, …»)
+            Pint(«width»)
+            nothing
+            year(«name : string», n : int)
+            year(name : string, «n : int»)
+            succ : «int» -> int
+            nothing
+            call(«stops : _»)
+            row(«width : int»)
+            nothing
+        "#]],
+    );
+}
+
+#[test]
 fn a_directory_skin_names_its_fields() {
     check(
         r#"
