@@ -8,6 +8,8 @@ mod jsonl;
 pub mod number;
 pub mod origins;
 mod pads;
+pub mod table;
+mod text;
 pub mod toml;
 mod wish;
 pub mod xml;
@@ -21,6 +23,7 @@ use crate::contents::{Contents, Detail, Flaw};
 use crate::disk::{Input, Trouble};
 use crate::eval::{Env, Evaluator, Val};
 use crate::program::document::{Document, Json, JsonLines, Toml, Xml, Yaml};
+use crate::program::table::TextType;
 use crate::program::{Compiler, Description, Program};
 use crate::value::shape::Shaped;
 use crate::value::{Misfit, Value};
@@ -92,7 +95,6 @@ pub struct Context<'c> {
     pub program: &'c Program,
     pub evaluator: &'c Evaluator<'c>,
     /// The names in scope where the spec names the file.
-    #[allow(dead_code)]
     pub env: &'c Env,
 }
 
@@ -113,6 +115,7 @@ pub fn compile(compiler: &mut Compiler, tree: &Tree) -> Option<Description> {
     Some(match &tree.shape {
         Shape::Pads(it) => Description::Pads(compiler.pads_file(it.item?)),
         Shape::Binary(it) => Description::Binary(compiler.binary_file(it)?),
+        Shape::Text => Description::Text(TextType),
         Shape::Formatted { format, .. } => {
             let Spec::Formatted(spec) = tree.origin.get(compiler.db) else { return None };
             let mut document = || document::compile(compiler, tree.origin, spec);
@@ -122,7 +125,9 @@ pub fn compile(compiler: &mut Compiler, tree: &Tree) -> Option<Description> {
                 hir::Format::Yaml => Description::Yaml(Document(Yaml, document())),
                 hir::Format::Toml => Description::Toml(Document(Toml, document())),
                 hir::Format::Xml => Description::Xml(Document(Xml, document())),
-                hir::Format::Csv | hir::Format::Tsv => return None,
+                hir::Format::Csv | hir::Format::Tsv => {
+                    Description::Table(table::compile(compiler, tree.origin, spec))
+                }
             }
         }
         _ => return None,
@@ -138,5 +143,7 @@ pub fn of(description: &Description) -> &dyn Format {
         Description::Yaml(it) => it,
         Description::Toml(it) => it,
         Description::Xml(it) => it,
+        Description::Table(it) => it,
+        Description::Text(it) => it,
     }
 }

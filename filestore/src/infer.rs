@@ -1,197 +1,39 @@
-//! Writes a starting spec for a listing of a directory.
-//!
-//! One spec may stand for several sibling folders at once, so each step works on a set of folders:
-//! a name that some of them lack becomes an option.
+//! Writes a starting spec for a folder.
 
-mod group;
-mod listing;
+mod learn;
+mod names_only;
 mod naming;
-mod select;
-#[cfg(test)]
-mod tests;
 
-use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
 
 use analysis::FileKind;
-pub use listing::list;
-use naming::Names;
-use rustc_hash::FxHashMap;
-use syntax::literal::quote;
 
-/// A folder's entries, by name.
-pub type Listing = BTreeMap<Vec<u8>, Node>;
-
-#[derive(Clone, Debug)]
-pub enum Node {
-    File,
-    Link,
-    Folder(Listing),
-    /// What no spec can load, with why: "a FIFO".
-    Unloadable(String),
+/// What to describe, and how.
+pub struct Request<'r> {
+    /// As the spec's `filestore:` comment will have it.
+    pub folder: &'r Path,
+    /// That of the first definition.
+    pub name: &'r str,
+    /// How many levels of folders to look into.
+    pub depth: u8,
+    /// No file is read, and no entry is skipped.
+    pub is_names_only: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    File,
-    Link,
-    Folder,
-}
-
-/// One name, across the folders that are described together.
-struct Entry<'a> {
-    name: &'a [u8],
-    nodes: Vec<&'a Node>,
-    /// `None` if it is left out.
-    kind: Option<Kind>,
-    is_optional: bool,
-}
-
-/// The longest directory that is written in place, instead of getting a definition.
-const MAX_INLINE: usize = 44;
-/// How many entries of one folder a comment says are left out.
-const MAX_COMMENTS: usize = 5;
-
-/// A formatted `.forest` file whose first definition is `name`. It says that its filestore is at
-/// `location`, if a comment can hold that.
-pub fn infer(name: &str, location: Option<&str>, root: &Listing) -> String {
-    let mut writer =
-        Writer { names: Names::taking(name), definitions: Vec::new(), known: FxHashMap::default() };
-    let body = writer.directory(&[root]);
-    let mut text = String::new();
-    if let Some(location) =
-        location.filter(|it| !it.contains(is_unsafe_in_comment) && it.trim() == *it)
-    {
-        text += &format!("(* filestore: {location} *)\n");
-    }
-    text += &format!("{name} = {body}\n");
-    text.extend(writer.definitions.into_iter().rev());
-    syntax::format::format(&text, FileKind::Forest)
-}
-
-struct Writer {
-    names: Names,
-    /// Each after those that it uses.
-    definitions: Vec<String>,
-    /// The name of each body.
-    known: FxHashMap<String, String>,
-}
-
-impl Writer {
-    fn directory(&mut self, folders: &[&Listing]) -> String {
-        let entries = entries(folders);
-        let mut groups: Vec<_> = [Kind::File, Kind::Link, Kind::Folder]
-            .into_iter()
-            .flat_map(|kind| group::groups(&entries, kind))
-            .collect();
-        groups.sort_by_key(|members| (members.len() > 1, members[0].name));
-        let mut names = Names::default();
-        let fields: Vec<String> =
-            groups.iter().map(|members| self.field(members, &entries, &mut names)).collect();
-        match (&fields[..], comments(&entries)) {
-            ([], comments) if comments.is_empty() => "dir {}".into(),
-            ([only], comments) if comments.is_empty() => format!("dir {{ {only} }}"),
-            (_, comments) => format!("dir {{\n{comments}{}\n}}", fields.join(";\n")),
-        }
-    }
-
-    fn field(&mut self, members: &[&Entry], all: &[Entry], names: &mut Names) -> String {
-        let name = names.fresh(&naming::of_field(members));
-        let spec = match members[0].kind {
-            Some(Kind::Folder) => self.folders(members),
-            Some(Kind::Link) => "link".into(),
-            _ => "file".into(),
-        };
-        let optional = |is_optional| if is_optional { " option" } else { "" };
-        match members {
-            [only] => {
-                format!("{name} is {} :: {spec}{}", quote(only.name), optional(only.is_optional))
-            }
-            _ => {
-                let selector = select::selector(members, all);
-                format!(
-                    "{name} is [f :: {spec}{} | {}]",
-                    optional(selector.may_be_absent),
-                    selector.clauses
-                )
-            }
-        }
-    }
-
-    /// One spec for all these folders: written out if it is short, or else a name.
-    fn folders(&mut self, members: &[&Entry]) -> String {
-        let listings: Vec<&Listing> = members.iter().flat_map(|entry| entry.listings()).collect();
-        let body = syntax::with_stack(|| self.directory(&listings));
-        if body.len() <= MAX_INLINE && !body.contains('\n') {
-            return body;
-        }
-        let define = |body: &String| {
-            let name = self.names.fresh(&naming::of_spec(members));
-            self.definitions.push(format!("\n{name} = {body}\n"));
-            name
-        };
-        self.known.entry(body).or_insert_with_key(define).clone()
-    }
-}
-
-impl<'a> Entry<'a> {
-    fn listings(&self) -> impl Iterator<Item = &'a Listing> {
-        self.nodes.iter().filter_map(|node| match node {
-            Node::Folder(listing) => Some(listing),
-            _ => None,
-        })
-    }
-}
-
-impl Node {
-    fn kind(&self) -> Option<Kind> {
-        match self {
-            Node::File => Some(Kind::File),
-            Node::Link => Some(Kind::Link),
-            Node::Folder(_) => Some(Kind::Folder),
-            Node::Unloadable(_) => None,
-        }
-    }
-}
-
-/// In the order of their names.
-fn entries<'a>(folders: &[&'a Listing]) -> Vec<Entry<'a>> {
-    let mut by_name: BTreeMap<&[u8], Vec<&Node>> = BTreeMap::new();
-    for (name, node) in folders.iter().copied().flatten() {
-        by_name.entry(name).or_default().push(node);
-    }
-    let entry = |(name, nodes): (&'a [u8], Vec<&'a Node>)| {
-        let kind = nodes[0].kind().filter(|&kind| nodes.iter().all(|it| it.kind() == Some(kind)));
-        Entry { name, kind, is_optional: nodes.len() < folders.len(), nodes }
+/// A formatted `.forest` file that the folder fits.
+pub fn infer(request: &Request) -> io::Result<String> {
+    let &Request { folder, name, depth, is_names_only } = request;
+    let definitions = match is_names_only {
+        true => names_only::write(name, &names_only::list(folder, depth)?),
+        false => learn::write(name, folder, depth)?,
     };
-    by_name.into_iter().map(entry).collect()
+    Ok(finished(&definitions, folder))
 }
 
-/// It could end the comment, or start something inside it.
-fn is_unsafe_in_comment(c: char) -> bool {
-    c.is_control() || "*\"'{|".contains(c)
-}
-
-/// A line for each entry that is left out.
-fn comments(entries: &[Entry]) -> String {
-    let comment = |entry: &Entry| {
-        let why = entry.nodes.iter().find_map(|node| match node {
-            Node::Unloadable(why) => Some(why.as_str()),
-            _ => None,
-        });
-        let text = format!(
-            "{}, {}",
-            String::from_utf8_lossy(entry.name),
-            why.unwrap_or("whose kind differs between folders")
-        );
-
-        format!("(* Left out: {}. *)\n", text.replace(is_unsafe_in_comment, "?"))
-    };
-    let mut left_out = entries.iter().filter(|entry| entry.kind.is_none());
-    let mut text: String = left_out.by_ref().take(MAX_COMMENTS).map(comment).collect();
-    text.extend(
-        Some(left_out.count())
-            .filter(|&more| more > 0)
-            .map(|more| format!("(* Left out: {more} more. *)\n")),
-    );
-    text
+/// It says where its filestore is, if a comment can hold that.
+fn finished(definitions: &str, folder: &Path) -> String {
+    let is_safe = |it: &&str| !it.contains(naming::is_unsafe_in_comment) && it.trim() == *it;
+    let comment = folder.to_str().filter(is_safe).map(|it| format!("(* filestore: {it} *)\n"));
+    syntax::format::format(&(comment.unwrap_or_default() + definitions), FileKind::Forest)
 }

@@ -30,7 +30,7 @@ pub use root::root_of;
 
 /// Writing a spec for a folder.
 pub mod infer {
-    pub use crate::infer::{infer, list};
+    pub use crate::infer::{Request, infer};
 }
 
 /// Writing a folder for a spec.

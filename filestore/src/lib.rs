@@ -48,7 +48,6 @@ mod contents;
 mod control;
 pub mod cost;
 mod cursor;
-#[allow(dead_code, unused_imports)]
 mod decode;
 mod disk;
 mod error;

@@ -5,6 +5,7 @@ pub mod data;
 pub mod document;
 pub mod layout;
 pub mod pads;
+pub mod table;
 mod units;
 
 use std::sync::Arc;
@@ -24,6 +25,7 @@ use data::DataNode;
 use document::{Document, Json, JsonLines, Toml, Xml, Yaml};
 use layout::{Layout, LayoutType};
 use pads::{PadsNode, PadsType};
+use table::{TableType, TextType};
 
 /// An index into [`Program::nodes`].
 pub type NodeId = usize;
@@ -112,6 +114,8 @@ pub enum Description {
     Yaml(Document<Yaml>),
     Toml(Document<Toml>),
     Xml(Document<Xml>),
+    Table(TableType),
+    Text(TextType),
 }
 
 #[derive(Clone, Copy)]

@@ -36,6 +36,12 @@ pub(super) fn decoder(
     })
 }
 
+/// What a file decompresses to, within the limit.
+pub fn stream(wrapper: Wrapper, file: std::fs::File) -> io::Result<impl Read> {
+    let size = file.metadata()?.len();
+    Ok(Bounded::new(decoder(wrapper, file)?, size, &Halt::default()))
+}
+
 /// All that `bytes` decompress to.
 pub fn decode(wrapper: Wrapper, bytes: &Bytes) -> Result<Bytes, Trouble> {
     let stream = decoder(wrapper, io::Cursor::new(bytes.clone()))?;

@@ -16,7 +16,6 @@ use super::document::layout::Page;
 use crate::program::document::Yaml;
 use crate::value::Misfit;
 
-#[allow(dead_code)]
 pub fn parse(text: &str) -> Result<Node<'_>, Finding> {
     Yaml.parse(text, false)
 }

@@ -82,7 +82,6 @@ impl Program {
     }
 
     /// The record that a type is, if it is one.
-    #[allow(dead_code)]
     pub fn record_of(&self, id: DataId) -> Option<&RecordType> {
         if let Data::Record(record) = self.bare_data(id) { Some(record) } else { None }
     }

@@ -21,10 +21,8 @@ pub struct Node<'t> {
 #[derive(Clone, Debug)]
 pub enum Kind<'t> {
     /// The reader has reported an error here. It gives the type's default, and no further error.
-    #[allow(dead_code)]
     Broken,
     /// A column that the table does not have.
-    #[allow(dead_code)]
     Absent,
     Null,
     Bool(bool),

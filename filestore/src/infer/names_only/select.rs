@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 use syntax::literal::quote;
 
-use super::naming::{extension, is_hidden, skeleton};
 use super::{Entry, Kind, Node};
+use crate::infer::naming::{extension, is_hidden, skeleton};
 
 pub struct Selector {
     /// They bind `f`.

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::naming::{extension, is_hidden, skeleton};
 use super::{Entry, Kind};
+use crate::infer::naming::{extension, is_hidden, skeleton};
 
 /// How many files make a run. Two folders do, if their contents are alike.
 const MIN_RUN: usize = 3;

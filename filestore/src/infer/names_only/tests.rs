@@ -1,5 +1,6 @@
 //! That inferred specs validate is tested with the binary, on real folders.
 
+use analysis::FileKind;
 use analysis::fixture::Fixture;
 use expect_test::{Expect, expect};
 
@@ -30,7 +31,7 @@ fn listing(paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Listing {
 }
 
 fn check(root: Listing, expect: Expect) {
-    let text = infer("root", Some("data"), &root);
+    let text = crate::infer::finished(&write("root", &root), "data".as_ref());
     assert_eq!(Fixture::new(&text).diagnostics(), [], "{text}");
     assert_eq!(syntax::format::format(&text, FileKind::Forest), text);
     expect.assert_eq(&text);
