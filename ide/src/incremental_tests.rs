@@ -179,3 +179,21 @@ fn a_new_definition_checks_no_expression_again() {
         "#]],
     );
 }
+
+#[test]
+fn an_edit_to_a_data_type_reaches_only_its_users() {
+    let sources =
+        "type row(most) = { n : [n : int | $n < most$] }\ntable = csv row(1)\nother = file";
+    check_in(
+        sources,
+        "n < most",
+        "n <= most",
+        expect![[r#"
+        body: row
+        check: row table
+        infer_helpers: row
+        resolve: row
+        schemes: row
+    "#]],
+    );
+}

@@ -21,10 +21,13 @@ part = dir { head is "head" :: binary Head; rest is "rest" :: whole option }
 whole = dir { index is "index" :: pads rows; data is [f :: part | f <- $names index$] }
 lazy = whole @ first
 none = lazy @ all
+type entry(limit) = { id "ID" : string unique; size : [n : int | $n < limit$ else "large"] option }
+sized(limit) = dir { let most = $limit * 2$; table is "t" :: csv entry(most); note is "n" :: text } only
+packed = "p" :: zip sized(4) @ table(<>|csv)
 "#,
     ),
     ("/b.skin", "import \"a.forest\"\nall = <>; map(all)\nfirst = {_, [<>|typeof part]}\n"),
-    ("/c.layout", "Word = U16Le;\nstruct Head { size : Word }\n"),
+    ("/c.layout", "Word = U16Le;\nstruct Head { size : Word, all : U8[size], .. }\n"),
     (
         "/d.ml",
         "open E\nlet pick x = x ^ suffix\n[%%skin {| h = x(<>) |}]\n[%%forest {|\nd = directory { x is base; y is $pick x$ :: file }\nlazy = d @ h\n|}]\n",
@@ -58,6 +61,10 @@ const INSERTS: &[&str] = &[
     "\nWord = U8;\n",
     "\nwhole = lazy\n",
     "|}]",
+    "(1)",
+    "json ",
+    "\ntext = link\n",
+    "\ntype entry = int\n",
 ];
 
 #[derive(Clone, Debug)]

@@ -360,3 +360,51 @@ fn deep_and_wide_definitions() {
     let wide = format!("h={{{}_}}", "_,".repeat(10_000));
     assert_eq!(format(&wide, FileKind::Skin).lines().count(), 10_003);
 }
+
+#[test]
+fn data_types_formats_and_arrays() {
+    check(
+        FileKind::Forest,
+        r#"
+type call ( stops,trips )={stop"Stop":[s:string|$Set.mem s stops$else"no such stop in stops.txt"];n:int unique ( stop )}only
+type v = N of int|S of("a"|"b")
+feed = dir { a is nocase"a" :: csv call( ids , 1 ) with{missing=[ "n/a";"-" ];header=false};let n=$1$;
+  b is "participants.tsv" :: tsv { participant_id : string unique; age : float option; sex : ("M" | "F") option } with { missing = ["n/a"] };
+  c is "README" :: gzip(text) where $String.length this > 20$ else warn "the README is too short to tell a reader what this is"
+}only
+ptype r(n) = Pfloat (6)*Pint( $n$ )
+"#,
+        expect![[r#"
+            type call(stops, trips) = {
+              stop "Stop" : [s : string | $Set.mem s stops$ else "no such stop in stops.txt"];
+              n : int unique(stop)
+            } only
+            type v =
+                N of int
+              | S of ("a" | "b")
+            feed = dir {
+              a is nocase "a" :: csv call(ids, 1) with { missing = ["n/a"; "-"]; header = false };
+              let n = $1$;
+              b is "participants.tsv" :: tsv {
+                participant_id : string unique;
+                age : float option;
+                sex : ("M" | "F") option
+              } with { missing = ["n/a"] };
+              c is "README" :: gzip (text) where $String.length this > 20$
+                else warn "the README is too short to tell a reader what this is"
+            } only
+            ptype r(n) = Pfloat(6) * Pint($n$)
+        "#]],
+    );
+    check(
+        FileKind::Layout,
+        "struct S{m:\"M\",a:U8 [ 2 ] [ $m*2$ ],..}",
+        expect![[r#"
+        struct S {
+          m : "M",
+          a : U8[2][$m * 2$],
+          ..
+        }
+    "#]],
+    );
+}

@@ -30,6 +30,23 @@ op: + // * // - // |> // && // :: // = // mod // @@
 pat: _ // %name // - 1 // 'a' .. 'z' // ( Some %pat ) // ( %pat :: %pat | %pat , %pat as y ) // [ %pat ; %pat ] // { a ; b = %pat ; _ }
 "#;
 
+/// More choices, which only a standalone file has.
+const EXTENSIONS: &str = r#"
+forest: type %name = %data // type t ( a , b ) = %data // type v = A of %data | B of %data // %name ( a ) = %spec // ptype p ( n ) = %pads
+spec: nocase "a/path" :: %spec // %atom where %check
+atom: text // %name %args // pads row %args // csv %datum // json %datum with { missing = [ "n/a" ; "-" ] ; header = false } // gzip %atom // dir { %fields } only
+fields: let x = $ %expr $ // let x = $ %expr $ ; %fields
+clauses: f <- matches RE $ %expr $
+pads: Pint ( 3 ) // Pfloat ( $ %expr $ ) // %name %args // [ n : %pads | %check ]
+layout: struct Open { a : %term , .. }
+term: "RIFF" // U8 [ 4 ] // U8 [ .. ] // ( %term ) [ count ] // U8 [ $ %expr $ ]
+args: ( x ) // ( 1 , "a" , $ %expr $ )
+check: $ x $ else "message" // $ %expr $ else warn $ %expr $
+data: %datum // %data list // %data option // %data map // %data unique // %data unique %args
+datum: int // _ // %name // %name %args // ( %data ) // ( "a" | "b" ) // { } // { %keys } // { %keys ; } only // [ x : %data | %check ]
+keys: %name : %data // type "Type" : %data ; %keys
+"#;
+
 const SPACES: &[&str] = &[" ", " ", "  ", "\t", "\n", " \n    "];
 const TRIVIA: &[&str] = &[
     "\n\n\n",
@@ -59,12 +76,19 @@ impl Generator {
         choices[self.below(choices.len())]
     }
 
-    fn expand(&mut self, rule: &str, depth: usize, tokens: &mut Vec<&'static str>) {
-        let line = GRAMMAR.lines().find_map(|line| line.strip_prefix(rule)?.strip_prefix(": "));
-        let choices: Vec<&str> = line.unwrap().split(" // ").collect();
+    fn expand(
+        &mut self,
+        grammar: &[&'static str],
+        rule: &str,
+        depth: usize,
+        tokens: &mut Vec<&'static str>,
+    ) {
+        let lines = grammar.iter().flat_map(|part| part.lines());
+        let own = lines.filter_map(|line| line.strip_prefix(rule)?.strip_prefix(": "));
+        let choices: Vec<&str> = own.flat_map(|line| line.split(" // ")).collect();
         for word in self.pick(if depth == 0 { &choices[..1] } else { &choices }).split(' ') {
             match word.strip_prefix('%') {
-                Some(rule) => self.expand(rule, depth.saturating_sub(1), tokens),
+                Some(rule) => self.expand(grammar, rule, depth.saturating_sub(1), tokens),
                 None => tokens.push(word),
             }
         }
@@ -82,7 +106,8 @@ impl Generator {
             (FileKind::Ocaml, "pads", "ptype"),
         ]);
         let mut items = vec![Vec::new(); 3];
-        items.iter_mut().for_each(|tokens| self.expand(rule, 7, tokens));
+        let grammar: &[&str] = if kind.is_hosted() { &[GRAMMAR] } else { &[GRAMMAR, EXTENSIONS] };
+        items.iter_mut().for_each(|tokens| self.expand(grammar, rule, 7, tokens));
         Program { kind, block, items }
     }
 

@@ -1,5 +1,8 @@
 //! The parser as a whole: trees, errors, recovery and losslessness.
 
+#[path = "parse/data.rs"]
+mod data;
+
 use expect_test::{Expect, expect};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};

@@ -24,6 +24,14 @@ const SPECS: &[&str] = &[
     "(S) @ h",
 ];
 
+/// Specs that only a standalone file has, each around the delays and skins of another.
+const EXTENSIONS: &str = r#"
+type row = { id : string }
+at(name) = dir { x is name :: S; let id = $name$; y is nocase id :: gzip (<csv row>) } only
+d = dir { x is at("x"); y is zip (S); z is at("z") @ x(<>) } @ (x(<>); y(H + _))
+e = at("e") @ {<>, ~}
+"#;
+
 const SKINS: &[&str] =
     &["<>", "><", "~", "_", "(H; H)", "(map(H + _))", "[H]", "H option", "{H, H}", "(x(H))"];
 
@@ -48,6 +56,7 @@ fn results_parse_and_keep_their_trees() {
         let specs = "a = directory { x is S; y is S }\nb = [S | f <- $[]$]\nc = a @ h";
         let (specs, skin) = (expand(&mut rng, specs, 2), expand(&mut rng, "h = {H, H} + ~", 2));
         let fixture = Fixture::new(&match seed % 2 {
+            0 if seed < 4 => format!("{specs}\nskin {skin}{}", expand(&mut rng, EXTENSIONS, 1)),
             0 => format!("{specs}\nskin {skin}"),
             _ => format!("{}[%%skin {{| {skin} |}}]", ml(&specs)),
         });
