@@ -37,7 +37,10 @@ for (const name of ["specs", "data", "skins", "layouts", "types", "blocks"]) {
 
 /** A snippet's text when every placeholder keeps its default. */
 function expand({ body }) {
-  const text = [body].flat().join("\n").replace(/\$\{\d\|(\w+)[^}]*\}/g, "$1");
+  const text = [body]
+    .flat()
+    .join("\n")
+    .replace(/\$\{\d\|(\w+)[^}]*\}/g, "$1");
   const defaults = new Map(
     [...text.matchAll(/\$\{(\d):([^}]*)\}/g)].map(([, at, value]) => [at, value]),
   );

@@ -262,6 +262,33 @@ inNeovim("each file type has colours and comments", "shop.forest", async (editor
   assert.equal(await editor.lua("return vim.bo.commentstring"), "(* %s *)");
 });
 
+inNeovim("formats and data types have colours, but not as names", "shop.forest", async (editor) => {
+  const lines = [
+    'type row(most) = { id "ID" : string unique; list : [n : int | $n$ else warn "large"] } only',
+    'feed = dir { a is nocase "a" :: gzip (csv row(1) with { header = false }); b is text }',
+    "json = dir { tsv is zip option }",
+  ];
+  await editor.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, ...)", lines);
+  await hasSyntax(editor, {
+    type: "forestExtension",
+    "row(most": "forestDefinition",
+    'id "': "forestKey",
+    unique: "forestDataType",
+    "list :": "forestLabel",
+    warn: "forestExtension",
+    only: "forestExtension",
+    nocase: "forestExtension",
+    gzip: "forestFormat",
+    csv: "forestFormat",
+    header: "forestSetting",
+    false: "forestBoolean",
+    text: "forestDataType",
+    "json =": "forestDefinition",
+    "tsv is": "forestField",
+    "zip option": "forestSource",
+  });
+});
+
 inNeovim(":checkhealth finds nothing wrong", "shop.forest", async (editor) => {
   await editor.attached();
   await editor.command("silent checkhealth iforest");

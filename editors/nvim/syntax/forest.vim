@@ -3,7 +3,7 @@ if exists('b:current_syntax')
 endif
 
 runtime syntax/iforest/shared.vim
-syntax region forestSource start=/\%^/ end=/\%$/ contains=@forestSpecs
+syntax region forestSource start=/\%^/ end=/\%$/ contains=@forestStandalone
 syntax sync fromstart
 
 let b:current_syntax = 'forest'

@@ -30,12 +30,25 @@ syntax match forestKeyword contained /\v<%(is|where|matches|GL|RE|typeof)>/
 syntax match forestField contained /\v<[a-z_]\w*\ze%(\s+is>|\(\*@!)/
 syntax match forestKeyword contained /\v<%(map\ze\s*[[(]|typeof>)/
 syntax match forestType contained /\v%([|&]\s*)@20<=<%(p|rec)>/
-syntax match forestDefinition contained /\v<\h\w*\ze\_s*\=/
+syntax match forestDefinition contained /\v<\h\w*\ze%(\s*\([a-zA-Z0-9_, ]*\))?\_s*\=/
 syntax match forestImport contained /\<import\ze\s*"/
-syntax match forestKeyword contained /\v<%(skin|ptype|pdatatype)\ze\s+\w+\_s*\=/
+syntax match forestKeyword contained /\v<%(skin|ptype|pdatatype)\ze\s+\w+%(\s*\([a-zA-Z0-9_, ]*\))?\_s*\=/
 syntax match forestKeyword contained /\v<let%(\s+rec)?\ze\s+\w[a-zA-Z0-9_ ]*\=/ nextgroup=forestHelper skipwhite
 syntax match forestHelper contained /\w\+/ nextgroup=forestParameters
 syntax match forestParameters contained /[a-zA-Z0-9_ ]\+/
+
+" What only a standalone file has. These words are also good names, so none matches before `=`,
+" `is` or a colon.
+let s:unnamed = '%(\s*%([=:]|\<-|is>))@!'
+let s:operand = '\ze%(\s*[[({<]|\s+%(%(option|where)>)@!\w)'
+execute 'syntax match forestFormat contained /\v<%(jsonl?|yaml|toml|xml|csv|tsv|gzip|zstd|zip|tar)>' . s:unnamed . s:operand . '/'
+execute 'syntax match forestDataType contained /\v<%(text|any|absent|string|int|float|bool|list|unique|map%(\s*[[(])@!)>' . s:unnamed . '/'
+execute 'syntax match forestExtension contained /\v%(\}\s*)@20<=<only>' . s:unnamed . '/'
+syntax match forestExtension contained /\v<%(type\ze\s+\w+%(\s*\([a-zA-Z0-9_, ]*\))?\_s*\=|else%(\s+warn)?\ze\_s*["$]|nocase\ze%(\s*["$]|\s+\w+\s*::))/
+syntax region forestSettings contained matchgroup=forestExtension start=/\<with\ze\s*{/ matchgroup=NONE end=/}/ end=/^\ze\w/ contains=@forestText,forestBoolean,forestSetting
+syntax match forestSetting contained /\v<\h\w*\ze\s*\=/
+syntax match forestKey contained /\v<\h\w*\ze\s+"%([^"\\]|\\.)*"\s*::@!/
+syntax match forestRest contained /\.\./
 
 " PADS types and binary layouts
 syntax keyword forestPads contained Pint Pfloat Pstring Plist EOF
@@ -47,20 +60,25 @@ syntax match forestStructName contained /\w\+/
 
 syntax cluster forestSkins contains=@forestText,forestOperator,forestDelay,forestWildcard,forestType,forestKeyword,forestField,forestDefinition,forestImport
 syntax cluster forestSpecs contains=@forestSkins,@forestLiterals,forestQuote,forestPads,forestLabel
-syntax cluster forestLayouts contains=forestComment,forestDefinition,forestLabel,forestPrimitive,forestStruct
+syntax cluster forestStandalone contains=@forestSpecs,forestFormat,forestDataType,forestExtension,forestSettings,forestKey
+syntax cluster forestLayouts contains=@forestText,forestNumber,forestQuote,forestRest,forestDefinition,forestLabel,forestPrimitive,forestStruct
 
 highlight default link forestBoolean Boolean
 highlight default link forestCharacter Character
 highlight default link forestComment Comment
+highlight default link forestDataType Type
 highlight default link forestDefinition Function
 highlight default link forestDelay Special
 highlight default link forestDollar Special
 highlight default link forestEscape SpecialChar
 highlight default link forestExpressionWord Keyword
+highlight default link forestExtension Keyword
 highlight default link forestField Identifier
 highlight default link forestFilestore SpecialComment
+highlight default link forestFormat Type
 highlight default link forestHelper Function
 highlight default link forestImport Include
+highlight default link forestKey Identifier
 highlight default link forestKeyword Keyword
 highlight default link forestLabel Identifier
 highlight default link forestModule Type
@@ -68,6 +86,8 @@ highlight default link forestNumber Number
 highlight default link forestOperator Operator
 highlight default link forestPads Type
 highlight default link forestPrimitive Type
+highlight default link forestRest Special
+highlight default link forestSetting Identifier
 highlight default link forestString String
 highlight default link forestStruct Keyword
 highlight default link forestStructName Function
