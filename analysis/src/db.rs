@@ -77,6 +77,7 @@ pub struct Placement {
     pub ranges: Vec<TextRange>,
     pub blocks: Vec<Block>,
     pub errors: Vec<SyntaxError>,
+    pub warnings: Vec<SyntaxError>,
     /// See [`syntax::outline::Outline::is_local`].
     is_local: bool,
 }

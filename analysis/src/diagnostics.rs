@@ -11,6 +11,7 @@ mod impossible_skin;
 mod limit;
 mod no_effect;
 mod ocaml_compat;
+mod ocaml_pitfall;
 mod options;
 mod proofs;
 mod skin_mismatch;
@@ -78,7 +79,12 @@ impl Problem {
                 .map(|(site, text)| (site.locate(db), text.clone()))
                 .collect(),
             help: self.help.clone(),
-            fixes: self.replacement.iter().map(fix).collect(),
+            fixes: self
+                .replacement
+                .iter()
+                .map(fix)
+                .chain(ocaml_compat::add_line(db, self))
+                .collect(),
         }
     }
 }
@@ -97,11 +103,12 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         return vec![of_text(&error, 0.into(), None)];
     }
     let is_hosted = file.kind(db).is_hosted();
-    if is_hosted && placement.blocks.is_empty() {
+    if is_hosted && placement.blocks.is_empty() && placement.warnings.is_empty() {
         return Vec::new();
     }
     let mut all: Vec<Diagnostic> =
         placement.errors.iter().map(|it| of_text(it, 0.into(), None)).collect();
+    all.extend(placement.warnings.iter().map(|it| of_text(it, 0.into(), Some(Code::OcamlCompat))));
     let unclosed: Vec<_> = placement.blocks.iter().filter(|block| !block.closed).collect();
     let items = file.items(db);
     all.extend(parallel::gather(db, items.len(), |db, index, all| {
@@ -150,12 +157,14 @@ pub fn check(db: &dyn salsa::Database, item: Item) -> Vec<Problem> {
         binary::check,
         skin_mismatch::check,
         ocaml_compat::check,
+        ocaml_pitfall::check,
         useless_delay::check,
         crate::types::check,
         stuck_list::check,
         proofs::check,
     ];
     checks.into_iter().for_each(|check| check(db, item, &mut problems));
+    ocaml_compat::excuse(db, item, &mut problems);
     problems
 }
 

@@ -4,8 +4,9 @@
 use syntax::{FileKind, Region};
 
 /// Whose rules apply: the paper's, or the OCaml Forest compiler's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Dialect {
+    #[default]
     Standalone,
     Ocaml,
 }
@@ -68,6 +69,8 @@ questions! {
     has_opaque_names: Ocaml,
     /// Once the skins have run, delays around a `::` merge and a delay at the root is dropped.
     drops_root_delays: Ocaml,
+    /// `<<s>>` is two delays, of which a skin clears one.
+    stacks_delays: Ocaml,
     /// `map` does not enter a directory that has a `where`.
     map_stops_at_where: Ocaml,
     /// `map` runs its skin on a directory's fields without asking first, and may abort.
@@ -84,6 +87,8 @@ questions! {
     matches_anywhere: Ocaml,
     /// Regexes have the syntax of OCaml's `Str`.
     has_str_regexes: Ocaml,
+    /// `a * (b * c)` is one tuple of three.
+    flattens_last_tuple: Ocaml,
     /// A PADS list has a separator after its last item too.
     separates_last_item: Ocaml,
     /// A PADS list looks for a separator first, and leaves a terminator that follows an item unread.
@@ -93,6 +98,11 @@ questions! {
 }
 
 impl Dialect {
+    /// The name of the type of a node's metadata.
+    pub fn metadata_type(self) -> &'static str {
+        if self == Dialect::Ocaml { "forest_md" } else { "md" }
+    }
+
     /// Whether `word`, which elsewhere is a keyword only in its place, can never be a name.
     pub fn reserves(self, word: &str) -> bool {
         self == Dialect::Ocaml && matches!(word, "p" | "rec" | "map")

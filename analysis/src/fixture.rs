@@ -52,8 +52,13 @@ impl Fixture {
         self.specs().into_iter().find(|item| item.name(&self.db) == name).unwrap()
     }
 
+    /// A `.ml` fixture need not start with the lines that every real file has.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        diagnostics(&self.db, self.files[0])
+        let is_usual =
+            |title: &str| title == "Add `open Pads`" || title.starts_with("Add `module CostMon");
+        let mut all = diagnostics(&self.db, self.files[0]);
+        all.retain(|it| !it.fixes.iter().any(|fix| is_usual(&fix.title)));
+        all
     }
 
     /// The first line of a range, with `mark` drawn under it and `label` after that.

@@ -6,6 +6,7 @@ mod expr;
 mod lower;
 mod source_map;
 mod spec;
+mod words;
 
 use std::sync::Arc;
 
@@ -268,7 +269,7 @@ pub struct Lowered {
 #[salsa::tracked]
 pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
     let parse = item.parse(db);
-    let (_, source_map) = lower::lower(&parse);
+    let (_, source_map) = lower::lower(&parse, item.dialect(db));
     Lowered { source_map, errors: parse.errors }
 }
 
@@ -276,7 +277,7 @@ pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
 /// must be confirmed after every edit.
 #[salsa::tracked]
 pub fn body(db: &dyn salsa::Database, item: Item) -> Arc<Body> {
-    Arc::new(lower::lower(&item.parse(db)).0)
+    Arc::new(lower::lower(&item.parse(db), item.dialect(db)).0)
 }
 
 impl Item {

@@ -11,7 +11,7 @@
 //! 3. `solve`: skin types as sets, feature-tree constraints, skin synthesis
 //! 4. `rep`, `cost`
 //! 5. `types`, `dependencies`
-//! 6. `skinned`: delay trees with their skins applied
+//! 6. `unfolded`, then `skinned`: delay trees with their skins applied
 //! 7. `skin`, `foundations`
 //! 8. `layout`
 //! 9. `tree`
@@ -19,7 +19,7 @@
 //! 11. `names`, `problem`
 //! 12. `hir`, `parallel`
 //! 13. `db`, `pattern`
-//! 14. `dialect`, `text`, `printed`, `prelude`, `printf`, `paths`, `graph`
+//! 14. `dialect`, `text`, `printed`, `prelude`, `library`, `generated`, `printf`, `paths`, `graph`
 
 pub mod cost;
 mod db;
@@ -28,10 +28,12 @@ pub mod diagnostics;
 pub mod dialect;
 pub mod fixture;
 pub mod foundations;
+pub mod generated;
 pub mod graph;
 pub mod hir;
 pub mod ingredients;
 pub mod layout;
+mod library;
 pub mod names;
 pub mod parallel;
 pub mod paths;
@@ -48,6 +50,7 @@ pub mod solve;
 pub mod text;
 pub mod tree;
 pub mod types;
+pub mod unfolded;
 
 pub use db::{Database, Db, File, FileRange, Header, Import, Item, Links, MAX_FILE_BYTES, Status};
 pub use dialect::Dialect;

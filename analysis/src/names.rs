@@ -1,12 +1,16 @@
 //! What top-level names mean.
 
-use rustc_hash::FxHashSet;
-use syntax::Region;
-use syntax::outline::ItemKind;
+mod hosted;
+mod ordered;
 
-use crate::hir::{Def, Format, Name, Namespace, RefId, Test};
+pub use hosted::{copied_name, recorded};
+pub use ordered::{Found, Provider, Spot, type_definitions};
+use rustc_hash::FxHashSet;
+use syntax::outline::{ItemKind, Module, Role};
+
+use crate::hir::{Def, Format, Name, Namespace, Ref, RefId, Test};
 use crate::text::closest;
-use crate::{Db, File, Item};
+use crate::{Db, File, Item, library};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -51,20 +55,28 @@ pub fn resolve(db: &dyn salsa::Database, item: Item) -> Resolution {
     let Some(own) = Namespace::of(header.kind) else { return Resolution::default() };
     let body = item.body(db);
     let scope = Scope::of(db, item);
-    let targets: Box<[Target]> =
-        body.refs.values().map(|it| scope.lookup(db, it.namespace, &it.name)).collect();
     // `typeof n` reads the shape of `n` without skins, so it builds nothing on `n`.
     let tested: FxHashSet<RefId> = (body.tests.values())
         .filter_map(|test| if let Test::Typeof(id) = test { Some(*id) } else { None })
         .collect();
+    let is_ordered = item.dialect(db).names_follow_order();
+    let copied = copied_name(body);
+    let target = |(id, it): (RefId, &Ref)| {
+        let is_for_skin = is_ordered && (tested.contains(&id) || copied == Some(id));
+        let known = is_for_skin.then(|| recorded(db, Spot::of(db, item), it.namespace, &it.name));
+        known.flatten().map_or_else(|| scope.lookup(db, it.namespace, &it.name), Target::Item)
+    };
+    let targets: Box<[Target]> = body.refs.iter().map(target).collect();
     let uses = body.refs.iter().zip(&targets);
     let uses = uses.filter(|((id, it), _)| it.namespace == own && !tested.contains(id));
     let uses = uses.filter_map(|((_, it), target)| Some((target.item()?, it.guarded))).collect();
-    let first = header
-        .names
-        .first()
-        .and_then(|name| header.file.index(db).definitions(own, name).first().copied());
-    let duplicate_of = first.filter(|&first| first != item && header.region != Region::Host);
+    // In OCaml only a type cannot be defined again, and only in its own module.
+    let index = header.file.index(db);
+    let may_repeat = is_ordered && !matches!(own, Namespace::Spec | Namespace::Pads);
+    let module = |item| index.place(item).map(|place| place.module);
+    let all = header.names.first().filter(|_| !may_repeat).map(|name| index.definitions(own, name));
+    let first = all.and_then(|all| all.iter().copied().find(|&it| module(it) == module(item)));
+    let duplicate_of = first.filter(|&first| first != item);
     Resolution { targets, uses, duplicate_of }
 }
 
@@ -121,9 +133,9 @@ impl Scope {
     pub fn lookup(self, db: &Db, namespace: Namespace, name: &Name) -> Target {
         let index = self.file.index(db);
         let mut own = index.definitions(namespace, name).iter().copied();
-        let dialect = self.file.dialect(db);
-        if dialect.has_host() && namespace == Namespace::Helper {
-            return self.host_value(db, name).map_or(Target::Unknown, Target::Item);
+        if self.file.dialect(db).names_follow_order() {
+            let found = hosted::lookup(db, self.file, self.item, namespace, name);
+            return found.map_or(Target::Unknown, Target::Item);
         }
         if let Some(item) = own.find(|&item| self.sees(db, item)) {
             return Target::Item(item);
@@ -136,8 +148,6 @@ impl Scope {
         match offers[..] {
             [] => Target::Unknown,
             [only] => Target::Item(only),
-            // A later `open` shadows an earlier one.
-            [.., last] if dialect.names_follow_order() => Target::Item(last),
             _ => Target::Ambiguous(offers.into()),
         }
     }
@@ -181,95 +191,31 @@ impl Scope {
     /// Whether a definition in the same file can be seen.
     fn sees(self, db: &Db, definition: Item) -> bool {
         let Some(item) = self.item else { return true };
-        let header = definition.header(db);
-        if header.region == Region::Host || header.kind == ItemKind::Layout {
+        let is_layout = definition.kind(db) == ItemKind::Layout;
+        if definition != item {
             let index = self.file.index(db);
-            if definition != item {
-                return index.position(definition) < index.position(item);
-            }
+            return !is_layout || index.position(definition) < index.position(item);
         }
-        definition != item
-            || match item.body(db).def {
-                Def::Helpers { recursive, .. } => recursive,
-                _ => header.region != Region::Host && header.kind != ItemKind::Layout,
-            }
-    }
-
-    /// As in OCaml, the nearest `let` or `open` above wins.
-    fn host_value(self, db: &Db, name: &Name) -> Option<Item> {
-        let index = self.file.index(db);
-        let own = index.definitions(Namespace::Helper, name).iter().map(|&item| (item, item));
-        let opened = index.imports.iter().filter_map(|import| {
-            let module = import.target(db).filter(|&module| module != self.file)?;
-            Some((import.item, *module.index(db).definitions(Namespace::Helper, name).last()?))
-        });
-        let above = own.chain(opened).filter(|&(source, _)| self.sees(db, source));
-        above.max_by_key(|&(source, _)| index.position(source)).map(|(_, item)| item)
+        match item.body(db).def {
+            Def::Helpers { recursive, .. } => recursive,
+            _ => !is_layout,
+        }
     }
 }
-
-/// Libraries that define no specs or PADS types.
-const WELL_KNOWN_MODULES: &[&str] = &[
-    "Arg",
-    "Array",
-    "Async",
-    "Base",
-    "Batteries",
-    "Buffer",
-    "Bytes",
-    "Char",
-    "Containers",
-    "Core",
-    "Core_kernel",
-    "CursorMonad",
-    "Filename",
-    "Float",
-    "Forest",
-    "Format",
-    "Fun",
-    "Hashtbl",
-    "Int",
-    "Lazy",
-    "Let_syntax",
-    "Lexing",
-    "List",
-    "ListLabels",
-    "Lwt",
-    "Map",
-    "Option",
-    "Pads",
-    "PadsInterface",
-    "PadsParser",
-    "PathMap",
-    "Pervasives",
-    "Printf",
-    "Queue",
-    "Random",
-    "Re",
-    "Result",
-    "Scanf",
-    "Seq",
-    "Set",
-    "Stack",
-    "StdLabels",
-    "Stdio",
-    "Stdlib",
-    "Str",
-    "String",
-    "Sys",
-    "Unix",
-];
 
 /// The first `import` that cannot be read, or `open` of a module that is neither in the folder nor
 /// a well-known library. Any unknown name may be defined there.
 pub fn unseen_import(db: &Db, file: File) -> Option<Item> {
-    let is_library = |item: Item| {
-        let module = item.name(db);
-        let root = module.split('.').next().unwrap_or_default();
-        item.kind(db) == ItemKind::Open && WELL_KNOWN_MODULES.contains(&root)
+    let index = file.index(db);
+    let is_known = |item: Item| match index.place(item).map(|place| &place.role) {
+        Some(Role::Open(module) | Role::Include(module)) => match module {
+            Module::Own(_) => true,
+            Module::Outside(path) => library::is_well_known(path),
+            Module::Opaque => false,
+        },
+        _ => false,
     };
-    let mut imports = file.index(db).imports.iter();
-    let unseen = imports.find(|import| import.target(db).is_none() && !is_library(import.item));
+    let unseen = index.imports.iter().find(|it| it.target(db).is_none() && !is_known(it.item));
     unseen.map(|import| import.item)
 }
 

@@ -135,7 +135,7 @@ fn write_variants(
     for (index, (name, ty)) in cases.iter().enumerate() {
         text.extend((index > 0 || indent.is_some()).then(|| gap(inner) + "| "));
         *text += &format!("{name} of ");
-        ty.write_operand(2, text, inner);
+        ty.write_operand(3, text, inner);
     }
     text.extend(is_cut.then(|| gap(inner) + "| …"));
 }

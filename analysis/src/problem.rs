@@ -50,6 +50,7 @@ codes! {
     TypeMismatch "type-mismatch" Error,
     BadPattern "bad-pattern" Error,
     Limit "limit" Error,
+    OcamlPitfall "ocaml-pitfall" Warning,
     UselessDelay "useless-delay" Warning,
     StuckList "stuck-list" Warning,
     OcamlCompat "ocaml-compat" Warning,
@@ -74,6 +75,8 @@ pub struct Problem {
     pub help: Option<String>,
     /// A fix that needs more than this is a code action, worked out when it is asked for.
     pub replacement: Option<Replacement>,
+    /// A line of OCaml that mends it, above the block.
+    pub line_above: Option<String>,
 }
 
 /// Text to stand where the problem's own site does.
@@ -91,6 +94,7 @@ impl Problem {
             related: Vec::new(),
             help: None,
             replacement: None,
+            line_above: None,
         }
     }
 
@@ -105,6 +109,14 @@ impl Problem {
 
     pub fn help(self, help: impl Into<String>) -> Problem {
         Problem { help: Some(help.into()), ..self }
+    }
+
+    pub fn replace(self, text: impl Into<String>) -> Problem {
+        Problem { replacement: Some(Replacement(text.into())), ..self }
+    }
+
+    pub fn line_above(self, line: impl Into<String>) -> Problem {
+        Problem { line_above: Some(line.into()), ..self }
     }
 
     /// Offers a name that is close to the misspelt one at the problem's site.

@@ -62,10 +62,6 @@ struct Unnamed {
     variables: [Option<String>; 2],
 }
 
-fn unit_md() -> Printed {
-    Printed::name("unit").apply("md")
-}
-
 impl Types<'_> {
     fn of(&mut self, tree: &Tree, side: Side) -> Printed {
         if !self.budget.spend() {
@@ -73,7 +69,7 @@ impl Types<'_> {
         }
         with_stack(|| match (tree.is_delayed(), side) {
             (false, _) => self.undelayed(tree, side),
-            (true, Side::Md) => unit_md(),
+            (true, Side::Md) => Printed::name("unit").apply(tree.dialect.metadata_type()),
             (true, Side::Rep) => {
                 let arguments =
                     vec![self.undelayed(tree, Side::Rep), self.undelayed(tree, Side::Md)];
@@ -142,7 +138,7 @@ impl Types<'_> {
                 })
             }
         };
-        if side == Side::Md { data.apply("md") } else { data }
+        if side == Side::Md { data.apply(tree.dialect.metadata_type()) } else { data }
     }
 
     fn record<F>(
@@ -327,13 +323,17 @@ checked = directory { x is <<file> where $true$> }
 "#,
             expect![[r#"
                 type part_rep = string
-                type part_md = unit md
-                type merged_rep = { x : (string, unit md) cursor; y : part_rep }
-                type merged_md = { x_md : unit md; y_md : part_md } md
-                type nested_rep = { x : ((string, unit md) cursor, unit md) cursor }
-                type nested_md = { x_md : unit md } md
-                type checked_rep = { x : ((string, unit md) cursor, unit md) cursor }
-                type checked_md = { x_md : unit md } md
+                type part_md = unit forest_md
+                type merged_rep = { x : (string, unit forest_md) cursor; y : part_rep }
+                type merged_md = { x_md : unit forest_md; y_md : part_md } forest_md
+                type nested_rep = {
+                  x : ((string, unit forest_md) cursor, unit forest_md) cursor;
+                }
+                type nested_md = { x_md : unit forest_md } forest_md
+                type checked_rep = {
+                  x : ((string, unit forest_md) cursor, unit forest_md) cursor;
+                }
+                type checked_md = { x_md : unit forest_md } forest_md
             "#]],
         );
     }

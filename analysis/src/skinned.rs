@@ -16,6 +16,8 @@ pub struct Definition {
     pub mismatches: Vec<(Origin, Mismatch)>,
     /// Applications in which OCaml Forest may abort, at a `map` over a field that does not fit.
     pub risky_maps: Vec<(Origin, Mismatch)>,
+    /// Applications in which it does abort, each with the node that it meets.
+    pub aborts: Vec<(Origin, Tree)>,
     /// It went past the limits of a tree by itself.
     pub too_large: bool,
 }
@@ -27,7 +29,8 @@ pub fn definition(db: &dyn salsa::Database, item: Item) -> Option<Definition> {
     let mut builder = Builder::new(db, item, &mut applier);
     let Expanded { tree, start, too_large } = builder.definition()?;
     let mismatches = if builder.too_large { Vec::new() } else { applier.mismatches };
-    Some(Definition { tree, start, mismatches, risky_maps: applier.risky_maps, too_large })
+    let Applier { risky_maps, aborts, .. } = applier;
+    Some(Definition { tree, start, mismatches, risky_maps, aborts, too_large })
 }
 
 /// The tree of each spec inside a definition, as it stands there.
@@ -39,6 +42,7 @@ pub fn subtrees(db: &Db, item: Item) -> FxHashMap<SpecId, Tree> {
 struct Applier {
     mismatches: Vec<(Origin, Mismatch)>,
     risky_maps: Vec<(Origin, Mismatch)>,
+    aborts: Vec<(Origin, Tree)>,
 }
 
 impl Skins for Applier {
@@ -57,7 +61,8 @@ impl Skins for Applier {
         steps: &mut usize,
     ) -> Option<Tree> {
         match (Application { origin, skin }).run(db, operand, steps) {
-            Outcome::Applied { tree, risky_map } => {
+            Outcome::Applied { tree, risky_map, abort } => {
+                self.aborts.extend(abort.map(|it| (origin, it)));
                 self.risky_maps.extend(risky_map.map(|it| (origin, it)));
                 Some(tree)
             }

@@ -30,6 +30,8 @@ pub struct Node {
     pub shape: Shape,
     /// The `<…>` or `@` that delayed this node.
     pub delay: Option<Origin>,
+    /// How many more delays stand directly inside that one, where they [stack](Dialect::stacks_delays).
+    pub extra_delays: u16,
     /// It is a `rec` whose target is delayed at its root, and so loads as a cursor too.
     pub by_root: bool,
     pub origin: Origin,
@@ -175,12 +177,12 @@ impl Shape {
 
 impl Tree {
     fn new(shape: Shape, delay: Option<Origin>, origin: Origin, dialect: Dialect) -> Tree {
-        Tree::of_parts(shape, delay, false, origin, dialect)
+        Tree::of_parts(shape, (delay, 0), false, origin, dialect)
     }
 
     fn of_parts(
         shape: Shape,
-        delay: Option<Origin>,
+        (delay, extra_delays): (Option<Origin>, u16),
         by_root: bool,
         origin: Origin,
         dialect: Dialect,
@@ -206,7 +208,9 @@ impl Tree {
             Shape::List { keyed, .. } => (keyed, None),
             _ => (false, None),
         };
-        let pattern = over(|it| it.pattern, &|to| (delay.is_some(), by_root, keyed, def).hash(to));
+        let pattern = over(|it| it.pattern, &|to| {
+            (delay.is_some(), extra_delays, by_root, keyed, def).hash(to)
+        });
         let identity = over(|it| it.identity, &|to| {
             (pattern, delay, origin, dialect).hash(to);
             match &shape {
@@ -228,6 +232,7 @@ impl Tree {
         Tree(Arc::new(Node {
             shape,
             delay,
+            extra_delays,
             by_root,
             origin,
             dialect,
@@ -245,14 +250,38 @@ impl Tree {
     pub fn with_delay(&self, delay: Option<Origin>) -> Tree {
         match delay.is_some() == self.delay.is_some() {
             true => self.clone(),
-            false => {
-                Tree::of_parts(self.shape.clone(), delay, self.by_root, self.origin, self.dialect)
-            }
+            false => self.with_delays(delay, 0),
+        }
+    }
+
+    fn with_delays(&self, delay: Option<Origin>, extra: u16) -> Tree {
+        Tree::of_parts(self.shape.clone(), (delay, extra), self.by_root, self.origin, self.dialect)
+    }
+
+    /// This node inside `<…>`.
+    fn inside_delay(&self, delay: Origin) -> Tree {
+        match self.delay.is_some() && self.dialect.stacks_delays() {
+            true => self.with_delays(self.delay, self.extra_delays.saturating_add(1)),
+            false => self.with_delay(Some(delay)),
+        }
+    }
+
+    /// This node without its outermost delay.
+    pub fn undelayed(&self) -> Tree {
+        match self.extra_delays.checked_sub(1) {
+            Some(extra) => self.with_delays(self.delay, extra),
+            None => self.with_delay(None),
         }
     }
 
     fn with_shape(&self, shape: Shape) -> Tree {
-        Tree::of_parts(shape, self.delay, self.by_root, self.origin, self.dialect)
+        Tree::of_parts(
+            shape,
+            (self.delay, self.extra_delays),
+            self.by_root,
+            self.origin,
+            self.dialect,
+        )
     }
 
     /// This node over other children; `None` as soon as `change` gives that.

@@ -7,6 +7,7 @@
 //! The types of specs are read from their bodies, one name at a time and past delays and `@`. So
 //! an expression sees forced values, and a shared definition is looked at once.
 
+mod compiled;
 mod described;
 mod helpers;
 mod host;
@@ -19,6 +20,11 @@ mod table;
 mod tests;
 mod view;
 
+pub use compiled::{
+    cursor_misuses, has_plain_metadata, have_same_metadata, is_string, is_string_variable,
+};
+pub use described::is_literal;
+pub use labels::nearest_label;
 use syntax::outline::ItemKind;
 pub(crate) use view::printed_data;
 pub use view::{

@@ -12,7 +12,7 @@ mod values;
 
 use crate::outline::ItemKind;
 use crate::parser::Parser;
-use crate::reserved::is_reserved;
+use crate::reserved::is_reserved_in;
 use crate::{Format, Region, SyntaxKind as K, Wrapper};
 
 pub(crate) fn item(p: &mut Parser, kind: ItemKind) {
@@ -93,7 +93,7 @@ fn definition(p: &mut Parser, kind: K, body: fn(&mut Parser)) {
     if kind == K::SkinDef && p.nth(1) != K::Equals {
         p.eat_keyword("skin");
     }
-    if is_reserved(p.text()) {
+    if is_reserved_in(p.region, p.text()) {
         p.error(format!("`{}` is a keyword, so it cannot be a name", p.text()));
     }
     let word = p.text();

@@ -3,9 +3,11 @@
 mod definitions;
 mod host;
 mod rescan;
+mod structure;
 
 pub use rescan::{Rescan, rescan};
 use smol_str::SmolStr;
+pub use structure::{Module, Place, Role, Structure};
 
 use crate::{FileKind, Region, SyntaxError, TextRange};
 
@@ -22,7 +24,7 @@ pub enum ItemKind {
     Data,
     /// An alias or a struct.
     Layout,
-    /// A host `open M` or `include M`. Its name is the module's path.
+    /// A host `open M` or `include M`. Its name is the module's path, unless the module is in this file.
     Open,
     /// A host `module M`, `type`, `exception` or `external`: it defines these names, in a way
     /// that is not understood.
@@ -60,6 +62,9 @@ pub struct Outline {
     pub blocks: Vec<Block>,
     /// Errors in the blocks' brackets.
     pub errors: Vec<SyntaxError>,
+    /// Brackets that OCaml Forest does not take for a block's.
+    pub warnings: Vec<SyntaxError>,
+    pub structure: Structure,
     /// Each item was found by looking at it and its neighbours alone, so [`rescan`] may be used.
     pub is_local: bool,
 }

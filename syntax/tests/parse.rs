@@ -128,9 +128,9 @@ fn a_block_inside_a_module_sees_the_modules_items() {
         FileKind::Ocaml,
         &[text],
         expect![[r#"
-        "type t = ..\nlet a = 1\nmodule M = struct open Core let b = 2 [%%forest {| s = \"x\n[%%y\" :: file |}] let c = 3 end let d = 4"
-          items: Foreign , Helper a, Foreign M, Open Core, Helper b, Spec s, Helper c, Foreign b c, Helper d
-    "#]],
+            "type t = ..\nlet a = 1\nmodule M = struct open Core let b = 2 [%%forest {| s = \"x\n[%%y\" :: file |}] let c = 3 end let d = 4"
+              items: Foreign , Helper a, Open Core, Helper b, Spec s, Helper c, Foreign M, Helper d
+        "#]],
     );
 }
 
@@ -292,7 +292,7 @@ fn blocks_are_found_outside_comments_and_strings() {
             "let q = {x|[%%pads {| x |}]|x} [%%skin {|h = _|}]"
               items: Helper q, Skin h
             "open Core.Std open! M let rec f x = let y = x and z = 1 in y and g = 2;; let () = f 1\nlet a, b = 1, 2 type t = A | B of { n : int } module List = struct let h = 1 end"
-              items: Open Core.Std, Open M, Helper f g, Helper , Helper a b, Foreign A B .n, Foreign List
+              items: Open Core.Std, Open M, Helper f g, Helper , Helper a b, Foreign A B .n, Helper h, Foreign List
             "[%%forest {| a = $List.map ~f:g xs$ :: file\n b = $f ($ :: file\n ptype t = Pint |}]"
               items: Spec a, Spec b, Pads t
               at "$": expected an expression before the closing `$`

@@ -1,6 +1,7 @@
 //! A file's table of contents.
 
 use rustc_hash::FxHashMap;
+use syntax::outline::{Place, Role, Structure};
 
 use super::{Db, File, Item, Name, Namespace};
 
@@ -9,6 +10,8 @@ pub struct Index {
     /// In the order of the text.
     pub items: Vec<Item>,
     pub imports: Vec<Import>,
+    pub structure: Structure,
+    host_types: FxHashMap<Name, Vec<Item>>,
     positions: FxHashMap<Item, usize>,
     definitions: FxHashMap<(Namespace, Name), Vec<Item>>,
 }
@@ -22,7 +25,12 @@ pub struct Import {
 }
 
 impl Index {
-    pub(super) fn new(db: &Db, items: Vec<Item>, imports: Vec<Import>) -> Index {
+    pub(super) fn new(
+        db: &Db,
+        items: Vec<Item>,
+        imports: Vec<Import>,
+        structure: Structure,
+    ) -> Index {
         let positions =
             items.iter().enumerate().map(|(position, &item)| (item, position)).collect();
         let mut definitions: FxHashMap<_, Vec<Item>> = FxHashMap::default();
@@ -34,7 +42,25 @@ impl Index {
                 entry.or_insert_with(|| Vec::with_capacity(1)).push(item);
             }
         }
-        Index { items, imports, positions, definitions }
+        let mut host_types: FxHashMap<Name, Vec<Item>> = FxHashMap::default();
+        for (&item, place) in items.iter().zip(&structure.places) {
+            if let Role::Types(names) = &place.role {
+                names
+                    .iter()
+                    .for_each(|name| host_types.entry(name.clone()).or_default().push(item));
+            }
+        }
+        Index { items, imports, structure, host_types, positions, definitions }
+    }
+
+    /// Where an item of a `.ml` file stands among its modules.
+    pub fn place(&self, item: Item) -> Option<&Place> {
+        self.structure.places.get(self.position(item)?)
+    }
+
+    /// The host's `type` items that define `name`.
+    pub fn host_types(&self, name: &str) -> &[Item] {
+        self.host_types.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub fn position(&self, item: Item) -> Option<usize> {

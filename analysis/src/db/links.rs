@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use salsa::Setter;
 use syntax::FileKind;
-use syntax::outline::ItemKind;
+use syntax::outline::{ItemKind, Structure};
 
 use super::{Database, File, Import, Index, Item};
 use crate::paths::normalize;
@@ -51,17 +51,24 @@ impl Database {
             let old = file.index(self).imports.clone();
             let new: Vec<Import> = old.iter().filter_map(|it| self.import(file, it.item)).collect();
             if new != old {
-                self.set_items(file, file.items(self).to_vec(), new);
+                let structure = file.index(self).structure.clone();
+                self.set_items(file, file.items(self).to_vec(), new, structure);
             }
         }
     }
 
-    pub(super) fn set_items(&mut self, file: File, items: Vec<Item>, imports: Vec<Import>) {
+    pub(super) fn set_items(
+        &mut self,
+        file: File,
+        items: Vec<Item>,
+        imports: Vec<Import>,
+        structure: Structure,
+    ) {
         let named = |imports: &[Import]| -> Vec<File> {
             imports.iter().flat_map(|import| &import.candidates).copied().collect()
         };
         let (old, new) = (named(&file.index(self).imports), named(&imports));
-        let index = Index::new(self, items, imports);
+        let index = Index::new(self, items, imports, structure);
         file.set_index(self).to(index);
         if old != new {
             let importers = Arc::make_mut(&mut self.importers);
@@ -77,8 +84,9 @@ impl Database {
                 None | Some(FileKind::Ocaml) => Vec::new(),
                 Some(_) => vec![name.to_string()],
             },
-            ItemKind::Open if name.is_empty() || name.contains('.') => Vec::new(),
+            ItemKind::Open if name.is_empty() => Vec::new(),
             ItemKind::Open => {
+                let name = name.split('.').next().unwrap_or_default();
                 let small = name[..1].to_ascii_lowercase() + &name[1..];
                 vec![format!("{small}.ml"), format!("{name}.ml")]
             }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 use syntax::FileKind;
-use syntax::outline::{ItemSpan, Outline, outline, rescan};
+use syntax::outline::{ItemSpan, Outline, Structure, outline, rescan};
 
 use super::{Database, File, Header, Index, Item, MAX_FILE_BYTES, Placement, Status};
 use crate::paths::normalize;
@@ -30,7 +30,14 @@ impl Database {
                 is_local: true,
                 ..Placement::default()
             };
-            self.replace_items(file, text, found.replaced, &found.items, placement);
+            self.replace_items(
+                file,
+                text,
+                found.replaced,
+                &found.items,
+                placement,
+                Structure::default(),
+            );
             return file;
         }
         self.update(file, Status::Present, text, outline(text, kind));
@@ -85,14 +92,15 @@ impl Database {
         if *file.status(self) != status {
             file.set_status(self).to(status);
         }
-        let Outline { items, blocks, errors, is_local } = outline;
+        let Outline { items, blocks, errors, warnings, structure, is_local } = outline;
         let placement = Placement {
             ranges: items.iter().map(|span| span.range).collect(),
             blocks,
             errors,
+            warnings,
             is_local,
         };
-        self.replace_items(file, text, 0..file.items(self).len(), &items, placement);
+        self.replace_items(file, text, 0..file.items(self).len(), &items, placement, structure);
     }
 
     fn replace_items(
@@ -102,13 +110,15 @@ impl Database {
         replaced: Range<usize>,
         spans: &[ItemSpan],
         placement: Placement,
+        structure: Structure,
     ) {
         let old = file.items(self)[replaced.clone()].to_vec();
-        if let Some(new) = self.update_items(file, text, &old, spans) {
+        let new = self.update_items(file, text, &old, spans);
+        if let Some(new) = new.or((file.index(self).structure != structure).then_some(old)) {
             let mut items = file.items(self).to_vec();
             items.splice(replaced, new);
             let imports = items.iter().filter_map(|&item| self.import(file, item)).collect();
-            self.set_items(file, items, imports);
+            self.set_items(file, items, imports, structure);
         }
         file.set_placement(self).to(placement);
         file.set_text(self).to(text.into());

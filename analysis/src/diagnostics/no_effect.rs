@@ -368,7 +368,7 @@ unknown = d @ nope
 [%%forest {|
   d = directory { a is "a" :: file }
   risky = d @ (map([<>]))
-  guarded = (directory { a is "a" :: file } where $true$) @ (map(<>))
+  guarded = (directory { b is "b" :: file } where $true$) @ (map(<>))
 |}]
 "#,
             expect![[r#"
@@ -381,9 +381,9 @@ unknown = d @ nope
                                          ----------- `d.a` is a path
                   help: write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing
                 warning[no-effect]: this skin changes nothing here: OCaml Forest's `map` does not enter `guarded`, which has a `where`
-                    guarded = (directory { a is "a" :: file } where $true$) @ (map(<>))
+                    guarded = (directory { b is "b" :: file } where $true$) @ (map(<>))
                               ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
-                    guarded = (directory { a is "a" :: file } where $true$) @ (map(<>))
+                    guarded = (directory { b is "b" :: file } where $true$) @ (map(<>))
                                ------------------------------------------- `map` meets `guarded`
             "#]],
         );

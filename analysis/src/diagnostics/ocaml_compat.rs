@@ -1,306 +1,131 @@
-//! What is read here in a `.ml` file, but what OCaml Forest rejects or gets wrong.
+//! What is read here in a `.ml` file, but what OCaml Forest or OCaml PADS rejects or gets wrong.
+//! The compiler reports most of it inside code that the user never sees.
 
-use syntax::ast::{self, AstNode};
-use syntax::literal::{BadEscape, unquote_checked};
-use syntax::{Edit, ErrorKind, Fix, Region, SyntaxError, SyntaxKind as K, SyntaxNode, SyntaxToken};
+mod clauses;
+mod host_syntax;
+mod labels;
+mod literals;
+mod nesting;
+mod order;
+mod pads;
+mod pads_labels;
+mod skins;
+mod surroundings;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod twice;
+mod variables;
 
-use super::skin_mismatch::{explain, is_echo, own_applications};
-use crate::hir::{Body, Clause, Expr, ExprId, Literal, Name, Part, Spec};
-use crate::problem::{Code, Problem};
-use crate::{Db, Dialect, Item, TextRange, TextSize};
+use ::syntax::Fix;
+use ::syntax::outline::ItemKind;
+use rustc_hash::FxHashSet;
+pub(super) use syntax::in_syntax;
+
+use crate::hir::{Def, Namespace, Part, Site, Test};
+use crate::problem::{Code, Problem, Severity};
+use crate::unfolded::Unfolded;
+use crate::{Db, File, Item, TextRange, graph};
 
 pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
-    if item.dialect(db).is_compiled_by_ocaml_forest() {
-        problems.extend(guards_without_a_variable(db, item));
+    let is_compiled = item.dialect(db).is_compiled_by_ocaml_forest();
+    if !is_compiled || !matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads) {
+        return;
     }
-    for (application, mismatch) in own_applications(db, item, |it| &it.risky_maps) {
-        let message = "OCaml Forest may abort on a `map` whose skin does not fit every field";
-        let problem =
-            explain(db, Problem::new(Code::OcamlCompat, application.site(), message), mismatch);
-        let help =
-            "write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing";
-        problems.extend((!is_echo(db, mismatch)).then(|| problem.help(help)));
+    surroundings::of_block(db, item, problems);
+    twice::check(db, item, problems);
+    labels::check(db, item, problems);
+    if item.kind(db) == ItemKind::Pads {
+        order::of_pads(db, item, problems);
+        pads::check(db, item, problems);
+        return pads_labels::check(db, item, problems);
     }
+    skins::check(db, item, problems);
+    problems.extend(in_tree(db, item).iter().filter_map(|it| in_own_text(db, item, it)));
 }
 
-fn guards_without_a_variable(db: &Db, item: Item) -> Vec<Problem> {
-    let body = item.body(db);
+/// With `e = d @ h`, these may stand in the text of `d`.
+#[salsa::tracked]
+fn in_tree(db: &dyn salsa::Database, item: Item) -> Vec<Problem> {
     let mut problems = Vec::new();
-    for spec in body.specs.values() {
-        let Spec::Comprehension { clauses, .. } = spec else { continue };
-        let mut names = Vec::new();
-        for clause in clauses {
-            match clause {
-                Clause::Generator { variable, .. } => names.push(&body.binders[*variable].name),
-                Clause::Guard(guard) if !may_mention(body, *guard, &names) => {
-                    let message = "OCaml Forest rejects a guard that uses no variable of a generator before it";
-                    problems.push(Problem::new(
-                        Code::OcamlCompat,
-                        item.site(Part::Expr(*guard)),
-                        message,
-                    ));
-                }
-                Clause::Guard(_) => {}
-            }
-        }
+    let Some(tree) = Unfolded::of(db, item) else { return problems };
+    if tree.nodes[0].item().body(db).broken {
+        return problems;
     }
+    order::of_spec(db, item, &tree, &mut problems);
+    surroundings::of_spec(db, item, &tree, &mut problems);
+    nesting::check(db, item, &tree, &mut problems);
+    variables::check(db, &tree, &mut problems);
+    clauses::check(db, &tree, &mut problems);
+    problems.extend(labels::of_directory(db, item, &tree));
+    problems.extend(crate::types::cursor_misuses(db, &tree));
     problems
 }
 
-/// The compiler looks for the names in the guard's text, so a field or a string may satisfy it.
-fn may_mention(body: &Body, guard: ExprId, names: &[&Name]) -> bool {
-    let has_one = |text: &str| names.iter().any(|name| text.contains(name.as_str()));
-    body.descendants(guard).any(|expr| match &body.exprs[expr] {
-        Expr::Local(binder, _) => has_one(&body.binders[*binder].name),
-        Expr::Global(id) => has_one(&body.refs[*id].name),
-        Expr::Field(_, name) => has_one(name),
-        Expr::Literal(Literal::String(bytes)) => has_one(&String::from_utf8_lossy(bytes)),
-        other => matches!(other, Expr::Opaque(_)),
+/// A problem in copied text is the copy's only if the original does not have it.
+fn in_own_text(db: &Db, item: Item, problem: &Problem) -> Option<Problem> {
+    let (source, Def::Spec(root)) = (problem.site.item, &item.body(db).def) else { return None };
+    if source == item {
+        return Some(problem.clone());
+    }
+    in_tree(db, source).iter().all(|it| it.site != problem.site).then(|| {
+        let mut problem = Problem { replacement: None, ..problem.clone() };
+        let place = std::mem::replace(&mut problem.site, item.site(Part::Spec(*root)));
+        problem.related.insert(
+            0,
+            (place, format!("`{}` is a copy of `{}`, with this", item.name(db), source.name(db))),
+        );
+        problem
     })
 }
 
-/// For an item in a `.ml` file that has no syntax error. It holds positions, so no query reads it.
+fn warning(site: Site, message: impl Into<String>) -> Problem {
+    Problem::new(Code::OcamlCompat, site, message)
+}
+
+fn block_items(db: &Db, item: Item) -> &[Item] {
+    let index = item.file(db).index(db);
+    let block = index.position(item).and_then(|position| index.structure.block_of(position));
+    &index.items[block.unwrap_or_default()]
+}
+
+fn first_of_block(db: &Db, item: Item) -> Option<Item> {
+    block_items(db, item).first().copied()
+}
+
+/// Makes warnings of the errors that the compiler lets pass: it reads a skin only when that is
+/// applied, compares the names of PADS types as words, and leaves patterns to the running program.
+pub(super) fn excuse(db: &Db, item: Item, problems: &mut [Problem]) {
+    if !item.dialect(db).is_compiled_by_ocaml_forest() {
+        return;
+    }
+    for problem in problems.iter_mut().filter(|it| it.severity == Severity::Error) {
+        let is_tested = matches!(problem.site.part, Part::Ref(id)
+            if item.body(db).tests.values().any(|it| *it == Test::Pads(id)));
+        let is_unused =
+            item.kind(db) == ItemKind::Skin && !applied_skins(db, item.file(db)).contains(&item);
+        if is_tested || is_unused || problem.code == Code::BadPattern {
+            problem.severity = Severity::Warning;
+        }
+    }
+}
+
 #[salsa::tracked]
-pub(super) fn in_syntax(db: &dyn salsa::Database, item: Item) -> Vec<SyntaxError> {
-    let region = item.header(db).region;
-    if region == Region::Host {
-        return Vec::new();
-    }
-    let mut found = Vec::new();
-    let mut walk = item.parse(db).root().preorder();
-    while let Some(event) = walk.next() {
-        let syntax::WalkEvent::Enter(node) = event else { continue };
-        if matches!(node.kind(), K::QuoteExpr | K::OpaqueExpr) {
-            found.extend(dollar_inside(&node));
-            walk.skip_subtree();
-            continue;
-        }
-        found.extend(in_node(&node, region));
-        let tokens = node.children_with_tokens().filter_map(|element| element.into_token());
-        found.extend(tokens.filter_map(|token| in_token(&token)));
-    }
-    found
+fn applied_skins(db: &dyn salsa::Database, file: File) -> FxHashSet<Item> {
+    let specs = file.items(db).iter().copied().filter(|item| item.kind(db) == ItemKind::Spec);
+    graph::reachable(specs, |item| {
+        let skins = item.body(db).refs.iter().filter(|(_, it)| it.namespace == Namespace::Skin);
+        skins.filter_map(|(id, _)| item.target(db, id)).collect::<Vec<_>>()
+    })
 }
 
-fn warning(range: TextRange, message: impl Into<String>, fix: Option<Fix>) -> Option<SyntaxError> {
-    Some(SyntaxError { kind: ErrorKind::Malformed, range, message: message.into(), fix })
-}
-
-fn in_node(node: &SyntaxNode, region: Region) -> Option<SyntaxError> {
-    let range = node.text_range();
-    let first_child = node.first_child().map(|child| child.kind());
-    match node.kind() {
-        K::BinarySpec | K::LayoutType => warning(range, "OCaml Forest has no binary layouts", None),
-        K::DirSpec | K::DirSkin | K::DirType | K::RecordPads if first_child.is_none() => {
-            warning(range, "OCaml Forest needs at least one entry between braces", None)
-        }
-        // Only the declaration: renaming it mends the uses.
-        K::Name if region != Region::PadsBlock => {
-            let name = node.text().to_string();
-            let is_keyword = Dialect::from(region).reserves(&name)
-                || region == Region::ForestBlock && syntax::is_reserved(&name);
-            is_keyword.then(|| {
-                warning(range, format!("`{name}` is a keyword in OCaml Forest, not a name"), None)
-            })?
-        }
-        K::ApplySpec => {
-            let skin = ast::ApplySpec::cast(node.clone())?.skin()?;
-            let is_call = matches!(skin, ast::Skin::Field(_) | ast::Skin::Map(_));
-            is_call.then(|| parenthesize(skin.syntax(), "a call after `@`"))?
-        }
-        K::WhereSpec if first_child == Some(K::WhereSpec) => {
-            parenthesize(&node.first_child()?, "a `where` before another")
-        }
-        K::OptionSkin | K::OptionType => {
-            let needs =
-                matches!(first_child?, K::OptionSkin | K::OptionType | K::FieldSkin | K::MapSkin);
-            needs.then(|| parenthesize(&node.first_child()?, "this before `option`"))?
-        }
-        _ => None,
-    }
-}
-
-fn parenthesize(node: &SyntaxNode, what: &str) -> Option<SyntaxError> {
-    let range = node.text_range();
-    let insert = |at, text: &str| Edit { range: TextRange::empty(at), text: text.into() };
-    let edits = vec![insert(range.start(), "("), insert(range.end(), ")")];
-    let fix = Fix { title: "Add parentheses".into(), edits };
-    warning(range, format!("OCaml Forest needs parentheses around {what}"), Some(fix))
-}
-
-fn in_token(token: &SyntaxToken) -> Option<SyntaxError> {
-    let range = token.text_range();
-    match token.kind() {
-        K::Keyword if token.text() == "dir" => {
-            let fix = Fix::replace("Change to `directory`", range, "directory");
-            warning(range, "OCaml Forest knows only `directory`, not `dir`", Some(fix))
-        }
-        K::Semicolon => {
-            let after = std::iter::successors(token.next_token(), SyntaxToken::next_token);
-            let is_last = after.map(|it| it.kind()).find(|kind| !kind.is_trivia())? == K::RBrace;
-            let fix = Fix::replace("Remove `;`", range, "");
-            is_last.then(|| warning(range, "OCaml Forest allows no `;` before `}`", Some(fix)))?
-        }
-        K::String => {
-            let mut edits = Vec::new();
-            unquote_checked(token.text(), |escape| {
-                if let BadEscape::Unknown(at) = escape {
-                    let range = TextRange::empty(range.start() + TextSize::new(at.start as u32));
-                    edits.push(Edit { range, text: "\\".into() });
-                }
-            });
-            let range = TextRange::at(edits.first()?.range.start(), 1.into());
-            let fix = Fix { title: "Double the backslash".into(), edits };
-            warning(range, "OCaml Forest rejects a backslash that starts no escape", Some(fix))
-        }
-        K::Whitespace if !token.text().is_ascii() => {
-            let plain: String =
-                token.text().chars().map(|c| if c.is_ascii() { c } else { ' ' }).collect();
-            let fix = Fix::replace("Use plain spaces", range, plain);
-            warning(range, "OCaml Forest rejects spaces that are not ASCII", Some(fix))
-        }
-        _ => None,
-    }
-}
-
-/// OCaml Forest ends an expression at its first `$`, even in a string.
-fn dollar_inside(quote: &SyntaxNode) -> Option<SyntaxError> {
-    let mut tokens = quote.descendants_with_tokens().filter_map(|element| element.into_token());
-    let token =
-        tokens.find(|it| matches!(it.kind(), K::String | K::Char) && it.text().contains('$'))?;
-    let range = token.text_range();
-    let is_escapable = !token.text().starts_with('{') && !token.text().contains("\\$");
-    let fix = Fix::replace("Write `$` as `\\036`", range, token.text().replace('$', "\\036"));
-    warning(range, "OCaml Forest would end the expression at this `$`", is_escapable.then_some(fix))
-}
-
-#[cfg(test)]
-mod tests {
-    use expect_test::expect;
-
-    use crate::fixture::check_diagnostics as check;
-
-    #[test]
-    fn syntax_that_the_compiler_rejects() {
-        check(
-            r#"
-//- main.ml
-[%%forest {|
-a = dir { p is file; x is binary U8; }
-b = a @ x(<>)
-c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
-|}]
-[%%skin {| h = x(<>) option |}]
-"#,
-            expect![[r#"
-                warning[ocaml-compat]: OCaml Forest knows only `directory`, not `dir`
-                  a = dir { p is file; x is binary U8; }
-                      ^^^
-                  fix: Change to `directory`
-                warning[ocaml-compat]: `p` is a keyword in OCaml Forest, not a name
-                  a = dir { p is file; x is binary U8; }
-                            ^
-                warning[unsatisfiable]: no filestore can match `a`: the spec's own path would have to be both a file and a directory
-                  a = dir { p is file; x is binary U8; }
-                                 ^^^^
-                  a = dir { p is file; x is binary U8; }
-                                 ---- this needs the spec's own path to be a file
-                  a = dir { p is file; x is binary U8; }
-                      ---------------------------------- this needs the spec's own path to be a directory
-                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
-                warning[ocaml-compat]: OCaml Forest has no binary layouts
-                  a = dir { p is file; x is binary U8; }
-                                            ^^^^^^^^^
-                warning[ocaml-compat]: OCaml Forest allows no `;` before `}`
-                  a = dir { p is file; x is binary U8; }
-                                                     ^
-                  fix: Remove `;`
-                warning[ocaml-compat]: OCaml Forest needs parentheses around a call after `@`
-                  b = a @ x(<>)
-                          ^^^^^
-                  fix: Add parentheses
-                warning[ocaml-compat]: OCaml Forest needs parentheses around a `where` before another
-                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
-                      ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
-                  fix: Add parentheses
-                warning[ocaml-compat]: OCaml Forest rejects a backslash that starts no escape
-                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
-                                                    ^
-                  fix: Double the backslash
-                warning[ocaml-compat]: OCaml Forest would end the expression at this `$`
-                  c = [f :: file | f <- matches RE "\.txt", $f <> "a$"$] where $true$ where $true$
-                                                                  ^^^^
-                  fix: Write `$` as `\036`
-                warning[ocaml-compat]: OCaml Forest needs parentheses around this before `option`
-                  [%%skin {| h = x(<>) option |}]
-                                 ^^^^^
-                  fix: Add parentheses
-            "#]],
-        );
-    }
-
-    #[test]
-    fn a_map_over_a_field_that_does_not_fit() {
-        check(
-            r#"
-//- main.ml
-[%%forest {|
-d = directory { x is file option; y is file }
-risky = d @ (map(<> option))
-safe = d @ (map(<> option + _))
-|}]
-"#,
-            expect![[r#"
-                warning[unsatisfiable]: no filestore can match `d`: the spec's own path would have to be both a file and a directory
-                  d = directory { x is file option; y is file }
-                                                         ^^^^
-                  d = directory { x is file option; y is file }
-                                                         ---- this needs the spec's own path to be a file
-                  d = directory { x is file option; y is file }
-                      ----------------------------------------- this needs the spec's own path to be a directory
-                  help: a field stands at its directory's own path, unless it starts with `"name" ::`
-                warning[ocaml-compat]: OCaml Forest may abort on a `map` whose skin does not fit every field: `<> option` expects an option, but `d.y` is a file
-                  risky = d @ (map(<> option))
-                          ^^^^^^^^^^^^^^^^^^^^
-                  risky = d @ (map(<> option))
-                                   --------- this expects an option
-                  d = directory { x is file option; y is file }
-                                                         ---- `d.y` is a file
-                  help: write `map(h + _)` to change the fields that fit; as it is, the `map` does nothing
-            "#]],
-        );
-    }
-
-    #[test]
-    fn a_guard_must_use_a_generators_variable() {
-        let clauses = r#"$true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$"#;
-        check(
-            &format!("//- main.ml\n[%%forest {{| a = [f :: file | {clauses}] |}}]"),
-            expect![[r#"
-                warning[ocaml-compat]: OCaml Forest rejects a guard that uses no variable of a generator before it
-                  [%%forest {| a = [f :: file | $true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$] |}]
-                                                 ^^^^
-                warning[ocaml-compat]: OCaml Forest rejects a guard that uses no variable of a generator before it
-                  [%%forest {| a = [f :: file | $true$, f <- matches GL "*", $f_md.num_errors = 0$, $1 = 2$] |}]
-                                                                                                     ^^^^^
-            "#]],
-        );
-    }
-
-    #[test]
-    fn standalone_files_are_not_held_to_it() {
-        check(
-            "a = dir { p is file; } @ p(<>)",
-            expect![[r#"
-            warning[unsatisfiable]: no filestore can match `a`: the spec's own path would have to be both a file and a directory
-              a = dir { p is file; } @ p(<>)
-                             ^^^^
-              a = dir { p is file; } @ p(<>)
-                             ---- this needs the spec's own path to be a file
-              a = dir { p is file; } @ p(<>)
-                  ------------------ this needs the spec's own path to be a directory
-              help: a field stands at its directory's own path, unless it starts with `"name" ::`
-        "#]],
-        );
-    }
+/// The fix of a problem that a line above its block mends.
+pub(super) fn add_line(db: &Db, problem: &Problem) -> Option<Fix> {
+    let (line, at) = (problem.line_above.as_ref()?, problem.site.locate(db));
+    let (text, blocks) = (at.file.text(db), &at.file.placement(db).blocks);
+    let start = blocks.iter().find(|block| block.range.contains_range(at.range))?.range.start();
+    let before = &text[..start.into()];
+    let margin = &before[before.trim_end_matches([' ', '\t']).len()..];
+    let inserted = format!("{line}{}{margin}", ::syntax::format::line_end(text));
+    Some(Fix::replace(format!("Add `{line}`"), TextRange::empty(start), inserted))
 }

@@ -2,7 +2,7 @@
 
 use crate::hir::{Format, Namespace, Part, Ref, Site, Wrapper};
 use crate::layout::{Layout, PRIMITIVES};
-use crate::names::{BUILTIN_SPECS, Scope, Target, resolve, unseen_import};
+use crate::names::{BUILTIN_SPECS, Scope, Spot, Target, resolve, unseen_import};
 use crate::problem::{Code, Problem, Severity};
 use crate::text::{closest, list};
 use crate::{Db, Item};
@@ -44,6 +44,9 @@ fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Prob
         Namespace::Layout if !dialect.has_extensions() || Layout::builtin(name).is_some() => {
             return None;
         }
+        _ if dialect.has_host() && Spot::of(db, site.item).is_handwritten(db, *namespace, name) => {
+            return None;
+        }
         // It is probably that skin without its keyword, and has a syntax error to say so.
         Namespace::Skin if is_broken_spec(db, site.item, reference) => return None,
         _ => {}
@@ -52,7 +55,10 @@ fn unknown(db: &Db, site: Site, reference: &Ref, with_help: bool) -> Option<Prob
     let problem = Problem::new(Code::UnknownName, site, message);
     match unseen_import(db, site.item.file(db)) {
         Some(open) if dialect.has_host() => {
-            let help = format!("it may come from `{}`, which is not in this folder", open.name(db));
+            let help = match &*open.name(db) {
+                "" => "it may come from an opened module whose names are not known".into(),
+                module => format!("it may come from `{module}`, which is not in this folder"),
+            };
             Some(Problem { severity: Severity::Warning, ..problem.help(help) })
         }
         // `bad-import` is the one error.

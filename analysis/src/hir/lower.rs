@@ -16,9 +16,10 @@ use super::{
     Binder, BinderId, BinderKind, Body, Check, Def, Facet, Name, Namespace, Part, Ref, RefId,
     SourceMap,
 };
+use crate::Dialect;
 
-pub(super) fn lower(parse: &Parse) -> (Body, SourceMap) {
-    let mut lower = Lower::default();
+pub(super) fn lower(parse: &Parse, dialect: Dialect) -> (Body, SourceMap) {
+    let mut lower = Lower { dialect, ..Lower::default() };
     if let Some(definition) = parse.definition() {
         lower.places.push((Part::Whole, definition.range()));
         lower.places.extend(name_range(&definition).map(|range| (Part::Name, range)));
@@ -49,6 +50,7 @@ fn name_range(definition: &ast::Definition) -> Option<TextRange> {
 
 #[derive(Default)]
 struct Lower {
+    dialect: Dialect,
     body: Body,
     places: Vec<(Part, TextRange)>,
     /// For each visible name, what it means: innermost last.

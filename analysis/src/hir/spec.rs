@@ -107,6 +107,10 @@ impl Body {
 }
 
 impl Clause {
+    pub fn variable(&self) -> Option<BinderId> {
+        if let Clause::Generator { variable, .. } = *self { Some(variable) } else { None }
+    }
+
     pub fn expr(&self) -> ExprId {
         match *self {
             Clause::Generator {

@@ -21,6 +21,8 @@ pub enum Outcome {
     Applied {
         tree: Tree,
         risky_map: Option<Mismatch>,
+        /// A node at which OCaml Forest does abort.
+        abort: Option<Tree>,
     },
     Mismatch(Mismatch),
     OutOfSteps,
@@ -51,6 +53,7 @@ impl Application {
             true => Outcome::Applied {
                 tree: run.apply(self.skin(), operand).unwrap_or_else(|| operand.clone()),
                 risky_map: run.risky_map.take(),
+                abort: run.matcher.abort.take(),
             },
             false => Outcome::Mismatch(run.matcher.explain(operand, self.skin().ty(), Vec::new())),
         };
@@ -86,8 +89,10 @@ struct Run<'db> {
 
 impl<'db> Run<'db> {
     fn new(db: &'db Db, application: Application, steps: usize) -> Run<'db> {
+        let (mut matcher, user) = (Matcher::new(db, steps), application.origin.item);
+        matcher.user = user.dialect(db).names_follow_order().then_some(user);
         Run {
-            matcher: Matcher::new(db, steps),
+            matcher,
             cause: application.origin,
             done: FxHashMap::default(),
             path: Vec::new(),
@@ -116,12 +121,15 @@ impl<'db> Run<'db> {
         match (skin.get(db), &tree.seen().shape) {
             (Skin::Missing | Skin::Keep, _) => Some(tree.clone()),
             (Skin::Delay, _) => Some(tree.with_delay(Some(self.cause))),
-            (Skin::Undelay, _) => Some(tree.with_delay(None)),
-            (Skin::Flip, _) => Some(tree.with_delay(tree.delay.xor(Some(self.cause)))),
-            (Skin::Name(name), _) => match skin.follow(db, *name) {
-                Some(root) => self.apply(root, tree),
-                None => Some(tree.clone()),
-            },
+            (Skin::Undelay, _) => Some(tree.undelayed()),
+            (Skin::Flip, _) if tree.delay.is_some() => Some(tree.undelayed()),
+            (Skin::Flip, _) => Some(tree.with_delay(Some(self.cause))),
+            (Skin::Name(name), _) => {
+                match skin.item.target(db, *name).and_then(|it| self.matcher.latest(it)) {
+                    Some(root) => self.apply(root, tree),
+                    None => Some(tree.clone()),
+                }
+            }
             (Skin::Sequence(steps), _) => self.sequence(skin, steps, tree),
             (Skin::Choice(branches), _) => self.choice(skin, branches, tree),
             (Skin::Tested(inner, test), _) => {
@@ -172,6 +180,10 @@ impl<'db> Run<'db> {
     /// `None` when it does nothing, because `inner` does not fit every child.
     fn map(&mut self, inner: SkinRef, tree: &Tree) -> Option<Tree> {
         let shape = &tree.seen().shape;
+        self.matcher.look_up(tree.seen());
+        if tree.extra_delays > 0 && matches!(shape, Shape::Dir(_)) {
+            return None;
+        }
         let is_dir = matches!(shape, Shape::Dir(_));
         let is_checked_dir = is_dir && tree.seen_through().is_some();
         let may_abort = is_dir && tree.dialect.map_may_abort();
@@ -206,6 +218,9 @@ impl<'db> Run<'db> {
         tree: &Tree,
         pick: &dyn Fn(usize) -> Option<SkinId>,
     ) -> Option<Tree> {
+        if tree.extra_delays > 0 {
+            self.matcher.abort.get_or_insert_with(|| tree.clone());
+        }
         if tree.seen_through().is_some() {
             return tree.try_map(|_, inner| with_stack(|| self.children(skin, inner, pick)));
         }

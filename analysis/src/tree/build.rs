@@ -242,7 +242,7 @@ impl<'db> Builder<'db> {
             Spec::Delay(spec) => {
                 let place =
                     if self.dialect.sees_through_wrappers() { place } else { Place::Inside };
-                return Some(child(self, spec, place).with_delay(Some(origin)));
+                return Some(child(self, spec, place).inside_delay(origin));
             }
             Spec::Apply { spec, skin } => {
                 let place = if place == Place::Inside { place } else { Place::RootOperand };
@@ -274,6 +274,10 @@ impl<'db> Builder<'db> {
         // Only the name's own node can bind its parameters.
         let is_inlined = || !is_opaque && def.body(db).parameters.is_empty();
         Some(match place == Place::RootOperand && is_inlined() {
+            true if self.dialect.drops_root_delays() => {
+                let start = ocaml::copy(db, origin.item, def, start);
+                Rebinding::new(db, def, origin.item, false).apply(&start)
+            }
             true => Rebinding::new(db, def, origin.item, false).apply(&start),
             false => Tree::new(tree.shape.clone(), tree.delay, origin, self.dialect),
         })

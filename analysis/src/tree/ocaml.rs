@@ -3,6 +3,7 @@
 use syntax::with_stack;
 
 use super::{Shape, Tree};
+use crate::{Db, Item};
 
 /// Merges the delays around each `::`, then drops a delay that is left at the root.
 pub(super) fn finish(tree: &Tree) -> Tree {
@@ -16,7 +17,19 @@ fn merge_around_paths(tree: &Tree) -> Tree {
         (Shape::Path(_), Some(delay)) => {
             tree.with_delay(None).map(|inner| merge_around_paths(&inner.with_delay(Some(delay))))
         }
-        (Shape::Named { .. }, _) | (_, Some(_)) => tree.clone(),
+        (_, Some(_)) => tree.with_delays(tree.delay, 0),
+        (Shape::Named { .. }, _) => tree.clone(),
         _ => tree.map(merge_around_paths),
     })
+}
+
+/// What `user` gets for `def @ h`. A block is compiled from its end, so only a definition above in
+/// the same block is still as it was written.
+pub(super) fn copy(db: &Db, user: Item, def: Item, start: Tree) -> Tree {
+    let index = user.file(db).index(db);
+    let above = index.position(user).and_then(|at| Some(index.structure.block_of(at)?.start..at));
+    match above.zip(index.position(def)).is_some_and(|(above, at)| above.contains(&at)) {
+        true => start,
+        false => merge_around_paths(&start),
+    }
 }

@@ -42,7 +42,7 @@ impl Rebinding {
         if by_root != tree.by_root {
             result = Tree::of_parts(
                 result.shape.clone(),
-                tree.delay,
+                (tree.delay, tree.extra_delays),
                 by_root,
                 tree.origin,
                 tree.dialect,

@@ -77,6 +77,10 @@ impl Table<'_> {
             return known;
         }
         let ty = with_stack(|| match part {
+            Part::Spec(id) if self.cursors.get(&source.site) == Some(&true) => {
+                let forced = self.spec(source, id);
+                self.cursor(side, forced)
+            }
             Part::Spec(id) => self.spec(source, id),
             Part::Pads(id) => self.pads(source, id),
             Part::Data(id) => self.data(source, id),
@@ -288,7 +292,7 @@ pub fn declared(db: &Db, site: Site) -> Vec<(BinderId, Part)> {
 }
 
 /// Whether a description is only literals, under whatever names, and so vanishes from a tuple.
-fn is_literal(db: &Db, item: Item, id: PadsId) -> bool {
+pub fn is_literal(db: &Db, item: Item, id: PadsId) -> bool {
     with_stack(|| match &item.body(db).pads[id] {
         Pads::Fixed(fixed) => !matches!(fixed, Fixed::Computed(_)),
         Pads::Tuple(parts) => parts.iter().all(|&part| is_literal(db, item, part)),

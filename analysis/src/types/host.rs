@@ -1,8 +1,10 @@
 //! What the OCaml around a block may have done to the meaning of a name.
 
+use syntax::outline::{Module, Role};
+
 use crate::db::Import;
 use crate::hir::{Name, Namespace};
-use crate::names::{Scope, Target};
+use crate::names::{Scope, Spot, Target};
 use crate::{Db, Item};
 
 /// Modules that define no operator of the prelude and none of its modules.
@@ -40,10 +42,20 @@ pub fn may_hide(db: &Db, item: Item, definition: Item) -> bool {
 
 /// The `open`s above `item` whose names are not all known.
 fn unread_opens(db: &Db, item: Item) -> impl Iterator<Item = &Import> {
-    let index = item.file(db).index(db);
-    let includes = |import: &Import| import.item.text(db).starts_with("include");
+    let (index, spot) = (item.file(db).index(db), Spot::of(db, item));
+    let is_include =
+        |role: &Role| matches!(role, Role::Include(Module::Outside(_) | Module::Opaque));
     index.imports.iter().filter(move |open| {
-        index.position(open.item) < index.position(item)
-            && open.target(db).is_none_or(|module| module.index(db).imports.iter().any(includes))
+        let Some(position) = index.position(open.item).filter(|&it| spot.sees(db, it)) else {
+            return false;
+        };
+        let places = match (&index.structure.places[position].role, open.target(db)) {
+            (Role::Open(Module::Own(own)) | Role::Include(Module::Own(own)), _) => {
+                &index.structure.places[index.structure.modules[*own].clone()]
+            }
+            (_, Some(file)) => &file.index(db).structure.places,
+            (_, None) => return true,
+        };
+        places.iter().any(|place| is_include(&place.role))
     })
 }

@@ -2,6 +2,7 @@
 
 mod annotation;
 mod expr;
+mod hosted;
 mod label;
 mod mismatch;
 mod name;
@@ -10,6 +11,7 @@ mod regex;
 mod roots;
 mod unknown;
 
+use hosted::Hosted;
 pub use label::Resolved;
 use label::Use;
 use mismatch::{Role, Want};
@@ -49,7 +51,8 @@ pub struct Inference<'db> {
     root: Option<Root>,
     /// It rests on a guess about the host, so a mismatch in it is not certain.
     pub is_doubtful: bool,
-    doubtful_generators: FxHashSet<BinderId>,
+    hosted: Hosted,
+    pub doubtful_generators: FxHashSet<BinderId>,
     /// How many type errors were met, reported or not.
     pub mistakes: usize,
     pub problems: Vec<Problem>,
@@ -72,8 +75,8 @@ impl<'db> Inference<'db> {
         Inference::run_with(db, item, is_recorded.then(Record::default))
     }
 
-    pub fn run_with(db: &'db Db, item: Item, record: Option<Record>) -> Inference<'db> {
-        let mut this = Inference {
+    fn new(db: &'db Db, item: Item, record: Option<Record>) -> Inference<'db> {
+        Inference {
             db,
             item,
             body: item.body(db),
@@ -88,11 +91,16 @@ impl<'db> Inference<'db> {
             root: None,
             is_doubtful: false,
             doubtful_generators: FxHashSet::default(),
+            hosted: Hosted::default(),
             mistakes: 0,
             problems: Vec::new(),
             explanations: 0,
             record,
-        };
+        }
+    }
+
+    pub fn run_with(db: &'db Db, item: Item, record: Option<Record>) -> Inference<'db> {
+        let mut this = Inference::new(db, item, record);
         match this.body.def {
             Def::Helpers { .. } => this.helper_group(),
             _ if this.body.parameters.is_empty() => this.roots(),

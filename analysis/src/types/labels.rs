@@ -1,12 +1,12 @@
 //! The records that have a field, and the variants that have a constructor.
 
 use rustc_hash::FxHashMap;
-use syntax::outline::ItemKind;
+use syntax::outline::{ItemKind, Place, Role};
 
 use super::described::{Side, Source, declared};
 use super::table::Con;
 use crate::hir::{Data, Def, Name, Namespace, Pads, Part, Site, Spec};
-use crate::names::{Scope, resolve};
+use crate::names::{Found, Provider, Scope, Spot, resolve};
 use crate::{Db, File, Item, prelude};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +79,32 @@ fn owners(db: &Db, sites: impl Iterator<Item = Site>) -> Owners {
         }
     }
     owners
+}
+
+/// What a label means to OCaml where it does not know the type: the nearest declaration of it, and
+/// within one block the first.
+pub fn nearest_label(db: &Db, spot: Spot, name: &str) -> Found {
+    let is_field = !name.starts_with(char::is_uppercase);
+    let spelling = if is_field { format!(".{name}") } else { name.into() };
+    let own = |file: File| {
+        let owners = if is_field { file_fields(db, file) } else { file_constructors(db, file) };
+        let names = [Some(name), name.strip_suffix("_md")].into_iter().flatten();
+        let declared = names.filter_map(|name| owners.get(name)).flatten().map(|site| site.item);
+        let of_host = file.index(db).definitions(Namespace::Helper, &Name::new(&spelling));
+        // A module's name is no constructor.
+        let is_module = |it: &Item| {
+            matches!(file.index(db).place(*it), Some(Place { role: Role::Module(_), .. }))
+        };
+        declared.chain(of_host.iter().copied().filter(|it| !is_module(it))).collect::<Vec<_>>()
+    };
+    let found = spot.nearest(db, &spelling, &own);
+    let first = found.item().and_then(|last| {
+        let (file, index) = (last.file(db), last.file(db).index(db));
+        let block = index.structure.block_of(index.position(last)?)?;
+        let positions = own(file).into_iter().filter_map(|it| index.position(it));
+        Some(index.items[positions.filter(|it| block.contains(it)).min()?])
+    });
+    Found { provider: first.map(Provider::Item).or(found.provider), ..found }
 }
 
 /// The labels of one kind that an item can see.

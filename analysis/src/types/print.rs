@@ -82,8 +82,16 @@ impl Printer<'_, '_> {
                 Some(name) if !unfold => Printed::name(name),
                 _ => self.members(con, ty),
             },
+            Con::Cursor => Printed::Apply(
+                self.each(&arguments, |this, &it| this.print(it, false)),
+                "cursor".into(),
+            ),
             _ => {
-                let name = con.name().unwrap_or_default();
+                let name = match con {
+                    Con::Md => self.table.home.dialect(self.table.db).metadata_type(),
+                    Con::Span => "Time.Span.t",
+                    _ => con.name().unwrap_or_default(),
+                };
                 match arguments.first() {
                     Some(&argument) => self.print(argument, false).apply(name),
                     None => Printed::name(name),

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use syntax::with_stack;
 
 use super::described::{Member, Side, Source};
+use crate::hir::Site;
 use crate::{Db, Item};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +45,9 @@ pub enum Con {
     Set,
     Md,
     PadsMd,
+    /// These two exist only in the code of OCaml Forest.
+    Cursor,
+    Span,
     Tuple,
     Arrow,
     /// `n_rep` or `n_md`, expanded only when it has to be.
@@ -80,14 +84,16 @@ pub struct Table<'db> {
     pub steps: usize,
     nodes: Vec<Node>,
     pub described: FxHashMap<Source, Ty>,
+    /// Empty unless types are to be as OCaml Forest has them.
+    pub cursors: FxHashMap<Site, bool>,
     pub members: FxHashMap<Con, Rc<[Member]>>,
 }
 
 impl<'db> Table<'db> {
     pub fn new(db: &'db Db, home: Item) -> Table<'db> {
-        let (described, members) = Default::default();
+        let (described, cursors, members) = Default::default();
         let nodes = vec![Node::Unknown];
-        Table { db, home, level: 0, steps: MAX_STEPS, nodes, described, members }
+        Table { db, home, level: 0, steps: MAX_STEPS, nodes, described, cursors, members }
     }
 
     /// Once this gives `false`, every type agrees with every other.

@@ -13,7 +13,7 @@ use super::{Assist, AssistKind, replace};
 
 pub(super) fn assist(cursor: &Cursor) -> Option<Assist> {
     let spec = chosen(cursor)?;
-    if uses_outer_variable(cursor, spec.range()) {
+    if uses_outer_variable(cursor, spec.range()) || would_precede_a_use(cursor, spec.range()) {
         return None;
     }
     let field = spec.syntax().ancestors().find_map(ast::Field::cast).and_then(|it| it.name());
@@ -51,6 +51,15 @@ fn chosen(cursor: &Cursor) -> Option<Spec> {
     let is_whole = spec.syntax().parent()?.kind() == K::SpecDef;
     let is_pointless = is_whole || matches!(spec, Spec::Name(_)) || is_leaf && !cursor.is_selection;
     (!is_pointless).then_some(spec)
+}
+
+/// The new definition goes above this one, where OCaml does not know this one yet.
+fn would_precede_a_use(cursor: &Cursor, range: TextRange) -> bool {
+    let (db, item) = (cursor.db, cursor.item);
+    let is_inside =
+        |id| item.source_map(db).range(Part::Ref(id)).is_some_and(|it| range.contains_range(it));
+    let mut uses = item.body(db).refs.iter().filter(|(id, _)| is_inside(*id));
+    cursor.dialect().names_follow_order() && uses.any(|(id, _)| item.target(db, id) == Some(item))
 }
 
 fn uses_outer_variable(cursor: &Cursor, range: TextRange) -> bool {

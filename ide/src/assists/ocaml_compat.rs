@@ -176,11 +176,11 @@ mod tests {
     fn a_dollar_after_a_backslash() {
         check(
             "Write",
-            &ml(r#"d = $f "a\\‸$\n"$ :: file"#),
+            &ml(r#"d = $M.f "a\\‸$\n"$ :: file"#),
             expect![[r#"
             Write `$` as `\036` (QuickFix, preferred, resolves ocaml-compat)
             [%%forest {|
-            d = $f "a\\\036\n"$ :: file
+            d = $M.f "a\\\036\n"$ :: file
             |}]
         "#]],
         );

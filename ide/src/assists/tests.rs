@@ -1,6 +1,6 @@
 //! What each assist's tests share, and every assist at every offset.
 
-use analysis::diagnostics::diagnostics;
+use analysis::diagnostics::{Diagnostic, diagnostics};
 use analysis::fixture::Fixture;
 use analysis::problem::{Code, Severity};
 use analysis::skinned::definition;
@@ -84,16 +84,19 @@ fn verify(before: &Fixture, assist: &Assist) -> Fixture {
         after.files.push(file);
         context += &format!("\n//-\n{text}");
     }
-    let count = |fixture: &Fixture, wanted: &dyn Fn(Code, Severity) -> bool| {
+    let count = |fixture: &Fixture, wanted: &dyn Fn(&Diagnostic) -> bool| {
         let all = fixture.files.iter().flat_map(|&file| diagnostics(&fixture.db, file));
-        all.filter(|it| wanted(it.code, it.severity)).count()
+        all.filter(|it| wanted(it)).count()
     };
     // Mending one error may uncover the next, but never a syntax error in text that had none.
-    let is_error = |code, severity| match assist.kind {
-        AssistKind::QuickFix => code == Code::Syntax,
+    // Where OCaml Forest rejects the text anyway, only its complaints about syntax are counted.
+    let compiles = before.diagnostics().iter().all(|it| it.code != Code::OcamlCompat);
+    let is_error = |it: &Diagnostic| match assist.kind {
+        AssistKind::QuickFix => it.code == Code::Syntax,
+        AssistKind::Inline => it.severity == Severity::Error,
         _ => {
-            severity == Severity::Error
-                || code == Code::OcamlCompat && assist.kind != AssistKind::Inline
+            it.severity == Severity::Error
+                || it.code == Code::OcamlCompat && (compiles || it.site.is_none())
         }
     };
     assert!(count(&after, &is_error) <= count(before, &is_error), "a new error: {context}");

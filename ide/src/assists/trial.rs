@@ -2,8 +2,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use analysis::hir::Namespace;
+use analysis::diagnostics::check;
+use analysis::hir::{Namespace, Part};
 use analysis::names::resolve;
+use analysis::problem::{Code, Problem};
 use analysis::recursion::recursion;
 use analysis::skinned::definition;
 use analysis::tree::{Shape, Tree};
@@ -120,7 +122,13 @@ fn excerpt(db: &Db, file: File, kept: &FxHashSet<Item>, edits: &[Edit]) -> Strin
 
 fn faults(db: &Db, item: Item) -> usize {
     let in_skins = definition(db, item).map_or(0, |it| it.mismatches.len() + it.risky_maps.len());
-    usize::from(item.body(db).broken) + in_skins
+    let is_misplaced = |it: &&Problem| {
+        matches!(it.site.part, Part::Ref(id) if it.code == Code::OcamlCompat
+            && matches!(item.body(db).refs[id].namespace, Namespace::Spec | Namespace::Skin))
+    };
+    let is_ordered = item.dialect(db).names_follow_order();
+    let in_order = if is_ordered { check(db, item).iter().filter(is_misplaced).count() } else { 0 };
+    usize::from(item.body(db).broken) + in_skins + in_order
 }
 
 /// Hashes of delay trees that mean the same in every database, and leave out paths and names.

@@ -3,7 +3,7 @@
 use super::{chain, close, spec};
 use crate::SyntaxKind as K;
 use crate::parser::Parser;
-use crate::reserved::is_reserved;
+use crate::reserved::is_reserved_in;
 
 /// `skin_seq ("+" skin)?`
 pub(super) fn skin(p: &mut Parser) {
@@ -57,7 +57,7 @@ fn atom(p: &mut Parser) {
         }
         K::Tilde => return p.leaf(K::FlipSkin),
         K::Underscore => return p.leaf(K::KeepSkin),
-        K::Ident if !is_reserved(p.text()) && !spec::at_field(p) => {
+        K::Ident if !is_reserved_in(p.region, p.text()) && !spec::at_field(p) => {
             p.leaf(K::NameRef);
             K::NameSkin
         }
@@ -125,7 +125,7 @@ fn type_atom(p: &mut Parser) {
         (K::Ident, "p") => keyword(p, K::PredicateType),
         (K::Ident, "rec") => keyword(p, K::RecType),
         (K::Ident, "typeof") => type_of(p),
-        (K::Ident, word) if !is_reserved(word) => {
+        (K::Ident, word) if !is_reserved_in(p.region, word) => {
             p.leaf(K::NameRef);
             K::PadsType
         }
@@ -153,7 +153,7 @@ fn type_atom(p: &mut Parser) {
 /// `"typeof" NAME | "typeof" "(" NAME ")"`
 fn type_of(p: &mut Parser) -> K {
     let spec_name = |p: &mut Parser| match p.kind() {
-        K::Ident if !is_reserved(p.text()) => p.leaf(K::NameRef),
+        K::Ident if !is_reserved_in(p.region, p.text()) => p.leaf(K::NameRef),
         _ => p.expected("the name of a spec"),
     };
     p.keyword();

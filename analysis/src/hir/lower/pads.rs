@@ -35,7 +35,7 @@ impl Lower {
                 Pads::Name(self.applied(Namespace::Pads, &it.name()?, it.arguments()))
             }
             ast::Pads::Tuple(it) => {
-                Pads::Tuple(it.parts().map(|part| self.pads(Some(part))).collect())
+                Pads::Tuple(self.parts(it).into_iter().map(|part| self.pads(Some(part))).collect())
             }
             ast::Pads::Record(it) => {
                 Pads::Record(self.scoped(|this| it.entries().map(|e| this.entry(&e)).collect()))
@@ -53,6 +53,22 @@ impl Lower {
             }),
             ast::Pads::Paren(_) => return None,
         })
+    }
+
+    fn parts(&self, tuple: &ast::TuplePads) -> Vec<ast::Pads> {
+        let mut parts: Vec<ast::Pads> = tuple.parts().collect();
+        while self.dialect.flattens_last_tuple() {
+            let inner: Vec<ast::Pads> = match parts.last() {
+                Some(ast::Pads::Paren(paren)) if paren.pads().is_some() => {
+                    paren.pads().into_iter().collect()
+                }
+                Some(ast::Pads::Tuple(last)) => last.parts().collect(),
+                _ => break,
+            };
+            parts.pop();
+            parts.extend(inner);
+        }
+        parts
     }
 
     fn entry(&mut self, entry: &ast::PadsEntry) -> (Option<BinderId>, PadsId) {

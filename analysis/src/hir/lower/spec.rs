@@ -103,6 +103,9 @@ impl Lower {
             ast::Clause::Guard(guard) => self.scoped(|this| {
                 for variable in this.generators.clone() {
                     this.reveal(variable, &[Facet::Attributes]);
+                    if this.dialect.guards_see_loaded_items() {
+                        this.reveal(variable, &[Facet::Metadata]);
+                    }
                 }
                 Clause::Guard(this.expr(guard.condition()))
             }),

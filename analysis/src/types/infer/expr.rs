@@ -29,9 +29,11 @@ impl Inference<'_> {
         match &self.body.exprs[id] {
             Expr::Missing => UNKNOWN,
             Expr::Opaque(mentions) => {
+                self.hosted.is_opaque = true;
                 for &mention in mentions {
                     self.infer(mention);
                 }
+                self.hosted.is_opaque = false;
                 UNKNOWN
             }
             Expr::Literal(literal) => self.literal(literal),

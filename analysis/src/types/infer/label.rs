@@ -17,12 +17,12 @@ use crate::types::table::{Con, Node, Ty, UNKNOWN};
 #[derive(Clone)]
 pub struct Use {
     item: Item,
-    label: Part,
+    pub label: Part,
     /// What has the type `inner`, or holds the argument that does.
     whole: Part,
     kind: LabelKind,
-    name: Name,
-    owner: Ty,
+    pub name: Name,
+    pub owner: Ty,
     /// The field's type, or that of the constructor's argument if it was given one.
     inner: Option<Ty>,
 }
@@ -45,6 +45,12 @@ impl Inference<'_> {
         let it =
             Use { item, label, whole, kind: LabelKind::Field, name, owner, inner: Some(inner) };
         if !self.by_type(&it) {
+            // After one field, OCaml has made up its mind about the record.
+            if self.is_in_block() {
+                let owner = self.table.find(owner);
+                let is_first = !self.pending.iter().any(|it| self.table.find(it.owner) == owner);
+                self.hosted.early_fields.extend(is_first.then_some(label));
+            }
             self.pending.push(it);
         }
         inner
@@ -112,7 +118,10 @@ impl Inference<'_> {
         let con = match self.table.head(it.owner) {
             Node::Variable { .. } => return false,
             Node::Apply(con, _) => con,
-            _ => return self.abandon(it),
+            _ => {
+                self.check_early_field(it, None);
+                return self.abandon(it);
+            }
         };
         let has_labels = LabelKind::of(con) == Some(it.kind);
         let members = if has_labels { self.table.members(it.owner) } else { Default::default() };
@@ -121,11 +130,9 @@ impl Inference<'_> {
             return self.abandon(it);
         };
         let member = members[position].clone();
-        // OCaml Forest has its own type of times, and no metadata below a delay.
-        self.is_doubtful |= self.dialect.has_own_metadata()
-            && con == Con::Md
-            && matches!(&*it.name, "data" | "load_time");
-        self.use_member(it, member.ty);
+        self.check_early_field(it, Some(con));
+        let own = (con == Con::Md).then(|| self.compiled_metadata(&it.name)).flatten();
+        self.use_member(it, own.or(member.ty));
         if let Some(record) = self.record.as_mut().filter(|_| it.item == self.table.home) {
             let resolved = Resolved { kind: it.kind, owner: it.owner, member, position };
             record.labels.push((it.label, resolved));

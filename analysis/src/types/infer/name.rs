@@ -1,6 +1,6 @@
 //! The types of variables, helpers and the prelude's names.
 
-use super::{Inference, Role};
+use super::Inference;
 use crate::hir::{BinderId, BinderKind, ExprId, Facet, Name, Part, RefId};
 use crate::names::{Target, resolve};
 use crate::types::described::Side;
@@ -39,11 +39,13 @@ impl Inference<'_> {
         if self.polymorphic.contains(&(self.item, binder)) {
             return self.table.instantiate(ty);
         }
-        if self.body.binders[binder].kind == BinderKind::Generator && facet == Facet::Value {
-            // In a guard, OCaml Forest binds the variable again, to what was loaded for it.
+        if self.body.binders[binder].kind == BinderKind::Generator && facet != Facet::Attributes {
             if self.dialect.guards_see_loaded_items()
-                && self.root.is_some_and(|root| root.role == Role::Guard)
+                && let Some(loaded) = self.loaded_item(binder, facet)
             {
+                return loaded;
+            }
+            if facet == Facet::Metadata {
                 return UNKNOWN;
             }
             self.is_doubtful |= self.doubtful_generators.contains(&binder);
@@ -65,7 +67,12 @@ impl Inference<'_> {
                 scheme.instantiate(&mut self.table)
             }
             Target::Ambiguous(_) => UNKNOWN,
-            Target::Unknown => self.prelude(name).unwrap_or_else(|| self.unknown_variable(id)),
+            Target::Unknown => {
+                let generated = self.is_in_block().then(|| self.generated_value(id)).flatten();
+                generated
+                    .or_else(|| self.prelude(name))
+                    .unwrap_or_else(|| self.unknown_variable(id))
+            }
         }
     }
 
@@ -73,6 +80,9 @@ impl Inference<'_> {
         let module = name.split('.').next().unwrap_or_default();
         if self.dialect.has_host() && host::defines(self.db, self.item, module) {
             return UNKNOWN;
+        }
+        if self.is_in_block() {
+            self.check_member(id, name);
         }
         self.prelude(name).unwrap_or_else(|| self.unknown_member(id, name))
     }

@@ -1,13 +1,16 @@
 //! The whole expressions in a spec, a type or a layout, and what each one's place asks of it.
 
+use rustc_hash::FxHashMap;
+
 use super::{Inference, Role, Want};
 use crate::hir::{
-    BinderId, Body, Check, Clause, Data, ExprId, Fixed, Length, Pads, PadsId, Part, RefId, Source,
-    Spec, Term,
+    BinderId, Body, Check, Clause, Data, ExprId, Fixed, Length, Pads, PadsId, Part, RefId, Site,
+    Source, Spec, Term,
 };
-use crate::problem::Code;
+use crate::problem::{Code, Problem};
 use crate::types::helpers::{group, parameter_types};
 use crate::types::table::{Arguments, Con, Node, Ty, UNKNOWN};
+use crate::{Db, Item};
 
 #[derive(Clone, Copy)]
 pub struct Root {
@@ -41,6 +44,9 @@ impl Inference<'_> {
 
     pub(super) fn roots(&mut self) {
         self.allow_for_size();
+        if self.is_in_block() {
+            self.find_early_fields();
+        }
         let mut roots = Roots::of(self.body, self.dialect.has_extensions());
         // Expressions are numbered so that a variable is bound before its uses.
         roots.sort_unstable_by_key(|root| root.expr);
@@ -52,6 +58,30 @@ impl Inference<'_> {
                 _ => self.whole_expression(root),
             }
         }
+    }
+
+    /// The problems of one expression, with these specs' values as cursors.
+    pub fn with_cursors(
+        db: &Db,
+        item: Item,
+        expr: ExprId,
+        cursors: FxHashMap<Site, bool>,
+    ) -> Vec<Problem> {
+        let mut this = Inference::new(db, item, None);
+        this.table.cursors = cursors;
+        this.allow_for_size();
+        let mut roots = Roots::of(this.body, false);
+        roots.retain(|root| root.expr == expr || root.expr < expr && root.binder.is_some());
+        roots.sort_unstable_by_key(|root| root.expr);
+        for root in roots {
+            this.problems.clear();
+            match root.role {
+                Role::Glob | Role::NameRegex => this.name_pattern(root),
+                _ => this.whole_expression(root),
+            }
+        }
+        this.problems.retain(|it| it.code != Code::BadPattern);
+        this.problems
     }
 
     fn whole_expression(&mut self, root: Root) {
@@ -69,6 +99,7 @@ impl Inference<'_> {
             let found = self.problems.split_off(known);
             self.problems.extend(found.into_iter().filter(|it| it.code == Code::BadPattern));
         }
+        self.finish_hosted(known);
     }
 
     /// The type that the expression must have, and the one that its variable then gets.
@@ -186,8 +217,7 @@ impl Roots<'_> {
             }
             _ => None,
         };
-        let roles: rustc_hash::FxHashMap<PadsId, Role> =
-            self.body.pads.values().filter_map(role).collect();
+        let roles: FxHashMap<PadsId, Role> = self.body.pads.values().filter_map(role).collect();
         for (id, pads) in self.body.pads.iter() {
             let holder = Part::Pads(id);
             match *pads {

@@ -15,7 +15,7 @@ use crate::types::table::{Ty, UNKNOWN};
 
 /// Where a binder of an enclosing construct stands, seen from an expression.
 #[derive(Clone, Copy, PartialEq)]
-enum Order {
+pub(super) enum Order {
     Earlier,
     Own,
     Later,
@@ -48,7 +48,7 @@ impl Inference<'_> {
     }
 
     /// The name exists, but not here.
-    fn misplaced(
+    pub(super) fn misplaced(
         &self,
         name: &str,
         around: &[(BinderId, Order)],
@@ -120,7 +120,12 @@ impl Inference<'_> {
         })
     }
 
-    fn misspelt(&self, name: &Name, around: &[(BinderId, Order)], problem: Problem) -> Problem {
+    pub(super) fn misspelt(
+        &self,
+        name: &Name,
+        around: &[(BinderId, Order)],
+        problem: Problem,
+    ) -> Problem {
         let (db, scope) = (self.db, Scope::of(self.db, self.item));
         if let Some((binder, _)) = self.body.binders.iter().find(|(_, it)| it.name == *name) {
             let problem = problem.related(self.site(Part::Binder(binder)), "defined here");
@@ -192,7 +197,7 @@ impl Inference<'_> {
     }
 
     /// The binders of the constructs around the expression being read, innermost first.
-    fn binders_around(&self) -> Vec<(BinderId, Order)> {
+    pub(super) fn binders_around(&self) -> Vec<(BinderId, Order)> {
         let Some(root) = self.root else { return Vec::new() };
         let (parents, body) = (parents(self.body), self.body);
         let mut around = Vec::new();

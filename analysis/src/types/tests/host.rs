@@ -19,8 +19,8 @@ fn lets_within_the_subset_have_types() {
         r#"
 //- main.ml
 open Forest
-[%%pads {| ptype first = { name : Pint }
-           ptype second = { name : Pstring(1) }
+[%%pads {| ptype first = { name : Pint } |}]
+[%%pads {| ptype second = { name : Pstring(1) }
            pdatatype entry = Named of second | Blank of "" |}]
 let last_record r = r.name
 let names all = List.fold_left (fun acc e -> match e with Named n -> n.name :: acc | _ -> acc) [] all
@@ -56,22 +56,22 @@ fn a_certain_mismatch_is_an_error() {
         ("open Forest\nopen Printf\nopen String", "String.length i"),
         ("let size s = String.length s", "size i"),
         ("open Forest", "i_md.num_errors"),
-        ("", "unknown (i + 1)"),
+        ("external unknown : int -> string = \"c\"", "unknown (i + 1)"),
         ("let size s = String.length s\n[%%skin {| h = _ |}]", "string_of_int (size 1)"),
     ] {
         assert_eq!(codes(&path(host, expr)), ["type-mismatch"], "{host}: {expr}");
     }
-    assert_eq!(codes(&(path("", "lines i") + "open Core")), ["type-mismatch"]);
+    assert_eq!(codes(&(path("", "String.length i") + "open Core")), ["type-mismatch"]);
 }
 
 #[test]
 fn what_the_host_may_have_changed_is_no_error() {
     for (host, expr) in [
-        ("", "anything i"),
+        ("open Unseen", "anything i"),
         ("", "Printf.sprintf \"%s\" i"),
         ("", "String.concat ~sep:\",\" [i]"),
-        ("", "match thing with Other x -> x.field | { a; b } -> a"),
-        ("", "(this : whatever)"),
+        ("open Unseen", "match thing with Other x -> x.field | { a; b } -> a"),
+        ("", "(i : whatever)"),
         ("let f = 1 + \"a\"", "f"),
         ("let f x = try x with _ -> 1", "f 1"),
         ("external lines : string -> string = \"c\"", "lines i"),
@@ -84,8 +84,8 @@ fn what_the_host_may_have_changed_is_no_error() {
         ("open List", "string_of_int (compare compare [] [])"),
         ("let length = 1\nopen String", "string_of_int (length i)"),
         ("module List = Mine", "List.length i"),
-        ("type t = { size : string }\nlet f r = r.size", "f thing"),
-        ("type t = AsciiK of string\nlet f (AsciiK s) = s", "f thing"),
+        ("type t = { size : string }\nlet f r = r.size", "f Other.thing"),
+        ("type t = AsciiK of string\nlet f (AsciiK s) = s", "f Other.thing"),
         ("type kind = string", "(i : kind)"),
     ] {
         is_fine(&path(host, expr));
@@ -95,7 +95,8 @@ fn what_the_host_may_have_changed_is_no_error() {
 #[test]
 fn generated_code_differs_from_the_forced_view() {
     let pads = "[%%pads {| ptype row = { n : Pint } |}]";
-    is_fine(&ml(pads, "d = [f :: pads row | f <- $[\"a\"]$, $f.n > f_md.num_errors$]"));
+    let guarded = ml(pads, "d = [pads row | f <- $[\"a\"]$, $f.n > f_md.num_errors$]");
+    assert_eq!(codes(&guarded), ["ocaml-pitfall"]);
     let delayed =
         "part = directory { r is <pads row> } d = part where $this_md.data.r_md.data = ()$";
     assert!(!codes(&ml(pads, delayed)).contains(&"type-mismatch"));
@@ -105,7 +106,7 @@ fn generated_code_differs_from_the_forced_view() {
 #[test]
 fn an_opened_module_gives_its_lets_and_records() {
     let module = "//- base_lib.ml\n[%%pads {| ptype row = { n : Pint } |}]\nlet count r = r.n";
-    let main = ml("open Base_lib", "d = directory { r is pads row; x is $count r$ :: file }");
+    let main = ml("open Base_lib", "d = directory { a is pads row; x is $count a$ :: file }");
     assert_eq!(codes(&(main.clone() + module)), ["type-mismatch"]);
     is_fine(&(main + module + "\ninclude Other"));
 }

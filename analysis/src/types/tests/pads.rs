@@ -35,7 +35,7 @@ pdatatype long = Something of row | Another_thing of pair Plist(",", 2) | The_la
         } pads_md
         type nothing_rep = unit
         type nothing_md = unit pads_md
-        type short_rep = A of int | B of int * short_rep
+        type short_rep = A of int | B of (int * short_rep)
         type short_md = (
           | A_md of unit pads_md
           | B_md of (unit pads_md * short_md) pads_md) pads_md

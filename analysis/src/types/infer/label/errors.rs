@@ -4,6 +4,7 @@ use super::{Inference, Use};
 use crate::problem::{Code, Problem};
 use crate::text::{closest, list};
 use crate::types::described::Member;
+use crate::types::infer::hosted::as_warning;
 use crate::types::labels::{LabelKind, Labels};
 use crate::types::print::SHORT;
 use crate::types::table::{Con, Ty};
@@ -12,8 +13,12 @@ use crate::types::table::{Con, Ty};
 const MAX_CANDIDATES: usize = 2_000;
 
 impl Inference<'_> {
+    fn report_label(&mut self, problem: Problem) {
+        self.report(if self.dialect.has_host() { as_warning(problem) } else { problem });
+    }
+
     pub(super) fn missing_label(&mut self, it: &Use, members: &[Member]) {
-        if self.dialect.has_host() {
+        if self.dialect.has_host() && (!self.is_in_block() || it.name == "pads_extra") {
             return;
         }
         let (name, noun, site) = (&it.name, it.kind.noun(), self.site(it.label));
@@ -26,21 +31,21 @@ impl Inference<'_> {
                 (_, Some(Con::List)) => "it is a list: reach its elements with `List.map`",
                 _ => "it is not a record",
             };
-            return self.report(Problem::new(Code::TypeMismatch, site, message).help(help));
+            return self.report_label(Problem::new(Code::TypeMismatch, site, message).help(help));
         }
         let candidates = if self.explains() { MAX_CANDIDATES } else { 0 };
         let names = || members.iter().map(|member| &member.name);
         let with_suffix = names().find(|other| other.strip_suffix("_md") == Some(name));
         let near = with_suffix.or_else(|| closest(name, names().take(candidates)));
         let problem = Problem::new(Code::UnknownName, site, message);
-        self.report(match near {
+        self.report_label(match near {
             Some(_) => problem.suggest(noun, near),
             None => problem.help(format!("it has {}", list(names(), "and"))),
         });
     }
 
     pub(super) fn unknown_label(&mut self, it: &Use) -> bool {
-        if !self.excuses_unknown_names() {
+        if !self.excuses_unknown_names() || self.is_unbound_label(it) {
             let message = match it.kind {
                 LabelKind::Field => format!("no record has a field `{}`", it.name),
                 LabelKind::Constructor => format!("there is no constructor named `{}`", it.name),
@@ -48,7 +53,7 @@ impl Inference<'_> {
             let labels = Labels::of(self.db, it.item, it.kind);
             let names = labels.names().take(if self.explains() { MAX_CANDIDATES } else { 0 });
             let problem = Problem::new(Code::UnknownName, self.site(it.label), message);
-            self.report(problem.suggest(it.kind.noun(), closest(&it.name, names)));
+            self.report_label(problem.suggest(it.kind.noun(), closest(&it.name, names)));
         }
         self.abandon(it)
     }
