@@ -1,9 +1,16 @@
 //! Specs against real temporary directories.
 
+mod archives;
+mod compression;
+mod directories;
 mod editor;
 #[cfg(unix)]
 mod faults;
+mod layouts;
 mod loading;
+mod parameters;
+#[cfg(unix)]
+mod paths;
 mod properties;
 
 use std::fs;
@@ -17,7 +24,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::cost::{Bytes, Files};
 use crate::internal::printable;
-use crate::{Cursor, Loaded, Spec, Value};
+use crate::{Cursor, Error, Loaded, Spec, Value};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2016), failure_persistence: None, ..Config::default() }
@@ -62,6 +69,35 @@ impl Store {
         }
         text += if loaded.is_complete { "" } else { "(incomplete)\n" };
         text.replace(self.root.to_str().unwrap(), "")
+    }
+
+    /// What `validate` reports, with the warnings last.
+    pub fn report(&self, source: &str) -> String {
+        let report = self.cursor(source).validate();
+        let errors = report.groups.iter().chain(&report.warnings).flat_map(|group| &group.first);
+        let line = |error: &Error| {
+            format!(
+                "{}{}: {error}\n",
+                if error.is_warning { "warning " } else { "" },
+                error.kind.name()
+            )
+        };
+        let text = errors.map(line).collect::<String>();
+        text.replace(self.root.to_str().unwrap(), "")
+            + if report.is_complete { "" } else { "(incomplete)\n" }
+    }
+
+    /// Loads all, sets some parts of the value, and stores it. Gives the refusals.
+    pub fn edit(&self, source: &str, edits: &[(&str, Value)]) -> String {
+        let cursor = self.cursor(source);
+        let mut loaded = cursor.load_all();
+        edits.iter().for_each(|(path, value)| _ = loaded.value.set(path, value.clone()).unwrap());
+        let refusals = cursor.store(&loaded).err().map(|it| format!("{it}\n")).unwrap_or_default();
+        refusals.replace(self.root.to_str().unwrap(), "")
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.root.join(name)).unwrap()
     }
 
     pub fn check(&self, source: &str, expect: Expect) {
