@@ -16,6 +16,7 @@ use crate::contents::Detail;
 pub use crate::contents::Span;
 pub use crate::control::{Control, Stop};
 pub use crate::disk::Footprint;
+pub use crate::disk::codec::decompressed;
 use crate::eval::{Env, Evaluator};
 use crate::formats::{self, Context};
 pub use crate::load::{load, validate};

@@ -87,6 +87,8 @@ pub struct Out {
     pub md: Option<Box<Md>>,
     /// A comprehension in it may lack items.
     is_partial: bool,
+    /// The value stands in for a file or an archive that could not be read, which has been said.
+    is_stand_in: bool,
 }
 
 /// How a run ended.
@@ -200,7 +202,7 @@ impl<'p> Want<'p> {
 
 impl Out {
     fn new(value: Val, want: Want) -> Out {
-        Out { value, md: want.md.then(Box::default), is_partial: false }
+        Out { value, md: want.md.then(Box::default), ..Out::default() }
     }
 
     /// `env` with this under the names of `variable`.
@@ -373,8 +375,9 @@ impl Walk<'_> {
         };
         let inner = (!is_absent).then(|| self.child(0, inner, place, want, sink));
         let is_partial = inner.as_ref().is_some_and(|inner| inner.is_partial);
+        let is_stand_in = inner.as_ref().is_some_and(|inner| inner.is_stand_in);
         let (value, md) = inner.map(|inner| (inner.value, inner.md)).unzip();
-        let mut out = Out { is_partial, ..Out::new(Val::option(value), want) };
+        let mut out = Out { is_partial, is_stand_in, ..Out::new(Val::option(value), want) };
         if let Some(own) = &mut out.md {
             own.info = md.as_ref().and_then(|md| md.as_ref()?.info.clone());
             own.parts = Parts::Option(md.flatten());

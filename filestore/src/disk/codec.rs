@@ -16,7 +16,7 @@ use crate::ErrorKind;
 use crate::control::Halt;
 
 /// How many bytes any stream may give. Unit tests reach a lower limit sooner.
-const FREE_BYTES: u64 = if cfg!(test) { 8 << 20 } else { 1 << 30 };
+const FREE_BYTES: u64 = if cfg!(test) { 8 << 20 } else { 1_000 << 20 };
 /// Past that, how many it may give for each of its own.
 pub const MAX_RATIO: u64 = 100;
 
@@ -46,6 +46,12 @@ pub fn stream(wrapper: Wrapper, file: std::fs::File) -> io::Result<impl Read> {
 pub fn decode(wrapper: Wrapper, bytes: &Bytes) -> Result<Bytes, Trouble> {
     let stream = decoder(wrapper, io::Cursor::new(bytes.clone()))?;
     super::read_rest(Bounded::new(stream, bytes.len() as u64, &Halt::default()), Vec::new())
+}
+
+/// What a gzip or a zstd file holds. `None` for any other, and for one that is damaged.
+pub fn decompressed(bytes: &[u8]) -> Option<Vec<u8>> {
+    let wrapper = recognise(bytes).filter(|it| !it.is_archive())?;
+    Some(decode(wrapper, &Bytes::copy_from_slice(bytes)).ok()?.into())
 }
 
 /// Compresses `plain` to take the place of `old`, whose name, comment and level it keeps.

@@ -63,7 +63,7 @@ impl Search<'_> {
         let all = &self.pattern.steps;
         for &at in steps {
             if let Step::Fixed(name) = all[at] {
-                self.reach(below(directory, name.as_bytes()), None, vec![at + 1]);
+                self.reach(below(directory, name.as_bytes()), Some(Entry::Directory), vec![at + 1]);
             }
         }
         if !steps.iter().any(|&at| matches!(all[at], Step::Name(_) | Step::Folders)) {

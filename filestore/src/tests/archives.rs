@@ -98,7 +98,8 @@ fn a_delayed_member_is_not_decompressed_and_its_cursor_follows_the_file() {
     expect![[r#"
         {big = </a/big>; small = "1"}
         unreadable: /a/big: this member of the zip archive is damaged: its checksum does not match
-    "#]].assert_eq(&(store.show(&loaded) + &store.report(source)));
+    "#]]
+    .assert_eq(&(store.show(&loaded) + &store.report(source)));
     assert!(store.cursor(source).manifest(&loaded).is_valid());
     store.write("a", zip(&[(b"big", b"mended")]));
     let big = loaded.value.field("big").and_then(Value::as_cursor).unwrap();
@@ -129,6 +130,7 @@ fn nothing_leads_out_of_an_archive() {
         cycle: /a/ring: expected a file, found a cycle of symbolic links @1:38
         unreadable: /a/up: a path inside `a` cannot lead out of it @1:38
         unreadable: /outside: a path inside `a` cannot lead out of it @2:55
+        unreadable: : a path inside `a` cannot lead out of it @2:100
     "#]]);
 }
 

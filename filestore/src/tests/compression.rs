@@ -84,6 +84,7 @@ fn what_is_wrong_with_a_stream_is_named() {
         ("gzip file", gzip(&vec![0; 1 << 20]).repeat(9)),
         (r#"gzip ("../a" :: dir { })"#, gzip(b"x")),
         (r#"gzip ("../b" :: file option)"#, gzip(b"x")),
+        (r#"gzip file where $this <> ""$ else "an echo""#, gzip(b"x")[..12].to_vec()),
         ("gzip (json int)", gzip(b"\n\n true")),
     ];
     let report = |(wrapped, bytes): (&str, Vec<u8>)| with(&bytes).report(&spec(wrapped));
@@ -98,6 +99,7 @@ fn what_is_wrong_with_a_stream_is_named() {
         limit: /a: it decompresses to more than the limit: 8 MiB, or 100 times its size if that is more
         wrong-kind: /a: expected a directory, found a file
         unreadable: /b: a path inside `a` cannot lead out of it
+        unreadable: /a: the gzip data is cut short: copy or download it again
         contents: /a:3:2: expected an integer, found `true`
     "#]].assert_eq(&cases.map(report).concat());
 }

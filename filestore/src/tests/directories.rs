@@ -32,7 +32,8 @@ fn a_fence_inside_another_on_one_directory_tells_both() {
         unexpected: /a: found a file that does not belong in this directory
         unexpected: /c: found a file that does not belong in this directory
         unexpected: /c: found a file that does not belong in this directory
-    "#]].assert_eq(&store(&["a", "b", "c"]).report(source));
+    "#]]
+    .assert_eq(&store(&["a", "b", "c"]).report(source));
 }
 
 #[test]
@@ -61,7 +62,8 @@ fn a_name_that_fails_does_not_make_its_entry_a_stray() {
     expect![[r#"
         expression: : the expression failed: `List.hd`: the list is empty
         missing: /sub: expected a directory, but it does not exist
-    "#]].assert_eq(&store(&["a"]).report(source));
+    "#]]
+    .assert_eq(&store(&["a"]).report(source));
 }
 
 #[test]
@@ -70,7 +72,8 @@ fn a_store_that_would_leave_a_stray_is_refused() {
     let source = r#"main = dir { name is "index" :: file; data is name :: file } only"#;
     expect![[r#"
         /a: it would load with an error: found a file that does not belong in this directory
-    "#]].assert_eq(&store.edit(source, &[("name", "b".into())]));
+    "#]]
+    .assert_eq(&store.edit(source, &[("name", "b".into())]));
     assert_eq!(store.edit(source, &[("data", "2".into())]), "");
 }
 
@@ -79,16 +82,20 @@ fn any_and_absent_read_nothing() {
     let store = store(&["file", "folder/x"]);
     let source = r#"main = dir { a is "file" :: any; b is "folder" :: any; c is "no" :: any;
         d is "no" :: absent; e is "folder" :: absent; f is "no" :: any option; g is "file" :: any option }"#;
-    store.check(source, expect![[r#"
+    store.check(
+        source,
+        expect![[r#"
         {a = (); b = (); c = (); d = (); e = (); f = None; g = Some ()}
         missing: /no: expected a file or a directory, but it does not exist @1:69
         unexpected: /folder: found a directory where there must be nothing @2:47
-    "#]]);
+    "#]],
+    );
     assert_eq!(cost(&store.cursor(source)), (0, 0, true));
     assert_eq!(store.edit(source, &[]), "");
     expect![[r#"
         : .f: an entry that exists would load back as `null`
-    "#]].assert_eq(&store.edit(source, &[("f", Some(Value::Unit).into())]));
+    "#]]
+    .assert_eq(&store.edit(source, &[("f", Some(Value::Unit).into())]));
 }
 
 #[test]
@@ -121,5 +128,6 @@ fn a_store_may_add_a_warning_but_no_error() {
     assert_eq!(store.edit(source, &[("", "y".into())]), "");
     expect![[r#"
         /a: it would load with an error: empty
-    "#]].assert_eq(&store.edit(source, &[("", "".into())]));
+    "#]]
+    .assert_eq(&store.edit(source, &[("", "".into())]));
 }

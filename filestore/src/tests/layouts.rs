@@ -66,7 +66,7 @@ fn loading_and_validating_agree_plain_or_compressed() {
         Wave: {magic = (); size = 0}
         contents: /a: expected at least 6 bytes, found 5 bytes
         Table: {magic = (); count = 2; offsets = [7; 9]}
-        Table: {magic = (); count = 255; offsets = []}
+        Table: {magic = (); count = 255; offsets = [7]}
         contents: /a: expected at least 512 bytes to hold `.offsets`, found 4 bytes
         Table: {magic = (); count = 255; offsets = []}
         contents: /a: expected `T` for `.magic` at byte 0, found `X`
@@ -85,7 +85,7 @@ fn loading_and_validating_agree_plain_or_compressed() {
         limit: /a: it has more than 100,000 values: end the layout with `..` to leave the rest
         (incomplete)
         Samples: [1; 2]
-        Samples: []
+        Samples: [1]
         contents: /a: expected at least 4 bytes, found 3 bytes
         Samples: []
     "#]].assert_eq(&cases.map(outcome).concat());
@@ -160,7 +160,7 @@ fn a_list_must_have_its_length() {
     ];
     expect![[r#"
         /a: .offsets: the list has 2 items, but the layout gives it another length: change the two together
-        /a: .offsets: the list has 1 item, but the layout gives it another length: change the two together
+        /a: a list and its length must change together: expected at least 6 bytes to hold `.offsets`, found 4 bytes
         /a: .offsets[0]: expected 0 to 65535, found 70000
         /a: the file does not fit its layout, so mend it first: expected at least 20 bytes to hold `.offsets`, found 4 bytes
         /a: .pair: expected 2 items, found 3

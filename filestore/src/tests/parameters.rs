@@ -29,12 +29,13 @@ fn a_let_reaches_formats_and_paths() {
     expect![[r#"
         predicate: /calls.json:1:7: .[1]: no stop c (found `c`)
         warning predicate: /calls.json:1:7: .[1]: later (found `c`)
-    "#]].assert_eq(&store.report(&source));
+    "#]]
+    .assert_eq(&store.report(&source));
     assert_eq!(store.edit(&source, &[("stops[0]", "c".into())]), "");
     expect![[r#"
         /calls.json:1:2: .inline: it would load with an error: .[0]: no stop z (found `z`)
     "#]]
-        .assert_eq(&store.edit(&source, &[("calls[0]", "z".into()), ("inline[0]", "z".into())]));
+    .assert_eq(&store.edit(&source, &[("calls[0]", "z".into()), ("inline[0]", "z".into())]));
 }
 
 #[test]
@@ -47,7 +48,8 @@ fn a_let_that_only_delayed_fields_use_forces_nothing() {
     expect![[r#"
         ["a"; "c"]
         predicate: /calls.json:1:7: .[1]: no stop c (found `c`) @2:33
-    "#]].assert_eq(&store.show(&field("calls").load()));
+    "#]]
+    .assert_eq(&store.show(&field("calls").load()));
     assert_eq!(field("note").load().value.as_str(), Some("A"));
     assert_eq!(cost(field("calls")).0, 2);
     assert_eq!(cursor.force(&["calls"]).unwrap().metadata.error_count, 1);
@@ -72,13 +74,16 @@ fn an_argument_names_the_files_below_and_a_map_s_keys() {
     let source = r#"scan(id) = $id ^ "/" ^ id ^ ".txt"$ :: file
         main = dir { all is map [scan(d) | d <- matches GL "s*"]; later is <scan("s1")>;
           bad is scan($List.hd []$); let broken = $List.hd []$; worse is broken :: file }"#;
-    store.check(source, expect![[r#"
+    store.check(
+        source,
+        expect![[r#"
         {all = {/s1/s1.txt -> "1"; /s2/s2.txt -> ""}; later = </s1/s1.txt>; bad = ?; worse = ?}
         expression: : the expression failed: `List.hd`: the list is empty @3:52
         missing: /s2/s2.txt: expected a file, but it does not exist @1:40
         expression: : the expression failed: `List.hd`: the list is empty @3:24
         (incomplete)
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -86,15 +91,20 @@ fn a_recursion_may_stay_at_one_path_while_its_arguments_change() {
     let store = Store::new(&[("a", "b"), ("b", ""), ("ring", "ring")]);
     let chain =
         "chain(name) = dir { next is name :: file; rest is [chain(n) | n <- $lines next$] }\n";
-    store.check(&format!(r#"{chain}main = chain("a")"#), expect![[r#"
+    store.check(
+        &format!(r#"{chain}main = chain("a")"#),
+        expect![[r#"
         {next = "b"; rest = [{next = ""; rest = []}]}
-    "#]]);
+    "#]],
+    );
     expect![[r#"
         cycle: : the spec recurses here without end: this is `` again
-    "#]].assert_eq(&store.report(&format!(r#"{chain}main = chain("ring")"#)));
+    "#]]
+    .assert_eq(&store.report(&format!(r#"{chain}main = chain("ring")"#)));
     expect![[r#"
         cycle: : the spec has recursed 100 times without leaving ``
-    "#]].assert_eq(&store.report("up(n) = dir { a is up($n + 1$) }\nmain = up(0)"));
+    "#]]
+    .assert_eq(&store.report("up(n) = dir { a is up($n + 1$) }\nmain = up(0)"));
     let edit = ("rest[0].next", Value::from("\n"));
     assert_eq!(store.edit(&format!(r#"{chain}main = chain("a")"#), &[edit]), "");
     assert_eq!(store.read("b"), b"\n");

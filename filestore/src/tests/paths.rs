@@ -62,10 +62,13 @@ fn a_pattern_may_be_computed() {
         deep is [f :: file | f <- matches GL $id ^ "/*"$];
         other is [f :: file | f <- matches RE $"s[^" ^ String.sub id 1 1 ^ "]_."$];
         bad is [f :: file | f <- matches RE $id ^ "("$] }"#;
-    store.check(source, expect![[r#"
+    store.check(
+        source,
+        expect![[r#"
         {id = </id>; own = ["1"]; deep = ["3"]; other = ["2"]; bad = []}
         expression: : the expression failed: the pattern is not valid: unclosed group @5:46
-    "#]]);
+    "#]],
+    );
 }
 
 #[cfg(target_os = "linux")]

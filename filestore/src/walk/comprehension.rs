@@ -86,7 +86,7 @@ impl Walk<'_> {
             let info = stat.flatten().map(|stat| disk.info(place.path.clone(), stat, None));
             Box::new(Md { errors, info, parts: Parts::Items(mds), ..Md::default() })
         });
-        Out { value, md, is_partial }
+        Out { value, md, is_partial, is_stand_in: false }
     }
 }
 

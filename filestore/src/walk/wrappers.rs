@@ -70,9 +70,13 @@ impl Walk<'_> {
             Verdict::Unknown => self.fault(&Fault::Unknown, check.condition.site, &own.path, sink),
             Verdict::Fails(failure) => Some(self.failure(failure, &own.path, sink)),
         };
+        // That it is missing or unreadable has been said, unless it was delayed or optional.
+        let is_echo = || {
+            out.is_stand_in && this.value && !this.metadata
+                || self.is_missing_leaf(inner, &own, want.force || this.is_needed())
+        };
         match error {
-            // That it is missing has been said, unless it was delayed or optional.
-            Some(error) if self.is_missing_leaf(inner, &own, want.force || this.is_needed()) => {
+            Some(error) if is_echo() => {
                 let md = out.md.iter_mut().filter(|_| !error.is_warning);
                 md.for_each(|md| md.errors.push(error.clone()));
             }

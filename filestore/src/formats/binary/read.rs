@@ -160,13 +160,13 @@ impl<'a> Reader<'a> {
         detail: Detail,
     ) -> Progress<Val> {
         let is_fixed = matches!(length, Length::Fixed(_));
-        let wanted = match length {
+        let mut wanted = match length {
             Length::Fixed(wanted) => Some(wanted),
             _ if !self.flaws.is_empty() => Some(0),
             Length::Computed(code) => Some(self.length(code, env)?),
             Length::ToEnd => None,
         };
-        let layout = &self.cx.program.layouts[item];
+        let (layout, mut missed_end) = (&self.cx.program.layouts[item], None);
         if let Some(size) = layout.size.filter(|_| !is_fixed)
             && (detail == Detail::Errors && layout.is_plain || self.source.known_length().is_some())
         {
@@ -175,7 +175,8 @@ impl<'a> Reader<'a> {
                 return self.skip(end - start).map(|()| Val::Unit);
             }
             if !self.source.reaches(end)? {
-                return self.wrong_size(end).map(|()| Val::list([]));
+                wanted = Some(self.source.length()?.saturating_sub(start) / size.max(1));
+                missed_end = Some(end);
             }
         }
         let (mut items, mut index) = (Vec::new(), 0);
@@ -186,10 +187,8 @@ impl<'a> Reader<'a> {
             let (start, spans) = (self.at, self.spans.len());
             let value = self.part(Step::Index(index as usize), item, env, detail)?;
             if wanted.is_none() && self.at == start {
-                self.fail(format!(
-                    "an item{} takes no bytes, so the end never comes",
-                    self.place("of")
-                ));
+                let array = self.place("of");
+                self.fail(format!("an item{array} takes no bytes, so the end never comes"));
             }
             if !self.flaws.is_empty() && (!is_fixed || detail == Detail::Errors) {
                 self.spans.truncate(spans);
@@ -202,6 +201,7 @@ impl<'a> Reader<'a> {
             items.extend((detail > Detail::Errors).then_some(value));
             index += 1;
         }
+        missed_end.into_iter().try_for_each(|end| self.wrong_size(end))?;
         Ok(Val::list(items))
     }
 

@@ -6,7 +6,7 @@ use bytes::Bytes;
 use syntax::with_stack;
 
 use super::read::read;
-use crate::contents::{Contents, Detail, Span};
+use crate::contents::{Contents, Detail, Flaw, Span};
 use crate::formats::Context;
 use crate::program::layout::{Layout, LayoutId, LayoutKind, Length};
 use crate::value::compare::parts;
@@ -30,8 +30,13 @@ pub fn write(cx: Context, root: LayoutId, old: &Bytes, new: &Value) -> Result<Ve
     writer.value(root, Some((&Value::of(&value), &span)), new)?;
     let mut bytes = writer.bytes;
     if !is_fixed {
-        let read_back = parse(&bytes.clone().into(), Detail::Value)?.0.value;
-        same_lengths(new, &Value::of(&read_back))?;
+        let read_back = parse(&bytes.clone().into(), Detail::Value)?.0;
+        same_lengths(new, &Value::of(&read_back.value))?;
+        if let Some(Flaw { message, .. }) = read_back.flaws.first() {
+            return Err(Misfit::new(format!(
+                "a list and its length must change together: {message}"
+            )));
+        }
     }
     bytes.extend(&old[end as usize..]);
     Ok(bytes)

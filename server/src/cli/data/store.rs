@@ -129,7 +129,13 @@ fn diff(places: &Places, change: &Change, out: &mut dyn Write) -> io::Result<()>
         State::Directory => places.path(&change.path) + "/",
         _ => places.path(&change.path),
     });
-    let (Some(old), Some(new)) = (text(&change.before), text(&change.after)) else {
+    let [before, after] = [&change.before, &change.after].map(|state| match state {
+        State::File(bytes) if let Some(plain) = internal::decompressed(bytes) => {
+            Cow::Owned(State::File(plain))
+        }
+        _ => Cow::Borrowed(state),
+    });
+    let (Some(old), Some(new)) = (text(&before), text(&after)) else {
         return writeln!(out, "Binary files {from} and {to} differ");
     };
     let bold = Style::new().bold();
