@@ -33,7 +33,7 @@ pub(crate) mod document;
 mod entries;
 mod error;
 mod files;
-mod json;
+pub(crate) mod json;
 mod planner;
 mod renames;
 mod shape;

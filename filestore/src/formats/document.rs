@@ -6,6 +6,9 @@ pub mod change;
 pub mod diff;
 pub mod fresh;
 pub mod layout;
+pub mod pairing;
+#[cfg(test)]
+mod tests;
 
 use analysis::hir::{Formatted, Name};
 use analysis::tree::Origin;

@@ -30,7 +30,7 @@ use wording::{Step, Way};
 
 /// Variants can try the same values exponentially often, so steps are bounded by this allowance
 /// and so many for each byte.
-const ALLOWANCE: usize = 2_000_000;
+const ALLOWANCE: usize = 1_000_000;
 const STEPS_PER_BYTE: usize = 1_000;
 const STEPS_PER_POLL: usize = 1 << 12;
 

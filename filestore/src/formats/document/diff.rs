@@ -5,9 +5,9 @@ use syntax::with_stack;
 use super::change::{Change, Entry, Fresh};
 use super::fresh::{Core, Speller};
 use super::layout::slots;
+use super::pairing::{check_drops, pairs};
 use crate::formats::data::Notation;
 use crate::formats::data::tree::{Kind, Node, TEXT_KEY};
-use crate::formats::origins::{has_moves, origins};
 use crate::program::data::{Data, DataId};
 use crate::value::{Misfit, Step, Value};
 
@@ -31,26 +31,6 @@ struct Slot<'v> {
     new: Option<Typed<'v>>,
     /// In a record, `None` needs no key.
     is_field: bool,
-}
-
-/// For each new item, the old one that it is a copy or a change of. An item that takes the place of
-/// another is that one changed, however little they share: keys that the type lacks are still its.
-pub fn pairs(old: &[Value], new: &[Value]) -> Vec<Option<usize>> {
-    if old.len() == new.len() && !has_moves(old, new) && !is_reordered(old, new) {
-        return (0..old.len()).map(Some).collect();
-    }
-    origins(old, new)
-}
-
-/// Whether the same items stand in another order.
-fn is_reordered(old: &[Value], new: &[Value]) -> bool {
-    let changed = |side: &[Value]| {
-        let changed = (0..old.len()).filter(|&at| old[at] != new[at]);
-        let mut marks: Vec<_> = changed.map(|at| format!("{:?}", side[at])).collect();
-        marks.sort_unstable();
-        marks
-    };
-    old.iter().zip(new).filter(|(a, b)| a != b).nth(1).is_some() && changed(old) == changed(new)
 }
 
 impl Differ<'_> {
@@ -87,6 +67,9 @@ impl Differ<'_> {
             }
             (Some((_, old)), _, new) if old == new && !matches!(new, Value::List(_)) => {
                 Ok(Change::Keep)
+            }
+            (old, ..) if has_parts(node) && !old.is_some_and(|it| takes_parts(it.0, node)) => {
+                Err(Misfit::new("the file has something else here than the type says, which this would overwrite; mend the file first"))
             }
             (old, ..) => {
                 let is_alike = old.is_some_and(|it| {
@@ -128,7 +111,12 @@ impl Differ<'_> {
             };
             entry.map_err(|it| it.under(Step::Index(index)))
         };
-        new.iter().zip(pairs(old, new)).enumerate().map(entry).collect()
+        let (origins, held) = (pairs(old, new), |at: usize| {
+            let node = nodes.get(at)?.1.resolved();
+            node.form().map(|_| Fresh::of(node, &Change::Keep))
+        });
+        check_drops(old, &origins, |a, b| held(a) == held(b))?;
+        new.iter().zip(origins).enumerate().map(entry).collect()
     }
 
     fn object(&self, node: &Node, slots: Vec<Slot>) -> Diffed {
@@ -203,6 +191,19 @@ impl Differ<'_> {
             Entry::Old(it.0, change.take_if(|_| it.0 == at).unwrap_or(Change::Keep))
         };
         Ok(nodes.iter().filter(|it| it.0 == at || !was_list).map(entry).collect())
+    }
+}
+
+fn has_parts(node: &Node) -> bool {
+    node.lone_text().is_none() && !(node.items().is_empty() && node.members().is_empty())
+}
+
+/// Whether a type has read the parts of an array or an object, or was meant to pass over them.
+fn takes_parts(data: &Data, node: &Node) -> bool {
+    match data {
+        Data::Record(_) | Data::Map(_) => matches!(node.kind, Kind::Object(..)),
+        Data::List(_) => matches!(node.kind, Kind::Array(..)) || node.is_element(),
+        other => matches!(other, Data::Any),
     }
 }
 

@@ -6,7 +6,9 @@ use super::is_blank;
 use crate::contents::Detail;
 use crate::decode::{Decoded, decode};
 use crate::formats::data::Notation;
-use crate::formats::document::diff::{Differ, pairs};
+use crate::formats::document::diff::Differ;
+use crate::formats::document::pairing::{check_drops, pairs};
+use crate::formats::document::change::{Change, Fresh};
 use crate::formats::document::fresh::Speller;
 use crate::formats::document::layout::{LINE_ENDS, Page, slots};
 use crate::formats::document::{encode, unreadable};
@@ -57,7 +59,10 @@ pub fn write(cx: Context, format: &JsonLines, old: &Bytes, new: &Value) -> Resul
             }
         })
     };
-    let pieces = news.iter().zip(pairs(olds, news)).enumerate();
+    let origins = pairs(olds, news);
+    let held = |at: usize| json::parse(line(at).text).ok().map(|it| Fresh::of(&it, &Change::Keep));
+    check_drops(olds, &origins, |a, b| held(a) == held(b))?;
+    let pieces = news.iter().zip(origins).enumerate();
     let pieces = pieces
         .map(|(at, (value, origin))| piece(value, origin).map_err(|it| it.under(Step::Index(at))));
     let texts = slots(lines.len(), pieces.collect::<Result<Vec<_>, _>>()?);

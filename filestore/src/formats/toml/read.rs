@@ -19,11 +19,8 @@ type Read<T> = Result<T, Finding>;
 
 /// A table's span is its header. Dates and times are strings, as they are spelt.
 pub fn parse(text: &str) -> Read<Node<'_>> {
-    // TOML has no lone CR. LF is as long, so no offset moves.
-    let lines = text.contains('\r').then(|| {
-        let lines: Vec<_> = text.split("\r\n").map(|it| it.replace('\r', "\n")).collect();
-        lines.join("\r\n")
-    });
+    // TOML has no lone CR, but a file may be saved with no other line end. No offset moves.
+    let lines = (text.contains('\r') && !text.contains('\n')).then(|| text.replace('\r', "\n"));
     let document = Document::parse(lines.as_deref().unwrap_or(text));
     let document = document.map_err(|error| explain(text, &error))?;
     let members = Reader { text, depth: 0 }.members(document.as_table(), 0)?;

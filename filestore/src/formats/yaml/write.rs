@@ -70,11 +70,33 @@ impl Writer<'_> {
         items.chain(members).collect()
     }
 
-    /// After the node's anchor and tag, which stay whatever becomes of it.
+    /// After the node's anchor and tag, if it has them.
     fn head_end(&self, old: &Old) -> usize {
         let next =
             |at: &usize| past_property(self.page.text, *at).filter(|it| *it <= old.node.span.start);
         std::iter::successors(old.indicator, next).last().unwrap_or(old.key_end)
+    }
+
+    /// An entry up to `end`. Its anchor and its tag stay, but for a tag such as `!!int` that would
+    /// be untrue of the `fresh` value.
+    fn head(&self, old: &Old, end: usize, fresh: &Fresh) -> String {
+        let (page, text) = (self.page, self.page.text);
+        let is_untrue = |tag: &str| match fresh {
+            Fresh::String(_) => !matches!(tag, "!!str" | "!!binary" | "!!timestamp"),
+            Fresh::Word(word) if word.ends_with('e') => tag != "!!bool",
+            Fresh::Word(word) => tag != "!!float" && (tag != "!!int" || word.contains('.')),
+            Fresh::Array(_) => tag != "!!seq",
+            Fresh::Object(_) => tag != "!!map",
+            Fresh::Null => tag != "!!null",
+        };
+        let starts = std::iter::successors(old.indicator, |at| past_property(text, *at));
+        let mut properties = starts.map_while(|at| Some((at, past_property(text, at).filter(|it| *it <= end)?)));
+        let untrue = properties.find_map(|(from, to)| {
+            let start = past_trivia(text, from);
+            let tag = Some(page.at(start..to)).filter(|it| it.starts_with("!!") && is_untrue(it));
+            tag.map(|_| (text[..start].trim_end_matches(BLANKS).len().max(from)..to, String::new()))
+        });
+        page.spliced(old.start..end, untrue)
     }
 
     /// An entry of a block, to the end of its last line.
@@ -118,7 +140,7 @@ impl Writer<'_> {
         let (page, node) = (self.page, old.node);
         let is_block = node.form() == Some(Form::Block);
         let head_end = if place == Place::Document { node.span.start } else { self.head_end(old) };
-        let mut head = page.at(old.start..head_end).to_owned();
+        let mut head = self.head(old, head_end, fresh);
         let between = page.at(head_end..node.span.start);
         let comment = match page.at(node.span.clone()) {
             _ if is_block => "",
@@ -135,9 +157,8 @@ impl Writer<'_> {
         let model = Some(node).filter(|it| it.span.len() > 2 || it.form().is_none());
         if place == Place::Document {
             let text = self.printer.after_indicator(fresh, place, model, comment);
-            let is_after_marker =
-                page.indentation(node.span.start).is_none() && text.contains(LINE_ENDS);
-            let line_end = if is_after_marker && fresh.has_parts() { page.line_end } else { "" };
+            let is_apart = self.printer.needs_lines(fresh, model) && node.span.start > page.line_start(node.span.start) && !is_block;
+            let line_end = if is_apart { page.line_end } else { "" };
             return head + line_end + &text;
         }
         if !is_block && !node.span.is_empty() && !self.printer.needs_lines(fresh, model) {
@@ -228,7 +249,10 @@ impl Writer<'_> {
             let old = &olds[model.unwrap_or(0)];
             let text = match entry {
                 Entry::Old(_, change) => {
-                    let head = page.at(old.start..old.node.span.start);
+                    let head = match change {
+                        Change::Replace(fresh) => self.head(old, old.node.span.start, fresh),
+                        _ => page.at(old.start..old.node.span.start).into(),
+                    };
                     let glue = match (change, old.indicator) {
                         (Change::Keep, _) => "",
                         (_, None) => ": ",

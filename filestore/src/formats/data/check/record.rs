@@ -5,7 +5,7 @@ use analysis::text::closest;
 use bytes::Bytes;
 
 use super::wording::{self, Step, Way};
-use super::{Checker, Found, Notation, Progress};
+use super::{Checker, Found, Halt, Notation, Progress};
 use crate::error::ErrorKind;
 use crate::eval::{Map, Val};
 use crate::formats::data::tree::{Form, Kind, Member, Node, TEXT_KEY};
@@ -21,6 +21,9 @@ impl Checker<'_> {
         keep: bool,
     ) -> Progress {
         let Some(object) = self.object(id, found, way)? else { return Ok(self.default(id)) };
+        if self.is_trying && record.fields.iter().any(|it| self.is_plainly_wrong(it, object)) {
+            return Err(Halt::Mismatch);
+        }
         let outer = record.fields.iter().any(|it| it.variable.is_some()).then(|| self.env.clone());
         let mut values = Vec::with_capacity(if keep { record.fields.len() } else { 0 });
         // The members that are taken for misspelt keys, each of which is one error and not two.
@@ -66,6 +69,23 @@ impl Checker<'_> {
         Ok(Some(node))
     }
 
+    fn may_lack(&self, field: &DataField, object: &Node) -> bool {
+        let is_list = |data: &Data| matches!(data, Data::List(_));
+        self.program.admits_absence(field.data)
+            || object.is_element() && self.program.has_alternative(field.data, is_list)
+    }
+
+    /// Whether a key is missing or has the wrong word. That tells most variants apart before any of
+    /// them goes deep.
+    fn is_plainly_wrong(&self, field: &DataField, object: &Node) -> bool {
+        let found = object.named(&field.key).next().map(|at| &object.members()[at].value.kind);
+        match (found, self.program.bare_data(field.data)) {
+            (None, _) => object.form() != Some(Form::Row) && !self.may_lack(field, object),
+            (Some(Kind::String(word)), Data::OneOf(words)) => !words.iter().any(|it| it.as_str() == word),
+            _ => false,
+        }
+    }
+
     /// `None` if the key is missing, and must not be.
     fn field(
         &mut self,
@@ -84,9 +104,7 @@ impl Checker<'_> {
         }
         let mut named = object.named(&field.key);
         let Some(first) = named.next() else {
-            let is_list = |data: &Data| matches!(data, Data::List(_));
-            let may_lack = self.program.admits_absence(field.data)
-                || object.is_element() && self.program.has_alternative(field.data, is_list);
+            let may_lack = self.may_lack(field, object);
             let value = may_lack.then(|| self.check(field.data, Found::Nothing(object), way, keep));
             return value.transpose();
         };
