@@ -71,6 +71,8 @@ impl<S: Syntax> Format for Document<S> {
                 return Ok(Contents { value, flaws, ..Contents::default() });
             }
         };
+        // ASCII is UTF-8 too, whatever code page the file declares.
+        let encoding = if *is_strict && *bytes == *text.as_bytes() { Encoding::default() } else { encoding };
         let mut findings = Vec::from_iter(is_strict.then(|| liberty(&text, encoding)).flatten());
         let value = match self.parse(cx, &text) {
             Ok(root) => checker.document(*data, &root, text.len(), detail > Detail::Errors),
@@ -197,12 +199,6 @@ pub fn liberty(text: &str, encoding: Encoding) -> Option<Finding> {
                 returns.find(|&at| !text[at..].starts_with("\r\n"))?,
                 "a line that ends in CR alone".into(),
             )
-        }
-        // A code page that is only declared is no liberty.
-        Encoding { has_mark: false, .. }
-            if text.is_ascii() && encoding.encode("a").is_ok_and(|it| it.len() == 1) =>
-        {
-            return None;
         }
         Encoding { charset, .. } => (0, charset.to_string()),
     };

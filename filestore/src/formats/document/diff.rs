@@ -44,7 +44,7 @@ impl Differ<'_> {
                 false => Change::Keep,
             });
         }
-        let Some(after) = self.speller.core(new) else { return Ok(Change::Replace(Fresh::Null)) };
+        let Some(after) = self.speller.core(new) else { return self.speller.none().map(Change::Replace) };
         let before = self.speller.core(old);
         with_stack(|| self.core(node, before, after)).map_err(|it| after.blame(it))
     }

@@ -94,8 +94,24 @@ impl<'s> Speller<'s> {
         self.spell(core, model, 0)
     }
 
+    pub fn none(&self) -> Result<Fresh, Misfit> {
+        match self.notation {
+            Notation::Toml => Err(Misfit::new("TOML has no `null`: only a field of a record can be `None`")),
+            _ => Ok(Fresh::Null),
+        }
+    }
+
+    fn string(&self, bytes: &[u8]) -> Result<String, Misfit> {
+        let text = str::from_utf8(bytes).map_err(|_| Misfit::new(format!("{} is not text in UTF-8", quoted(bytes))))?;
+        let is_barred = |it: char| matches!(it, ..' ' | '\u{FFFE}' | '\u{FFFF}') && !matches!(it, '\t' | '\n' | '\r');
+        match text.matches(is_barred).next().filter(|_| self.notation == Notation::Xml) {
+            Some(char) => Err(Misfit::new(format!("XML cannot hold the character {}", quoted(char.as_bytes())))),
+            None => Ok(text.into()),
+        }
+    }
+
     fn part(&self, typed: Typed, depth: usize) -> Result<Fresh, Misfit> {
-        let Some(core) = self.core(typed) else { return Ok(Fresh::Null) };
+        let Some(core) = self.core(typed) else { return self.none() };
         with_stack(|| self.spell(core, "", depth)).map_err(|it| core.blame(it))
     }
 
@@ -114,12 +130,7 @@ impl<'s> Speller<'s> {
             (_, Value::Bool(truth)) => Fresh::Word(truth.to_string()),
             (_, Value::Int(int)) => Fresh::Word(self.int(*int, model)?),
             (_, Value::Float(float)) => Fresh::Word(self.float(*float, model)?),
-            (_, Value::String(bytes)) => match String::from_utf8(bytes.clone()) {
-                Ok(text) => Fresh::String(text),
-                Err(_) => {
-                    return Err(Misfit::new(format!("{} is not text in UTF-8", quoted(bytes))));
-                }
-            },
+            (_, Value::String(bytes)) => Fresh::String(self.string(bytes)?),
             (Data::List(item), Value::List(items)) => {
                 let item = |(at, it)| {
                     self.part((*item, it), depth + 1).map_err(|it| it.under(Step::Index(at)))

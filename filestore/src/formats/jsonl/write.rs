@@ -41,8 +41,8 @@ pub fn write(cx: Context, format: &JsonLines, old: &Bytes, new: &Value) -> Resul
     let speller = Speller { program: cx.program, notation: Notation::Json };
     let (differ, mut model) = (Differ { speller, expands_aliases: false }, 0);
     let mut piece = |value: &Value, origin: Option<usize>| -> Result<_, Misfit> {
-        model = origin.unwrap_or(model);
-        let page = line(model);
+        let page = line(origin.unwrap_or(model));
+        model = origin.filter(|_| page.text.trim_start().starts_with(['{', '['])).unwrap_or(model);
         if origin.is_some_and(|at| olds[at] == *value) {
             return Ok((origin, page.text.to_owned()));
         }

@@ -136,7 +136,7 @@ impl Inline<'_> {
         Ok(match fresh {
             Fresh::Null => {
                 return Err(Misfit::new(
-                    "TOML has no `null`: only a field of a record can be `None`",
+                    "TOML has no `null`",
                 ));
             }
             Fresh::Word(word) => word.clone(),

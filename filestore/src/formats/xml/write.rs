@@ -142,7 +142,7 @@ impl Writer<'_> {
                         .and_then(scalar)
                         .ok_or_else(|| Misfit::new("an attribute can hold only text"))?;
                     let quote = page.at(value.span.end..value.span.end + 1).chars().next();
-                    splices.push((value.span.clone(), self.escaped(new, quote)?));
+                    splices.push((value.span.clone(), self.escaped(new, quote)));
                 }
                 None => splices.push((
                     page.text[..key_span.start].trim_end().len()..value.span.end + 1,
@@ -283,7 +283,7 @@ impl Writer<'_> {
         let runs = text_runs(content);
         let main =
             runs.iter().find(|it| !content[(*it).clone()].trim().is_empty()).or(runs.first());
-        let Some(main) = main else { return Ok(self.escaped(text, None)? + content) };
+        let Some(main) = main else { return Ok(self.escaped(text, None) + content) };
         let old = &content[main.clone()];
         let fits_cdata = !text.contains("]]>")
             && text.chars().all(|it| {
@@ -298,7 +298,7 @@ impl Writer<'_> {
             _ if old.starts_with("<![CDATA[") && fits_cdata => {
                 format!("<![CDATA[{}]]>", text.replace('\n', self.page.line_end))
             }
-            _ => self.escaped(text, None)?,
+            _ => self.escaped(text, None),
         };
         let is_layout = |run: &Range<usize>| {
             matches!(new, Fresh::Word(_)) && content[run.clone()].trim().is_empty()
@@ -316,7 +316,7 @@ impl Writer<'_> {
         let outer = indent.filter(|_| text.is_none_or(str::is_empty));
         let inner = outer.zip(self.step).map(|(outer, step)| format!("{outer}{step}"));
         let (mut open, mut content) =
-            (format!("<{}", checked(name)?), self.escaped(text.unwrap_or_default(), None)?);
+            (format!("<{}", checked(name)?), self.escaped(text.unwrap_or_default(), None));
         let new_line = |indent: Option<&str>| {
             indent.map(|it| format!("{}{it}", self.page.line_end)).unwrap_or_default()
         };
@@ -342,11 +342,11 @@ impl Writer<'_> {
 
     fn attribute(&self, key: &str, fresh: &Fresh) -> Text {
         let (quote, text) = (self.quote, scalar(fresh).unwrap_or_default());
-        Ok(format!(" {}={quote}{}{quote}", checked(key)?, self.escaped(text, Some(quote))?))
+        Ok(format!(" {}={quote}{}{quote}", checked(key)?, self.escaped(text, Some(quote))))
     }
 
     /// As text, or as an attribute's value between `quote`s.
-    fn escaped(&self, text: &str, quote: Option<char>) -> Text {
+    fn escaped(&self, text: &str, quote: Option<char>) -> String {
         let mut out = String::with_capacity(text.len());
         for char in text.chars() {
             let _ = match char {
@@ -357,17 +357,11 @@ impl Writer<'_> {
                 '\'' if quote == Some('\'') => out.write_str("&apos;"),
                 '\n' if quote.is_none() => out.write_str(self.page.line_end),
                 '\t' if quote.is_none() => out.write_char(char),
-                ..' ' | '\u{FFFE}' | '\u{FFFF}' if !matches!(char, '\t' | '\n' | '\r') => {
-                    return Err(Misfit::new(format!(
-                        "XML cannot hold the character {}",
-                        quoted(char.to_string().as_bytes())
-                    )));
-                }
                 _ if !char.is_control() && self.page.encoding.holds(char) => out.write_char(char),
                 _ => write!(out, "&#{};", u32::from(char)),
             };
         }
-        Ok(out)
+        out
     }
 }
 

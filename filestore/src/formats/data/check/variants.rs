@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use analysis::hir::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::wording::Way;
+use super::wording::{self, Way};
+use crate::formats::data::Finding;
 use super::{Checker, Found, Halt, Progress};
 use crate::eval::{Block, Val};
 use crate::formats::data::tree::Kind;
@@ -33,6 +34,8 @@ pub(super) struct Choices {
     failed: Vec<(Place, DataId)>,
     /// Where every variant fails, all that was expected there.
     shared: FxHashMap<Place, Vec<DataId>>,
+    /// Where the errors about those lie. They are no one variant's.
+    shared_offsets: FxHashSet<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +67,7 @@ impl Choices {
     /// Notes that `id` fails on `found`, and gives all the types that were expected there.
     pub fn expected(&mut self, id: DataId, found: Found) -> Vec<DataId> {
         let all = self.shared.get(&place(found)).cloned().unwrap_or_else(|| vec![id]);
+        self.shared_offsets.extend((all.len() > 1).then(|| wording::place(found).start));
         if self.is_open() {
             self.failed.extend(all.iter().map(|&id| (place(found), id)));
         }
@@ -149,8 +153,10 @@ impl Checker<'_> {
         note(self, Choice::Closest(index));
         let value = self.check(variants[index].1, found, way, keep)?;
         if self.score != mark.score && variants.len() > 1 {
-            let errors = self.findings[mark.findings..].iter_mut().filter(|it| !it.is_warning);
-            for finding in errors.filter(|it| !it.message.ends_with(" comes closest)")) {
+            let is_particular = |it: &&mut Finding| {
+                !it.is_warning && !it.message.ends_with(" comes closest)") && !self.choices.shared_offsets.contains(&it.span.start)
+            };
+            for finding in self.findings[mark.findings..].iter_mut().filter(is_particular) {
                 let closest = &variants[index].0;
                 finding.message +=
                     &format!(" (no variant of `{name}` fits, and `{closest}` comes closest)");

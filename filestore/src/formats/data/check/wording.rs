@@ -193,7 +193,7 @@ pub(super) fn mismatch(
 
 pub(super) fn missing(notation: Notation, way: &Way, key: &str, near: Option<&str>) -> String {
     let found = match near {
-        Some(near) => format!("; is {} a slip for it?", quoted(near.as_bytes())),
+        Some(near) => format!("; is {} a misspelling?", quoted(near.as_bytes())),
         None => String::new(),
     };
     at(notation, way, format!("the {} {} is missing{found}", notation.key(), name(key)))
