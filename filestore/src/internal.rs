@@ -71,6 +71,20 @@ pub fn site_of(error: &Error) -> Site {
     error.site
 }
 
+/// Through a cursor for a file with a format: what `old` becomes when the value of `other` is stored
+/// over it, and whether that loads as the value. `None` if the store is refused.
+pub fn store_over(cursor: &Cursor, old: &[u8], other: &[u8]) -> Option<(Vec<u8>, bool)> {
+    let program = &*cursor.program;
+    let Kind::Contents(description) = &program.chain(cursor.node).last()?.kind else { return None };
+    let evaluator = &Evaluator::new(&program.expressions, &|| false);
+    let (context, format) = (Context { program, evaluator, env: &Env::default() }, formats::of(description));
+    let read = |bytes: &[u8]| Value::of(&format.parse(context, &bytes.to_vec().into(), Detail::Value).value);
+    let mut value = read(other);
+    let written = format.write(context, Some(&old.to_vec().into()), &mut value).ok()?.bytes;
+    let loads_back = read(&written) == value;
+    Some((written, loads_back))
+}
+
 /// What `bytes` would load as through a cursor for a `pads` or `binary` file, and where each value
 /// lies in them.
 pub fn spans(cursor: &Cursor, bytes: &[u8]) -> Option<(Value, Span)> {

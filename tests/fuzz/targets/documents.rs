@@ -1,5 +1,5 @@
 //! Any bytes are read as a document, and any document's value is stored over any other or refused.
-//! The input is a byte that picks the format, a file, a NUL and a second file.
+//! The input is a digit that picks the format, a file, a NUL and a second file.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -21,7 +21,7 @@ static CURSORS: LazyLock<[Cursor; 5]> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((format, files)) = input.split_first() else { return };
-    let cursor = &CURSORS[usize::from(*format) % CURSORS.len()];
+    let cursor = &CURSORS[usize::from(format.wrapping_sub(b'0')) % CURSORS.len()];
     let mut files = files.splitn(2, |&byte| byte == 0);
     let (old, other) = (files.next().unwrap_or_default(), files.next().unwrap_or_default());
     if let Some((new, loads_back)) = store_over(cursor, old, other) {

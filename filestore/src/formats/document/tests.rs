@@ -2,6 +2,7 @@
 
 mod laws;
 mod limits;
+mod mangled;
 mod reading;
 mod samples;
 mod storing;

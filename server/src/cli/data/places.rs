@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 use filestore::internal::json::severity;
 use filestore::internal::printable_path;
 use filestore::store::Refusal;
+use unicode_width::UnicodeWidthStr;
 use filestore::{Error, Location};
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
@@ -81,8 +82,8 @@ impl Places {
 /// The line that an error is on, and carets under its place.
 fn excerpt(error: &Error, style: Style) -> Option<String> {
     let ([before, marked, after], line) = (error.excerpt()?, error.position?.line.to_string());
-    let [margin, indent] = [line.len(), before.chars().count()].map(|width| " ".repeat(width));
-    let carets = "^".repeat(marked.chars().count().max(1));
+    let [margin, indent] = [line.len(), before.width()].map(|width| " ".repeat(width));
+    let carets = "^".repeat(marked.width().max(1));
     let text = format!("{before}{marked}{after}");
     (!text.trim().is_empty()).then(|| {
         let text = text.trim_end();

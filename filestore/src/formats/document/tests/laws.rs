@@ -15,7 +15,7 @@ type item = { id : string; size : size option; tags : string list; on : bool opt
 type top = { title : string; limit : int option; items : item list; labels : string map }
 ";
 
-const JSON: [&str; 2] = [
+pub const JSON: [&str; 2] = [
     r#"{
     "keep1": [1.50, {}],
     "title": "é",
@@ -37,22 +37,22 @@ const JSON: [&str; 2] = [
 "#,
 ];
 
-const YAML: [&str; 2] = [
+pub const YAML: [&str; 2] = [
     "# keep1\ntitle: é  # keep2\nitems:  # keep3\n  # about a\n  - id: a\n    owner: a\n    size: 1\n    tags: [x, \"y\"]\n\n  - {id: b, owner: b, tags: [], on: }\n  -\n    tags:\n      - |\n        z\n      - 'w' # last\n    size:\n      unit: m\n    owner: c\n    id: c\n    on: true\n# keep4\nlabels:\n  k: v\n  ? l\n  : >-\n    folded\n    text\nkeep5: |\n  text\n",
     "---\nlimit: 0x3\n# keep1\nlabels: {}\nitems:\n- &first\n  id: a\n  owner: a\n  tags: [\n    x,  # one\n    y,\n  ]\n  size: 0.50\ntitle: !!str \"é\"\n...\n",
 ];
 
-const TOML: [&str; 2] = [
+pub const TOML: [&str; 2] = [
     "# keep1\ntitle = 'é'  # keep2\n\n# about a\n[[items]]\nid = \"a\"\nowner = \"a\"\nsize = 1\ntags = [\n  \"x\", # one\n  \"\"\"y\"\"\",\n]\n\n[[items]]\nowner = \"b\"\ntags = []\nid = \"b\"\nsize.unit = \"m\"\n\n[keep3]\nkeep4 = 2024-01-31\n\n[[items]]\n  id = \"c\"\n  owner = \"c\"\n  tags = [ 'z' ]\n  [items.size]\n  unit = \"m\"\n\n[labels]\nk = \"v\"\n",
     "limit = 0x3\nlabels.k = \"v\"\ntitle = \"é\"\n# keep1\nitems = [{ id = \"a\", size.unit = \"m\", owner = \"a\", tags = [\"x\"] }]\nlabels.l = '''\nw'''\n",
 ];
 
-const XML: [&str; 2] = [
+pub const XML: [&str; 2] = [
     "<?xml version=\"1.0\"?>\n<!-- keep1 -->\n<top keep2=\"\">\n  <title>é<!-- keep3 --></title>\n  <!-- about a -->\n  <items id=\"a\" owner=\"a\">\n    <size> 1 </size>\n    <tags>x</tags> <!-- one -->\n    <tags><![CDATA[y]]></tags>\n  </items>\n  <items owner='b' id='b' on='0'/>\n  <keep4/>\n  <items id=\"c\"><owner>c</owner><size unit=\"m\"/></items>\n  <labels k=\"v\"><l>w</l></labels>\n</top>\n",
     "<top xmlns:p='keep1' title='é' limit='3'><labels/><p:items><id>a</id><owner>a</owner><p:tags>x</p:tags></p:items><?keep2?></top>\n",
 ];
 
-const JSONL: &str = "{\"id\":\"a\",\"owner\":\"a\",\"size\":1,\"tags\":[\"é\"]}\n\n {\"tags\": [], \"owner\": \"b\", \"id\": \"b\"} \n{\"id\":\"c\",\"owner\":\"c\",\"tags\":[]}\n";
+pub const JSONL: &str = "{\"id\":\"a\",\"owner\":\"a\",\"size\":1,\"tags\":[\"é\"]}\n\n {\"tags\": [], \"owner\": \"b\", \"id\": \"b\"} \n{\"id\":\"c\",\"owner\":\"c\",\"tags\":[]}\n";
 
 #[derive(Clone, Debug)]
 enum Edit {

@@ -196,9 +196,9 @@ fn broken_xml_is_explained() {
             contents 1:4: the entity `&nbsp;` is not defined in this file, and no other is read
             contents 2:1: nothing may stand before `<?xml`, not even a blank line
             contents 1:10: duplicate attribute `b`
-            contents 1:6: invalid XML: expected a quote not 'â'; that is a curly quote
+            contents 1:6: invalid XML: expected a quote, found `“`; that is a curly quote
             contents 1:2: no `xmlns` declares the prefix `p`
-            contents 1:5: invalid XML: unknown token
+            contents 1:5: invalid XML: there is one root element, and only comments stand outside it
         "#]],
     );
 }

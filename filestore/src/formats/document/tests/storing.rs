@@ -207,7 +207,7 @@ fn json_lines_keep_theirs_and_a_broken_line_stays() {
 
         {"id":"b","own":2}
         broken
-        {"id": "c"}
+        {"id":"c"}
         ~~~
         {"id":"x","own":1}
 
@@ -248,7 +248,7 @@ fn a_string_stays_a_string() {
         b
         </s><s>&lt;&amp;"'&gt;</s><s>é	</s></r>
         ~~~
-        refused at ``: XML cannot hold the character `\u{1}`
+        refused at `.s[0]`: XML cannot hold the character `\u{1}`
     "#]]);
     check("main = toml { d : string }", "d = 2024-01-31\n", &[r#"{"d": "2025-02-01"}"#, r#"{"d": "soon"}"#], expect![[r#"
         d = 2025-02-01
@@ -413,7 +413,7 @@ fn what_would_lose_data_is_refused() {
         refused at `.a[0].n`: 9223372036854775808 does not fit in the 64 bits of an `int`
     "#]]);
     check("main = toml { a : int option list }", "a = [1]\n", &[r#"{"a": [null]}"#], expect![[r#"
-        refused at ``: TOML has no `null`: only a field of a record can be `None`
+        refused at `.a[0]`: TOML has no `null`: only a field of a record can be `None`
     "#]]);
 }
 

@@ -25,7 +25,7 @@ fn a_misspelt_key_is_one_error() {
         "main = json { height : int; note : string option } only",
         &[r#"{"heigth": 1}"#, r#"{"height": 1, "nota": ""}"#, r#"{"height": 1, "\u001b[2J": 0}"#, "{}"],
         expect![[r#"
-            contents 1:2: the key `height` is missing; is `heigth` a slip for it?
+            contents 1:2: the key `height` is missing; is `heigth` a misspelling?
             contents 1:15: unexpected key `nota`; did you mean `note`?
             contents 1:15: unexpected key `\u{1b}[2J`; the type allows only `height` and `note`
             contents 1:1: the key `height` is missing
@@ -98,8 +98,8 @@ fn the_error_is_that_of_the_variant_that_got_furthest() {
         expect![[r#"
             contents 1:13: .d.r: expected a number, found the string `wide` (no variant of `shape` fits, and `Circle` comes closest)
             contents 1:7: .d: the key `h` is missing (no variant of `shape` fits, and `Box` comes closest)
-            contents 1:34: .d.parts[1].parts[0]: expected an object or a string, found `true` (no variant of `drawing` fits, and `Group` comes closest)
-            contents 1:16: .t.kind: expected `one` or `two`, found the string `tow`; did you mean `two`? (no variant of `tagged` fits, and `A` comes closest)
+            contents 1:34: .d.parts[1].parts[0]: expected an object or a string, found `true`
+            contents 1:16: .t.kind: expected `one` or `two`, found the string `tow`; did you mean `two`?
         "#]],
     );
 }
