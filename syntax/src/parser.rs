@@ -93,6 +93,11 @@ impl<'t> Parser<'t> {
         previous.map_or(TextRange::default(), |index| self.tokens[index].range)
     }
 
+    /// Whether the current token follows the one before it with nothing between them.
+    pub fn is_attached(&self) -> bool {
+        self.previous_range().end() == self.range().start()
+    }
+
     /// The current token, or at the end of the item its last.
     pub fn range(&self) -> TextRange {
         self.token(0).map_or_else(|| self.previous_range(), |token| token.range)

@@ -67,7 +67,8 @@ fn is_keyword(kind: SymbolKind, dialect: Dialect, new: &str) -> bool {
         SymbolKind::Constructor => false,
         // Standalone expressions give only some of OCaml's keywords a meaning.
         SymbolKind::Field | SymbolKind::Helper | SymbolKind::Variable => {
-            let use_of_it = format!("let x = $r.{new}$");
+            // The space makes a keyword one, as it is where the name stands alone.
+            let use_of_it = format!("let x = $r. {new}$");
             let is_misread =
                 || !parse_item(&use_of_it, ItemKind::Helper, Region::ForestFile).errors.is_empty();
             OCAML_KEYWORDS.split(' ').any(|word| word == new)

@@ -261,8 +261,9 @@ fn selection(p: &mut Parser) {
             p.finish(mark, K::IndexExpr);
             continue;
         }
-        // A layout's fields may start with a capital.
-        if at_variable(p) || p.at(K::UpperIdent) && !p.region.is_hosted() {
+        // A layout's fields may start with a capital, and a table may have a column `end`.
+        let is_unusual = p.at(K::UpperIdent) || p.at(K::Ident) && p.is_attached();
+        if at_variable(p) || is_unusual && !p.region.is_hosted() {
             p.leaf(K::NameRef);
         } else {
             p.expected("a field's name");

@@ -8,8 +8,8 @@ use crate::{Db, Item};
 
 /// How many expressions one constant may be made of, and how many items one comprehension.
 const MAX_PARTS: usize = 256;
-/// A chain of definitions can double an argument at each step.
-const MAX_BYTES: usize = 1 << 16;
+/// No path is longer, and a chain of definitions can double an argument at each step.
+const MAX_BYTES: usize = 4_096;
 
 /// The values of generator variables and parameters, in one definition.
 pub type Environment = Vec<(BinderId, Bytes)>;

@@ -162,6 +162,19 @@ fn shallow_types_are_decided_exactly_in_ocaml() {
 }
 
 #[test]
+fn formats_are_decided_exactly() {
+    let leaves = ["file", "text", "any", "csv {}", "csv { a : int }", "csv { b : int }", "json _"];
+    let mut specs = texts(&leaves);
+    specs.extend(leaves.map(list));
+    specs.extend(texts(&["json int", "[json int | f <- $[]$]"]));
+    let tests =
+        &["(_|text)", "(_|csv)", "(_|json)", "(_|typeof s3)", "(_|typeof s4)", "(_|typeof s6)"];
+    let leaf = combined(one_of(tests));
+    let listed = leaf.clone().prop_map(|h| format!("[{h}]"));
+    compare(Dialect::Standalone, &specs, combined(prop_oneof![leaf, listed].boxed()), true);
+}
+
+#[test]
 fn recursive_types_are_decided_exactly() {
     let mut specs = with_and_without_where(texts(&["file", "link"]));
     for level in 0..5 {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Inference, Role, Want};
 use crate::hir::{
-    BinderId, Body, Check, Clause, Data, ExprId, Fixed, Length, Pads, PadsId, Part, RefId, Site,
-    Source, Spec, Term,
+    BinderId, Body, Check, Clause, Data, Expr, ExprId, Fixed, Length, Pads, PadsId, Part, RefId,
+    Site, Source, Spec, Term,
 };
 use crate::problem::{Code, Problem};
 use crate::types::helpers::{group, parameter_types};
@@ -212,7 +212,9 @@ impl Roots<'_> {
     fn pads(&mut self, computes_counts: bool) {
         let role = |pads: &Pads| match *pads {
             Pads::PaddedInt(width) | Pads::PaddedFloat(width) => Some((width, Role::Width)),
-            Pads::String(end) | Pads::List { terminator: end, .. } if computes_counts => {
+            Pads::String(end) | Pads::List { terminator: end, .. }
+                if computes_counts && !builds_regex(self.body, end) =>
+            {
                 Some((end, Role::Extent))
             }
             _ => None,
@@ -230,4 +232,12 @@ impl Roots<'_> {
             }
         }
     }
+}
+
+/// Where `RE` or `REd` is written a regex is wanted, which tells it from a datatype's own `RE`.
+fn builds_regex(body: &Body, end: PadsId) -> bool {
+    let Pads::Fixed(Fixed::Computed(root)) = body.pads[end] else { return false };
+    body.descendants(root).any(|it| {
+        matches!(&body.exprs[it], Expr::Constructor(name, _) if matches!(&**name, "RE" | "REd"))
+    })
 }

@@ -309,3 +309,19 @@ type t = { a : int }
         "#]],
     );
 }
+
+#[test]
+fn a_column_may_be_named_as_a_keyword() {
+    super::is_fine(
+        "a = csv { open : int; end : int } where $List.for_all (fun r -> r.open < r.end) this$",
+    );
+}
+
+#[test]
+fn a_terminator_is_a_regex_whatever_other_constructors_there_are() {
+    let own = "pdatatype k = RE of Pint\n";
+    super::is_fine(&format!(
+        r#"{own}ptype a = Pstring($RE "a"$) * Pstring($let r = RE "b" in r$)"#
+    ));
+    assert_eq!(super::codes(&format!(r#"{own}ptype a = Pstring($RE "("$)"#)), ["bad-pattern"]);
+}
