@@ -113,7 +113,7 @@ impl From<Vec<u8>> for Written {
 /// `None` if `tree` is no file with a format, or if its source has an error.
 pub fn compile(compiler: &mut Compiler, tree: &Tree) -> Option<Description> {
     Some(match &tree.shape {
-        Shape::Pads(it) => Description::Pads(compiler.pads_file(it.item?)),
+        Shape::Pads(it) => Description::Pads(compiler.pads_file(tree.origin, it.item?)),
         Shape::Binary(it) => Description::Binary(compiler.binary_file(it)?),
         Shape::Text => Description::Text(TextType),
         Shape::Formatted { format, .. } => {

@@ -1,5 +1,6 @@
 //! Compiled regular expressions, and the line-bound ones of PADS.
 
+mod crlf;
 mod example;
 mod glob;
 mod runs;
@@ -78,6 +79,9 @@ pub struct LinePattern {
     pub source: Box<[u8]>,
     hir: Hir,
     names_line_end: bool,
+    names_cr: bool,
+    /// The pattern for text with CRLF, if that is another.
+    widened: OnceLock<Option<Box<LinePattern>>>,
     runs: Option<Runs>,
     /// Built when `runs` first has no answer.
     regex: OnceLock<Outcome<Regex>>,
@@ -88,9 +92,15 @@ impl LinePattern {
         let mut names_line_end = false;
         let hir =
             within_line(parse(analysis::pattern::regex(source, dialect))?, &mut names_line_end);
+        LinePattern::of(source, hir, names_line_end)
+    }
+
+    fn of(source: &[u8], hir: Hir, names_line_end: bool) -> Outcome<LinePattern> {
         let runs = Runs::of(&hir);
         let pattern = LinePattern {
             source: source.into(),
+            names_cr: crlf::names_cr(&hir),
+            widened: OnceLock::new(),
             hir,
             names_line_end,
             runs,
@@ -154,8 +164,7 @@ fn within_line(hir: Hir, names_line_end: &mut bool) -> Hir {
             Hir::literal(literal.0)
         }
         HirKind::Class(mut class) => {
-            // Negation is lost by now, but shows in the control characters that nobody lists.
-            let is_negated = holds(&class, 1) && !(0..=127).all(|byte| holds(&class, byte));
+            let is_negated = is_negated(&class);
             match &mut class {
                 _ if !is_negated => {}
                 Class::Bytes(it) => {
@@ -169,6 +178,11 @@ fn within_line(hir: Hir, names_line_end: &mut bool) -> Hir {
             Hir::class(class)
         }
     }
+}
+
+/// Negation is lost by now, but shows in the control characters that nobody lists.
+fn is_negated(class: &Class) -> bool {
+    holds(class, 1) && !(0..=127).all(|byte| holds(class, byte))
 }
 
 fn holds(class: &Class, byte: u8) -> bool {

@@ -34,6 +34,74 @@ pub fn has_moves(old: &[Value], new: &[Value]) -> bool {
             && changed().any(|at| Some(amounts(at)) != first)
 }
 
+/// What has happened to a list that keeps its length.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    Kept,
+    Moved,
+    /// Arithmetic would explain it as well as a move, as from `1 2 3` to `2 3 4`.
+    Unclear,
+}
+
+/// A closer look than [`has_moves`], for items that have comments, and what that says.
+pub fn order(old: &[Value], new: &[Value]) -> (Order, bool) {
+    let changed: Vec<_> = (0..old.len().min(new.len())).filter(|&at| old[at] != new[at]).collect();
+    if changed.len() < 2 {
+        return (Order::Kept, false);
+    }
+    let mut left = FxHashMap::<String, usize>::default();
+    changed.iter().for_each(|&at| *left.entry(key(&old[at])).or_default() += 1);
+    let has_twins = left.len() < changed.len();
+    let mut reappears = |at: &&usize| {
+        left.get_mut(&key(&new[**at])).filter(|it| **it > 0).map(|it| *it -= 1).is_some()
+    };
+    let (moved, has_moves) = (changed.iter().filter(&mut reappears).count(), has_moves(old, new));
+    let is_uniform = |change: fn(f64, f64) -> f64| {
+        let changes = |&at: &usize| {
+            let both = scalars(&old[at]).zip(scalars(&new[at]));
+            Vec::from_iter(
+                both.map(|(a, b)| Some(format!("{:.9e}", change(number(a)?, number(b)?)))),
+            )
+        };
+        let first = changes(&changed[0]);
+        !first.contains(&None) && changed.iter().all(|at| changes(at) == first)
+    };
+    let order = match 2 * moved {
+        twice if twice < changed.len() && !has_moves => Order::Kept,
+        _ if has_twins && !has_moves => Order::Unclear,
+        _ if moved == changed.len() => Order::Moved,
+        _ if is_uniform(|old, new| new - old) || is_uniform(|old, new| new / old) => Order::Unclear,
+        twice if twice > changed.len() || has_moves => Order::Moved,
+        _ => Order::Unclear,
+    };
+    (order, has_moves)
+}
+
+/// The old items whose fate [`origins`] has only guessed, each with the item that could as well
+/// have had it, or `None` for a new one.
+pub fn doubts(
+    old: &[Value],
+    new: &[Value],
+    origins: &[Option<usize>],
+) -> Vec<(usize, Option<usize>)> {
+    let mut stays = vec![false; old.len()];
+    origins.iter().flatten().for_each(|&from| stays[from] = true);
+    let beside = |at: usize, length: usize| {
+        [at.wrapping_sub(1), at + 1].into_iter().filter(move |&it| it < length)
+    };
+    let mut doubts = Vec::new();
+    for (to, from) in origins.iter().enumerate().filter_map(|(to, from)| Some((to, (*from)?))) {
+        let is_replaced = old[from] != new[to] && likeness(&old[from], &new[to]) == 0;
+        let dropped = beside(from, old.len()).filter(|&it| !stays[it]);
+        let rivals = dropped.filter(|&it| is_replaced || old[it] == old[from]);
+        doubts.extend(rivals.map(|rival| (from, Some(rival))));
+        if is_replaced && beside(to, new.len()).any(|it| origins[it].is_none()) {
+            doubts.push((from, None));
+        }
+    }
+    doubts
+}
+
 /// For each new item, the old one with the same mark, if no other item has it.
 fn unique_matches(
     old: &[Value],

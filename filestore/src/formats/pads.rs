@@ -1,12 +1,14 @@
 //! Text that has a PADS type.
 
 mod compile;
+mod computed;
 mod metadata;
 mod read;
 mod sample;
 mod shape;
 #[cfg(test)]
 mod tests;
+mod text;
 mod write;
 
 use bytes::Bytes;
@@ -22,7 +24,7 @@ use crate::value::{Misfit, Value};
 
 impl Format for PadsType {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
-        Ok(read::read(cx, self.root, &input.all()?, detail))
+        Ok(text::read(cx, self, &input.all()?, detail).1)
     }
 
     fn conform(&self, program: &Program, value: &Value) -> Shaped {
@@ -30,22 +32,21 @@ impl Format for PadsType {
     }
 
     fn write(&self, cx: Context, old: Option<&Bytes>, new: &mut Value) -> Result<Written, Misfit> {
-        old.iter().try_for_each(|old| write::match_encoding(old, new))?;
-        write::write(cx, self.root, old, new).map(Written::from)
+        write::write(cx, self, old, new)
     }
 
     fn sample(&self, cx: Context, wish: &Wish) -> Result<Vec<u8>, Misfit> {
-        Ok(sample::sample(cx, self.root, wish))
+        Ok(sample::sample(cx, self, wish))
     }
 
     fn remarks(&self, cx: Context, bytes: &Bytes) -> Vec<u8> {
-        let contents = read::read(cx, self.root, bytes, Detail::Spans);
+        let (text, contents) = text::read(cx, self, bytes, Detail::Spans);
         let (value, span) = (Value::of(&contents.value), contents.span.unwrap_or_default());
-        write::remarks(bytes, 0..bytes.len(), &value, &span)
+        write::remarks(&text.bytes, 0..text.bytes.len(), &value, &span)
     }
 
     fn fingerprint(&self) -> Option<u128> {
-        Some(self.fingerprint)
+        self.arguments.0.is_empty().then_some(self.fingerprint)
     }
 
     fn metadata(&self, Contents { value, span, flaws, .. }: &Contents) -> Option<Val> {

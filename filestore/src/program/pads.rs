@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use analysis::hir::{Name, Site};
 use bytes::Bytes;
 
+use crate::eval::{Arguments, Check};
 use crate::eval::{Code, Variable};
 use crate::pattern::LinePattern;
 
@@ -12,9 +13,10 @@ use crate::pattern::LinePattern;
 pub type PadsId = usize;
 
 /// The type of a whole file.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct PadsType {
     pub root: PadsId,
+    pub arguments: Arguments,
     /// Changes with the text of the type and of all that it uses.
     pub fingerprint: u128,
 }
@@ -28,12 +30,22 @@ pub enum Pads {
     Unknown,
     Int,
     Float,
+    /// `Pint(n)` or `Pfloat(n)`
+    Column {
+        is_float: bool,
+        width: Width,
+    },
     /// Text that must be there. A regex gives what it matched, and the others `()`.
     Token(Delimiter),
     /// `Pstring(n)`
     Width(usize),
     Until(Delimiter),
     Name(PadsId),
+    /// A name that has parameters.
+    Call {
+        target: PadsId,
+        arguments: Arguments,
+    },
     /// A record, with the names of its kept parts, or a tuple.
     Sequence {
         names: Option<Arc<[Name]>>,
@@ -51,7 +63,7 @@ pub enum Pads {
     Checked {
         variable: Variable,
         inner: PadsId,
-        condition: Code,
+        check: Check,
     },
 }
 
@@ -64,12 +76,26 @@ pub struct Part {
 
 pub enum Delimiter {
     Text(Bytes),
-    /// `known` is there if the expression is the same for every file.
-    Regex {
-        code: Code,
-        known: Option<OnceLock<PadsRegex>>,
-    },
+    Computed(Computed),
     Eof,
+}
+
+pub enum Width {
+    Fixed(usize),
+    Computed(Computed),
+}
+
+/// A `$…$`. Only its value tells whether it is a regular expression, or a width or count.
+pub struct Computed {
+    pub code: Code,
+    /// It is there if the value is the same for every file.
+    pub known: Option<OnceLock<Extent>>,
+}
+
+#[derive(Clone)]
+pub enum Extent {
+    Size(usize),
+    Match(PadsRegex),
 }
 
 #[derive(Clone)]

@@ -79,17 +79,30 @@ pub fn would_load_as(wanted: &Value, found: &Value) -> Misfit {
 
 /// Fails at the first part of `wanted` that `found` does not have.
 pub fn same(wanted: &Value, found: &Value) -> Result<(), Misfit> {
+    same_or(wanted, found, &|_, _| false)
+}
+
+/// As [`same`], but a part may differ where `is_close` says so.
+pub fn same_or(
+    wanted: &Value,
+    found: &Value,
+    is_close: &dyn Fn(&Value, &Value) -> bool,
+) -> Result<(), Misfit> {
     if is_parallel(wanted, found) {
         let (ours, theirs) = (parts(wanted), parts(found));
         for ((step, wanted), (_, found)) in ours.iter().zip(&theirs) {
-            with_stack(|| same(wanted, found))
+            with_stack(|| same_or(wanted, found, is_close))
                 .map_err(|misfit| step.iter().fold(misfit, |it, step| it.under(*step)))?;
         }
         if ours.len() == theirs.len() {
             return Ok(());
         }
     }
-    if wanted == found { Ok(()) } else { Err(would_load_as(wanted, found)) }
+    if wanted == found || is_close(wanted, found) {
+        Ok(())
+    } else {
+        Err(would_load_as(wanted, found))
+    }
 }
 
 /// How many scalars two values share.

@@ -2,16 +2,24 @@
 
 use std::sync::OnceLock;
 
-use analysis::hir::{self, BinderId, BinderKind, Def, Expr, Fixed, Site};
+use analysis::hir::{self, BinderId, BinderKind, Def, Expr, ExprId, Fixed, Site};
+use analysis::tree::Origin;
 use analysis::{Item, recursion};
 use syntax::with_stack;
 
+use crate::eval::Arguments;
 use crate::program::Compiler;
+use crate::program::pads::{Computed, Width};
 use crate::program::pads::{Delimiter, ListEnd, Pads, PadsId, PadsNode, PadsType, Part};
 
 impl Compiler<'_> {
-    pub fn pads_file(&mut self, item: Item) -> PadsType {
-        PadsType { root: self.pads_type(item), fingerprint: self.fingerprint(item) }
+    /// For the `pads` node at `origin`, which names the type `item`.
+    pub fn pads_file(&mut self, origin: Origin, item: Item) -> PadsType {
+        let arguments = match origin.get(self.db) {
+            hir::Spec::Pads(name) => self.arguments(origin.item, *name),
+            _ => Arguments::default(),
+        };
+        PadsType { root: self.pads_type(item), arguments, fingerprint: self.fingerprint(item) }
     }
 
     fn pads_type(&mut self, item: Item) -> PadsId {
@@ -58,9 +66,16 @@ impl Compiler<'_> {
             _ => None,
         };
         Some(match &body.pads[id] {
-            hir::Pads::Missing | hir::Pads::PaddedInt(_) | hir::Pads::PaddedFloat(_) => {
-                return None;
-            }
+            hir::Pads::Missing => return None,
+            kind @ (hir::Pads::PaddedInt(width) | hir::Pads::PaddedFloat(width)) => Pads::Column {
+                is_float: matches!(kind, hir::Pads::PaddedFloat(_)),
+                width: match body.pads[*width] {
+                    hir::Pads::Fixed(Fixed::Computed(it)) => {
+                        Width::Computed(self.computed(item, it))
+                    }
+                    _ => Width::Fixed(count(width)?),
+                },
+            },
             hir::Pads::Int => Pads::Int,
             hir::Pads::Float => Pads::Float,
             hir::Pads::Fixed(_) => Pads::Token(self.delimiter(item, id)?),
@@ -68,7 +83,13 @@ impl Compiler<'_> {
                 Some(width) => Pads::Width(width),
                 None => Pads::Until(self.delimiter(item, *end)?),
             },
-            hir::Pads::Name(name) => Pads::Name(self.pads_type(item.target(self.db, *name)?)),
+            hir::Pads::Name(name) => {
+                let target = self.pads_type(item.target(self.db, *name)?);
+                match self.arguments(item, *name) {
+                    arguments if arguments.0.is_empty() => Pads::Name(target),
+                    arguments => Pads::Call { target, arguments },
+                }
+            }
             hir::Pads::Tuple(parts) => self.tuple(item, parts),
             hir::Pads::Record(entries) => self.record(item, entries),
             hir::Pads::Variants(variants) => {
@@ -91,7 +112,7 @@ impl Compiler<'_> {
             hir::Pads::Checked { value, pads, check } => Pads::Checked {
                 variable: self.variable(item, *value),
                 inner: self.pads_node(item, *pads),
-                condition: self.code(item, check.condition),
+                check: self.check(item, *check),
             },
         })
     }
@@ -123,27 +144,27 @@ impl Compiler<'_> {
             Fixed::Int(number) => Delimiter::Text(number.to_string().into()),
             Fixed::Text(text) => Delimiter::Text(text.to_vec().into()),
             Fixed::Eof => Delimiter::Eof,
-            Fixed::Computed(expr) => {
-                let uses_data = body.descendants(*expr).any(|it| match body.exprs[it] {
-                    Expr::Local(binder, _) => body.binders[binder].kind != BinderKind::Variable,
-                    _ => false,
-                });
-                Delimiter::Regex {
-                    code: self.code(item, *expr),
-                    known: (!uses_data).then(OnceLock::new),
-                }
-            }
+            Fixed::Computed(expr) => Delimiter::Computed(self.computed(item, *expr)),
         })
+    }
+
+    fn computed(&mut self, item: Item, expr: ExprId) -> Computed {
+        let body = item.body(self.db);
+        let uses_data = body.descendants(expr).any(|it| match body.exprs[it] {
+            Expr::Local(binder, _) => body.binders[binder].kind != BinderKind::Variable,
+            _ => false,
+        });
+        Computed { code: self.code(item, expr), known: (!uses_data).then(OnceLock::new) }
     }
 }
 
 /// Whether a description is only literals, under whatever names, and so vanishes from a tuple.
 fn is_literal(nodes: &[PadsNode], mut id: PadsId) -> bool {
-    while let Pads::Name(target) = nodes[id].kind {
+    while let Pads::Name(target) | Pads::Call { target, .. } = nodes[id].kind {
         id = target;
     }
     match &nodes[id].kind {
-        Pads::Token(token) => !matches!(token, Delimiter::Regex { .. }),
+        Pads::Token(token) => !matches!(token, Delimiter::Computed(_)),
         Pads::Sequence { names: None, parts } => parts.iter().all(|part| !part.is_kept),
         _ => false,
     }

@@ -30,7 +30,7 @@ pub fn metadata(value: &Val, span: &Span, flaws: &[Flaw]) -> Val {
         }
         _ => Val::Unit,
     };
-    let own = &flaws[span.flaws.clone()];
+    let own: Vec<_> = flaws[span.flaws.clone()].iter().filter(|flaw| !flaw.is_warning).collect();
     let messages = Val::list(own.iter().map(|flaw| Val::string(flaw.message.clone())));
     let errors = own.len().max(usize::from(span.failures > 0));
     Val::Record(FIELDS.clone(), Block::of([Val::count(errors), messages, data, Val::list([])]))

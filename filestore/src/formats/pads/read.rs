@@ -3,31 +3,38 @@
 //! After an error the reader goes on with a default value, so one bad line spoils one item. While
 //! it only tries a variant, it gives up at the first error instead.
 
+mod errors;
 mod list;
+mod number;
 mod token;
+mod variants;
 
 use std::sync::Arc;
+use std::sync::LazyLock;
 
 use analysis::Dialect;
 use analysis::hir::{Facet, Name, Site};
 use analysis::text::grouped;
 use bytes::Bytes;
+use memchr::memmem;
 use syntax::with_stack;
 
 use super::metadata::metadata;
 use crate::ErrorKind;
 use crate::contents::{Contents, Detail, Flaw, Span};
+use crate::eval::{Arguments, Check, Failure, Verdict};
 use crate::eval::{Block, Code, Env, Evaluator, Val, Variable};
 use crate::fault::Fault;
 use crate::formats::Context;
 use crate::position::Lines;
 use crate::program::Program;
+use crate::program::pads::{Delimiter, PadsType};
 use crate::program::pads::{Pads, PadsId, PadsNode, Part};
 use crate::text::{how_saved, quoted};
-pub use token::constant_regex;
+#[cfg(test)]
+pub use errors::MAX_FLAWS;
 
 const MAX_DEPTH: usize = 5_000;
-pub const MAX_FLAWS: usize = 1_000;
 /// Variants can try the same text exponentially often, so work and values are bounded by this
 /// allowance and so much for each byte.
 const ALLOWANCE: usize = 1_000_000;
@@ -45,8 +52,7 @@ enum Halt {
 type Progress<T = ()> = Result<T, Halt>;
 
 struct Reader<'a> {
-    program: &'a Program,
-    evaluator: &'a Evaluator<'a>,
+    cx: Context<'a>,
     nodes: &'a [PadsNode],
     bytes: &'a Bytes,
     at: usize,
@@ -57,10 +63,21 @@ struct Reader<'a> {
     values: Vec<Val>,
     spans: Vec<Span>,
     flaws: Vec<Flaw>,
+    /// How many errors and warnings there are, listed or not.
+    recorded: [usize; 2],
     failures: usize,
     /// A failure before this offset only echoes the last error, which was on its line.
     quiet_until: usize,
     is_trying: bool,
+    /// The furthest place at which the variant being tried has failed.
+    reach: usize,
+    /// Errors are counted but not recorded, since those of another variant stand for them.
+    is_muted: bool,
+    is_forgiving: bool,
+    /// A `\n` of the type also matches CRLF, and the text has one.
+    has_crlf: bool,
+    /// The separators and terminators of the lists around.
+    stops: Vec<&'a Delimiter>,
     is_unchecked: bool,
     /// Where a counted list ended, if all that is left there is its separator.
     last_separator: Option<usize>,
@@ -86,28 +103,16 @@ struct Count {
     failures: usize,
 }
 
-pub fn read(cx: Context, root: PadsId, bytes: &Bytes, detail: Detail) -> Contents {
-    let mut reader = Reader {
-        program: cx.program,
-        evaluator: cx.evaluator,
-        nodes: &cx.program.pads,
-        bytes,
-        at: 0,
-        line: bytes.len()..bytes.len(),
-        env: Env::default(),
-        values: Vec::new(),
-        spans: Vec::new(),
-        flaws: Vec::new(),
-        failures: 0,
-        quiet_until: 0,
-        is_trying: false,
-        is_unchecked: false,
-        last_separator: None,
-        depth: 0,
-        steps: 0,
-        built: 0,
-    };
+/// Whether files read as people save them: a byte-order mark and the CR of a CRLF are no part of
+/// any value, and reading goes on after what does not fit.
+pub fn is_forgiving(cx: Context) -> bool {
+    cx.program.expressions.dialect.has_extensions()
+}
+
+pub fn read(cx: Context, root: &PadsType, bytes: &Bytes, detail: Detail) -> Contents {
+    let mut reader = Reader::new(cx, bytes);
     let is_read = reader.file(root, detail).is_ok();
+    reader.sum_up(reader.nodes[root.root].site);
     let mut lines = Lines::new(bytes);
     reader.flaws.iter_mut().for_each(|flaw| flaw.position = Some(lines.position(flaw.offset)));
     Contents {
@@ -119,15 +124,68 @@ pub fn read(cx: Context, root: PadsId, bytes: &Bytes, detail: Detail) -> Content
     }
 }
 
+/// What one node reads at the start of `bytes`, with the names of `cx` in scope.
+pub fn value(cx: Context, id: PadsId, bytes: &Bytes) -> Val {
+    let mut reader = Reader::new(cx, bytes);
+    reader.read(id, Detail::Value).ok().and_then(|()| reader.values.pop()).unwrap_or(Val::Unknown)
+}
+
 impl<'a> Reader<'a> {
-    fn file(&mut self, root: PadsId, detail: Detail) -> Progress {
-        self.read(root, detail)?;
-        if self.at < self.bytes.len() && self.failures == 0 && self.last_separator != Some(self.at)
-        {
-            self.expected(self.nodes[root].site, || "the end of the file".into())?;
+    fn new(cx: Context<'a>, bytes: &'a Bytes) -> Reader<'a> {
+        Reader {
+            cx,
+            nodes: &cx.program.pads,
+            bytes,
+            at: 0,
+            line: bytes.len()..bytes.len(),
+            env: cx.env.clone(),
+            values: Vec::new(),
+            spans: Vec::new(),
+            flaws: Vec::new(),
+            recorded: [0; 2],
+            failures: 0,
+            quiet_until: 0,
+            is_trying: false,
+            reach: 0,
+            is_muted: false,
+            is_forgiving: is_forgiving(cx),
+            has_crlf: is_forgiving(cx) && has_crlf(bytes),
+            stops: Vec::new(),
+            is_unchecked: false,
+            last_separator: None,
+            depth: 0,
+            steps: 0,
+            built: 0,
+        }
+    }
+
+    fn file(&mut self, root: &PadsType, detail: Detail) -> Progress {
+        self.call(root.root, &root.arguments, detail)?;
+        if self.at == self.bytes.len() || self.last_separator == Some(self.at) {
+            return Ok(());
+        }
+        if self.failures == 0 {
+            self.expected(self.nodes[root.root].site, || "the end of the file".into())?;
             self.widen_last_span(Count::default());
+        } else if self.is_forgiving && self.rest().trim_ascii().len() > self.line_end() - self.at {
+            self.is_unchecked = true;
+            if let Some(flaw) = self.flaws.iter_mut().rfind(|flaw| !flaw.is_warning) {
+                flaw.message += "; the rest of the file is not read";
+            }
         }
         Ok(())
+    }
+
+    /// Reads a type that sees only its parameters.
+    fn call(&mut self, target: PadsId, arguments: &Arguments, detail: Detail) -> Progress {
+        let inner = self.cx.evaluator.enter(arguments, &self.env).map_err(|failure| {
+            self.record_failure(self.at, failure);
+            Halt::Abandon
+        })?;
+        let outer = std::mem::replace(&mut self.env, inner);
+        let progress = self.read(target, detail);
+        self.env = outer;
+        progress
     }
 
     /// Reads one value, and keeps of it what `detail` asks for.
@@ -138,6 +196,7 @@ impl<'a> Reader<'a> {
         match &node.kind {
             Pads::Int => self.int(id, detail),
             Pads::Float => self.float(id, detail),
+            Pads::Column { is_float, width } => self.column(id, *is_float, width, detail),
             Pads::Token(token) => self.token(id, token, detail),
             Pads::Width(width) => self.fixed_width(id, *width, detail),
             Pads::Until(end) => self.until(id, end, detail),
@@ -166,30 +225,31 @@ impl<'a> Reader<'a> {
             )
         } else if self.steps > allowed(STEPS_PER_BYTE) || self.built > allowed(VALUES_PER_BYTE) {
             "reading this takes too many steps: check that the type does not repeat without reading, and that its variants differ soon".into()
-        } else if self.steps.is_multiple_of(64) && (self.evaluator.is_stopped)() {
+        } else if self.steps.is_multiple_of(64) && (self.cx.evaluator.is_stopped)() {
             return Err(Halt::Abandon);
         } else {
             return Ok(());
         };
-        self.record(ErrorKind::Limit, self.at, site, why);
+        self.record(self.at, site, Flaw::new(ErrorKind::Limit, why));
         Err(Halt::Abandon)
     }
 
     fn compound(&mut self, id: PadsId, detail: Detail) -> Progress {
         match &self.nodes[id].kind {
             Pads::Name(target) => self.read(*target, detail),
+            Pads::Call { target, arguments } => self.call(*target, arguments, detail),
             Pads::Sequence { names, parts } => self.sequence(id, names.as_ref(), parts, detail),
             Pads::Variants { name, variants } => self.variants(id, name, variants, detail),
             Pads::List { item, separator, end } => self.list(id, *item, separator, end, detail),
-            Pads::Checked { variable, inner, condition } => {
-                self.checked(*variable, *inner, *condition, detail)
+            Pads::Checked { variable, inner, check } => {
+                self.checked(*variable, *inner, check, detail)
             }
             _ => Err(Halt::Abandon),
         }
     }
 
     fn dialect(&self) -> Dialect {
-        self.program.expressions.dialect
+        self.cx.program.expressions.dialect
     }
 
     fn mark(&self) -> Mark {
@@ -293,46 +353,11 @@ impl<'a> Reader<'a> {
         Ok(env.with(variable.binder, Facet::Value, value))
     }
 
-    fn variants(
-        &mut self,
-        id: PadsId,
-        name: &Name,
-        variants: &[(Name, PadsId)],
-        detail: Detail,
-    ) -> Progress {
-        let (mark, was_trying) = (self.mark(), self.is_trying);
-        for (index, (constructor, pads)) in variants.iter().enumerate() {
-            let is_last = index + 1 == variants.len();
-            self.is_trying = was_trying || !is_last;
-            let progress = self.read(*pads, detail);
-            self.is_trying = was_trying;
-            if matches!(progress, Err(Halt::Mismatch)) && !is_last {
-                self.discard(mark);
-                self.at = mark.at;
-                continue;
-            }
-            progress?;
-            if let Some(flaw) = self
-                .flaws
-                .get_mut(mark.count.flaws)
-                .filter(|it| index > 0 && !it.message.ends_with(" last)"))
-            {
-                flaw.message +=
-                    &format!(" (no variant of `{name}` fits, and `{constructor}` is the last)");
-            }
-            self.finish(id, mark, detail, |argument| {
-                Val::Variant(constructor.clone(), Some(Block::from_iter(argument)))
-            });
-            return Ok(());
-        }
-        Err(Halt::Abandon)
-    }
-
     fn checked(
         &mut self,
         variable: Variable,
         inner: PadsId,
-        condition: Code,
+        check: &Check,
         detail: Detail,
     ) -> Progress {
         let mark = self.mark();
@@ -340,86 +365,44 @@ impl<'a> Reader<'a> {
         if self.failures > mark.count.failures {
             return Ok(());
         }
-        let (kind, message) = match self.evaluator.run(condition, &env, |value| value.as_bool()) {
-            Ok(true) => return Ok(()),
+        let mut failure = match self.cx.evaluator.check(check, &env) {
+            Verdict::Holds => return Ok(()),
             // The choice of a variant hangs on it.
-            Err(Fault::Unknown) if self.is_trying => return Err(Halt::Abandon),
-            Ok(false) | Err(Fault::Failed(_)) if self.is_trying => return Err(Halt::Mismatch),
-            Ok(false) => (
-                ErrorKind::Predicate,
-                format!(
-                    "the condition does not hold for {}",
-                    quoted(&self.bytes[mark.at..self.at])
-                ),
-            ),
-            Err(fault @ (Fault::Failed(_) | Fault::Unknown)) => match fault.describe() {
-                Some(error) => error,
-                None => {
-                    self.is_unchecked = true;
-                    return Ok(());
-                }
-            },
-            Err(fault) => return Err(self.abandon(&fault, condition.site)),
+            Verdict::Unknown if self.is_trying && !check.is_warning => return Err(Halt::Abandon),
+            Verdict::Unknown => {
+                self.is_unchecked = true;
+                return Ok(());
+            }
+            Verdict::Fails(failure) => failure,
         };
-        self.record(kind, mark.at, condition.site, message);
+        let is_fatal = failure.kind == ErrorKind::Limit;
+        if self.is_trying && !is_fatal && !failure.is_warning {
+            return Err(self.mismatch());
+        }
+        failure.message.get_or_insert_with(|| {
+            format!("the condition does not hold for {}", quoted(&self.bytes[mark.at..self.at]))
+        });
+        self.record_failure(mark.at, failure);
         if detail == Detail::Spans {
             self.widen_last_span(mark.count);
         }
-        Ok(())
+        if is_fatal { Err(Halt::Abandon) } else { Ok(()) }
     }
 
-    fn abandon(&mut self, fault: &Fault, site: Site) -> Halt {
-        if let Some((kind, message)) = fault.describe() {
-            self.record(kind, self.at, site, message);
-        }
-        Halt::Abandon
-    }
-
-    /// Fails here, for want of `what`.
-    #[inline]
-    fn expected(&mut self, site: Site, what: impl FnOnce() -> String) -> Progress {
-        if self.is_trying {
-            return Err(Halt::Mismatch);
-        }
-        if self.at < self.quiet_until || self.flaws.len() > MAX_FLAWS {
-            self.failures += 1;
-        } else {
-            self.report_mismatch(site, &what());
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn report_mismatch(&mut self, site: Site, what: &str) {
-        self.quiet_until = self.line_end() + 1;
-        let found = match &self.bytes[self.at..self.text_end()] {
-            [] if self.at == self.bytes.len() => "the end of the file".into(),
-            [] if self.bytes[self.at] == b'\r' && what.contains(r"`\n`") => {
-                r#"CRLF; `$RE "\r?\n"$` matches both line ends"#.into()
-            }
-            [] => "the end of the line".into(),
-            rest => quoted(rest),
-        };
-        let line = &self.bytes[self.at..self.text_end()];
-        let causes = [how_saved(self.bytes.get(..2).unwrap_or_default()), how_saved(line)];
-        let cause = causes.into_iter().find(|cause| !cause.is_empty()).unwrap_or_default();
+    fn record_failure(
+        &mut self,
+        offset: usize,
+        Failure { kind, is_warning, site, message }: Failure,
+    ) {
         self.record(
-            ErrorKind::Contents,
-            self.at,
+            offset,
             site,
-            format!("expected {what}, found {found}{cause}"),
+            Flaw { is_warning, ..Flaw::new(kind, message.unwrap_or_default()) },
         );
     }
+}
 
-    fn record(&mut self, kind: ErrorKind, offset: usize, site: Site, message: String) {
-        self.failures += 1;
-        let (kind, message) = match self.flaws.len() {
-            ..MAX_FLAWS => (kind, message),
-            MAX_FLAWS => {
-                (ErrorKind::Limit, "this file has more errors, which are not listed".into())
-            }
-            _ => return,
-        };
-        self.flaws.push(Flaw { offset, site: Some(site), ..Flaw::new(kind, message) });
-    }
+fn has_crlf(text: &[u8]) -> bool {
+    static FINDER: LazyLock<memmem::Finder> = LazyLock::new(|| memmem::Finder::new(b"\r\n"));
+    FINDER.find(text).is_some()
 }

@@ -13,11 +13,13 @@ use crate::value::shape::{Shaped, expected, float, int, items, record, string, u
 pub fn conform(program: &Program, id: PadsId, value: &Value) -> Shaped {
     with_stack(|| match &program.pads[id].kind {
         Pads::Unknown => expected("the unknown value that was loaded", value),
-        Pads::Int => int(value),
-        Pads::Float => float(value),
-        Pads::Token(Delimiter::Regex { .. }) | Pads::Width(_) | Pads::Until(_) => string(value),
+        Pads::Int | Pads::Column { is_float: false, .. } => int(value),
+        Pads::Float | Pads::Column { is_float: true, .. } => float(value),
+        Pads::Token(Delimiter::Computed(_)) | Pads::Width(_) | Pads::Until(_) => string(value),
         Pads::Token(_) => unit(value),
-        Pads::Name(inner) | Pads::Checked { inner, .. } => conform(program, *inner, value),
+        Pads::Name(inner) | Pads::Call { target: inner, .. } | Pads::Checked { inner, .. } => {
+            conform(program, *inner, value)
+        }
         Pads::List { item, .. } => {
             items(value, |_, it| conform(program, *item, it)).map(Value::List)
         }

@@ -2,12 +2,10 @@
 
 use syntax::with_stack;
 
-use super::{Writer, Written, list};
+use super::{Writer, Written, is_bare, kept, list};
 use crate::Value;
 use crate::formats::number;
-use crate::formats::pads::read::constant_regex;
 use crate::program::pads::{Delimiter, ListEnd, Pads, PadsId};
-use crate::value::compare::parts;
 use crate::value::{Misfit, Step};
 
 /// A type with no value to follow may name itself without end, or double at each level.
@@ -17,52 +15,69 @@ const MAX_ADDED_BYTES: usize = 1 << 28;
 impl Writer<'_> {
     /// With no value, as for an entry with no name, the plainest text of the type is written.
     pub(super) fn fresh(&mut self, id: PadsId, value: Option<&Value>) -> Written {
-        let width = if let Pads::Width(width) = self.kind(id) { *width } else { 0 };
-        if self.depth > MAX_DEFAULT_DEPTH
-            || self.out.len().saturating_add(width) > self.source.len() + MAX_ADDED_BYTES
-        {
-            return Err(Misfit::new("the text for this value would have no end"));
-        }
+        self.make_room(0)?;
         self.depth += usize::from(value.is_none());
         let written = with_stack(|| self.fresh_node(id, value));
         self.depth -= usize::from(value.is_none());
         written
     }
 
+    pub(super) fn make_room(&self, bytes: usize) -> Written {
+        let is_endless = self.depth > MAX_DEFAULT_DEPTH
+            || self.out.len().saturating_add(bytes) > self.source.len() + MAX_ADDED_BYTES;
+        if is_endless {
+            Err(Misfit::new("the text for this value would have no end"))
+        } else {
+            Ok(())
+        }
+    }
+
     fn fresh_node(&mut self, id: PadsId, value: Option<&Value>) -> Written {
-        let text = value.and_then(Value::as_bytes);
+        let (text, is_omitted) =
+            (value.and_then(Value::as_bytes), self.omits_values && value.is_some());
         match self.kind(id) {
             Pads::Unknown => {}
+            Pads::Int | Pads::Float | Pads::Column { .. } if is_omitted => {}
             Pads::Int | Pads::Float => {
                 self.out.extend(number::spell(value.unwrap_or(&Value::Int(0)), "")?.bytes());
             }
-            Pads::Token(token) => match text {
-                Some(text) => self.string(id, text)?,
-                None => self.out.extend(self.text_of(token)),
-            },
-            Pads::Width(width) => self.string(id, text.unwrap_or(&vec![b' '; *width]))?,
-            Pads::Until(end) => {
-                self.string(id, text.unwrap_or_default())?;
-                if let Delimiter::Text(end) = end {
-                    self.out.extend_from_slice(end);
+            Pads::Column { width, .. } => {
+                self.column(self.columns(width)?, value.unwrap_or(&Value::Int(0)), "")?;
+            }
+            Pads::Token(token) if text.is_none() => self.out.extend(self.text_of(token)),
+            kind @ (Pads::Token(_) | Pads::Width(_) | Pads::Until(_)) => {
+                let width = self.width_of(id)?.unwrap_or(0);
+                self.make_room(width)?;
+                match text {
+                    Some(_) if is_omitted => {}
+                    Some(text) => self.string(id, text)?,
+                    None => self.out.resize(self.out.len() + width, b' '),
+                }
+                if let Pads::Until(end @ Delimiter::Text(_)) = kind {
+                    self.out.extend(self.text_of(end));
                 }
             }
             Pads::Name(inner) | Pads::Checked { inner, .. } => self.fresh(*inner, value)?,
-            Pads::Sequence { names, parts: all } => {
-                let is_bare = names.is_none() && all.iter().filter(|it| it.is_kept).count() == 1;
-                let values = value.map(|it| if is_bare { vec![(None, it)] } else { parts(it) });
-                let mut values = values.into_iter().flatten();
-                for part in all {
+            Pads::Call { target, arguments } => {
+                self.called(arguments, |writer| writer.fresh(*target, value))?;
+            }
+            Pads::Sequence { names, parts } => {
+                let is_bare = is_bare(names.is_some(), parts);
+                let mut values = value.into_iter().flat_map(|it| kept(is_bare, it));
+                let outer = self.scope.clone();
+                for part in parts {
                     let (step, value) = part.is_kept.then(|| values.next()).flatten().unzip();
-                    self.fresh(part.pads, value)
-                        .map_err(|misfit| step.flatten().into_iter().fold(misfit, Misfit::under))?;
+                    self.under(step.flatten(), |writer| writer.fresh(part.pads, value))?;
+                    if let Some((variable, value)) = part.variable.zip(value) {
+                        self.scope.bind(variable, value, true);
+                    }
                 }
+                self.scope = outer;
             }
             Pads::Variants { variants, .. } => match value {
                 Some(Value::Variant(name, argument)) => {
                     for (_, id) in variants.iter().filter(|it| it.0 == name.as_str()).take(1) {
-                        self.fresh(*id, Some(argument))
-                            .map_err(|it| it.under(Step::Field(name)))?;
+                        self.under(Some(Step::Field(name)), |it| it.fresh(*id, Some(argument)))?;
                     }
                 }
                 _ => variants.iter().take(1).try_for_each(|it| self.fresh(it.1, None))?,
@@ -81,13 +96,15 @@ impl Writer<'_> {
         end: &ListEnd,
         items: Option<&[Value]>,
     ) -> Written {
-        let wanted = if let ListEnd::Count(count) = end { *count } else { 0 };
-        let (length, separator) = (items.map_or(wanted, <[_]>::len), self.text_of(separator));
-        list::check_length(end, length)?;
+        let wanted = self.count_of(end)?;
+        let length = items.map(<[_]>::len).or(wanted).unwrap_or(0);
+        list::check_length(wanted, length)?;
+        self.make_room(length)?;
+        let separator = self.text_of(separator);
         for index in 0..length {
             self.out.extend(separator.iter().filter(|_| index > 0));
-            self.fresh(item, items.map(|items| &items[index]))
-                .map_err(|misfit| misfit.under(Step::Index(index)))?;
+            let value = items.map(|items| &items[index]);
+            self.under(Some(Step::Index(index)), |writer| writer.fresh(item, value))?;
         }
         if length > 0 && self.ends_with_separator(&separator, end) {
             self.out.extend(separator);
@@ -102,20 +119,5 @@ impl Writer<'_> {
     pub(super) fn ends_with_separator(&self, separator: &[u8], end: &ListEnd) -> bool {
         self.cx.program.expressions.dialect.separates_last_item()
             || separator.ends_with(b"\n") && matches!(end, ListEnd::At(Delimiter::Eof))
-    }
-
-    /// For a regular expression, its default if that matches, or else its shortest match.
-    pub(super) fn text_of(&self, delimiter: &Delimiter) -> Vec<u8> {
-        if let Delimiter::Text(text) = delimiter {
-            return text.to_vec();
-        }
-        let Some(regex) = constant_regex(self.cx, delimiter) else {
-            return Vec::new();
-        };
-        let is_match = |text: &Vec<u8>| regex.pattern.prefix(text) == Some(text.len());
-        let text = Some(regex.default.to_vec()).filter(|it| !it.is_empty() && is_match(it));
-        let text = text.unwrap_or_else(|| regex.pattern.example());
-        let line = text.strip_suffix(b"\n").filter(|_| self.has_crlf);
-        line.map(|line| [line, b"\r\n"].concat()).filter(is_match).unwrap_or(text)
     }
 }

@@ -1,67 +1,194 @@
 //! A list that gains, loses or moves items. Those that stay keep their text.
 
 use analysis::text::count;
-use syntax::with_stack;
+use memchr::memchr;
 
-use super::{Writer, Written};
+use super::gaps::{Gaps, ink};
+use super::{Writer, Written, remarks};
 use crate::Value;
 use crate::contents::Span;
-use crate::formats::number;
-use crate::formats::origins::{origins, scalars};
-use crate::program::pads::{ListEnd, Pads, PadsId};
-use crate::value::compare::parts;
+use crate::formats::origins::{self, Order};
+use crate::program::pads::{Delimiter, ListEnd, PadsId};
 use crate::value::{Misfit, Step};
 
-pub(super) fn check_length(end: &ListEnd, length: usize) -> Written {
-    match end {
-        ListEnd::Count(wanted) if *wanted != length => {
-            let wanted = count(*wanted as u64, "item", "items");
-            Err(Misfit::new(format!("expected exactly {wanted}, found {length}")))
-        }
-        _ => Ok(()),
-    }
+#[derive(Clone, Copy)]
+pub struct List<'l> {
+    pub item: PadsId,
+    pub separator: &'l Delimiter,
+    pub end: &'l ListEnd,
+    pub span: &'l Span,
+    pub old: &'l [Value],
+    pub new: &'l [Value],
+}
+
+pub(super) fn check_length(wanted: Option<usize>, length: usize) -> Written {
+    let Some(wanted) = wanted.filter(|&wanted| wanted != length) else { return Ok(()) };
+    let wanted = count(wanted as u64, "item", "items");
+    Err(Misfit::new(format!("expected exactly {wanted}, found {length}")))
 }
 
 impl Writer<'_> {
-    pub(super) fn list(&mut self, span: &Span, old: &[Value], new: &[Value]) -> Written {
-        let Pads::List { item, separator, end } = self.kind(span.node) else { return Ok(()) };
-        check_length(end, new.len())?;
-        let (source, spans) = (self.source, &span.parts);
-        let gap = |index: usize| {
-            Some(&source[spans.get(index)?.as_item.end..spans.get(index + 1)?.as_item.start])
+    pub(super) fn list(&mut self, list: List) -> Written {
+        let List { item, span, old, new, .. } = list;
+        if old.len() != new.len() || self.scope.has_changed && span.failures == 0 {
+            check_length(self.count_of(list.end)?, new.len())?;
+        }
+        if old.len() != new.len() || self.is_rearranged(list)? {
+            return self.rearrange(list);
+        }
+        for (index, (span, (old, new))) in span.parts.iter().zip(old.iter().zip(new)).enumerate() {
+            self.under(Some(Step::Index(index)), |writer| writer.patch(item, span, old, new))?;
+        }
+        Ok(())
+    }
+
+    /// For a list that keeps its length. Where no comment could go astray, a guess does no harm.
+    fn is_rearranged(&mut self, list: List) -> Result<bool, Misfit> {
+        let (order, has_moves) = origins::order(list.old, list.new);
+        if order == if has_moves { Order::Moved } else { Order::Kept } {
+            return Ok(has_moves);
+        }
+        let gaps = self.gaps(list);
+        let changed = (0..list.old.len()).filter(|&at| list.old[at] != list.new[at]);
+        let comments: Vec<_> = changed.map(|at| self.comment(list, &gaps, at)).collect();
+        match order {
+            _ if comments.windows(2).all(|pair| pair[0] == pair[1]) => Ok(has_moves),
+            Order::Unclear => Err(Misfit::new(
+                "it is unclear whether the items have moved or changed, and so where their comments belong: store one change at a time",
+            )),
+            _ => Ok(order == Order::Moved),
+        }
+    }
+
+    /// What an old item has in the file that a new one with its value would not, spaces aside.
+    fn comment(&mut self, list: List, gaps: &Gaps, index: usize) -> Vec<u8> {
+        let trail = Some(&*gaps.trails[index]).filter(|it| gaps.is_comment(it));
+        let lead = gaps.has_heading(index).then_some(gaps.leads[index]);
+        let own = self.label(list.item, &list.span.parts[index], &list.old[index]);
+        let mut comment = [lead.unwrap_or_default(), &own, trail.unwrap_or_default()].concat();
+        comment.retain(|byte| !byte.is_ascii_whitespace());
+        comment
+    }
+
+    /// The text around the values of an item, if it is more than the type asks for.
+    fn label(&mut self, id: PadsId, span: &Span, value: &Value) -> Vec<u8> {
+        let (out, omits_values) = (std::mem::take(&mut self.out), self.omits_values);
+        self.omits_values = true;
+        let is_written = self.fresh(id, Some(value)).is_ok();
+        self.omits_values = omits_values;
+        let least = std::mem::replace(&mut self.out, out);
+        let own = remarks(self.source, span.as_item.clone(), value, span);
+        if is_written && own.len() <= ink(&least) { Vec::new() } else { own }
+    }
+
+    fn rearrange(&mut self, list: List) -> Written {
+        let List { item, span, old, new, .. } = list;
+        let (origins, gaps, spans) = (origins::origins(old, new), self.gaps(list), &span.parts);
+        self.check_origins(list, &gaps, &origins)?;
+        self.copy_to(span.bytes.start);
+        self.rest.start = gaps.end;
+        let trail_of = |origin: Option<usize>| {
+            let has_own = |&at: &usize| at + 1 < old.len() || !gaps.trails[at].is_empty();
+            origin.filter(has_own).map_or(&gaps.usual[0][..], |at| &gaps.trails[at])
         };
-        let usual = gap(0).map_or_else(|| self.text_of(separator), <[u8]>::to_vec);
-        let (origins, mut previous) = (origins(old, new), None);
-        let before_last: usize = spans.iter().rev().skip(1).map(|it| it.failures).sum();
+        for (index, (value, &origin)) in new.iter().zip(&origins).enumerate() {
+            if let Some(&previous) = index.checked_sub(1).map(|at| &origins[at]) {
+                self.out.extend_from_slice(trail_of(previous));
+                if gaps.plain.is_empty() && previous.is_some_and(|it| it + 1 == old.len()) {
+                    self.end_last_line(spans);
+                }
+                let lead =
+                    origin.filter(|&at| at > 0).map_or(&gaps.usual[1][..], |at| gaps.leads[at]);
+                self.out.extend_from_slice(lead);
+            } else if let Some(at) = origin.filter(|&at| gaps.has_heading(at)) {
+                // Reading back shows whether what stands before the list can hold it.
+                self.out.extend_from_slice(gaps.leads[at]);
+            }
+            let neighbour = index.saturating_sub(1).min(old.len().saturating_sub(1));
+            self.under(Some(Step::Index(index)), |writer| match origin {
+                Some(at) => writer.item(item, &spans[at], &old[at], value),
+                None => writer.added(item, spans.get(neighbour).zip(old.get(neighbour)), value),
+            })?;
+        }
+        match origins.last() {
+            Some(&last) => self.close(list, &gaps, trail_of(last), &origins),
+            None => self.close_empty(list, &gaps),
+        }
+    }
+
+    /// Refuses what would, or might, leave text beside another item than its own.
+    fn check_origins(&mut self, list: List, gaps: &Gaps, origins: &[Option<usize>]) -> Written {
+        let List { span, old, new, .. } = list;
+        let before_last: usize = span.parts.iter().rev().skip(1).map(|it| it.failures).sum();
         let keeps_last = origins.last().copied() == old.len().checked_sub(1).map(Some);
-        if span.failures > before_last && span.bytes.end < source.len() && !keeps_last {
+        if span.failures > before_last && span.bytes.end < self.source.len() && !keeps_last {
             return Err(Misfit::new(
                 "the list ends at text that does not fit its type, which would pass to another item: mend that by hand first",
             ));
         }
-        for (index, (value, origin)) in new.iter().zip(origins).enumerate() {
-            if index > 0 {
-                self.out.extend_from_slice(previous.and_then(gap).unwrap_or(&usual));
-                if usual.is_empty() && previous.is_some_and(|it| it + 1 == old.len()) {
-                    self.end_last_line(spans);
-                }
+        for (at, rival) in origins::doubts(old, new, origins) {
+            let other = rival.map(|rival| self.comment(list, gaps, rival)).unwrap_or_default();
+            if self.comment(list, gaps, at) != other {
+                let why = match rival.filter(|&rival| old[rival] == old[at]) {
+                    Some(rival) => format!(
+                        "[{}] and [{}] were equal, so it is unclear which stays, and so which comment: give one another value first",
+                        at.min(rival),
+                        at.max(rival)
+                    ),
+                    None => format!(
+                        "it is unclear which item [{at}] has become, and so where its comment belongs: store one change at a time"
+                    ),
+                };
+                return Err(Misfit::new(why));
             }
-            let neighbour = index.saturating_sub(1).min(old.len().saturating_sub(1));
-            match origin {
-                Some(origin) => self.item(&spans[origin], &old[origin], value),
-                None => self.added(*item, spans.get(neighbour).zip(old.get(neighbour)), value),
+        }
+        Ok(())
+    }
+
+    /// Ends a list whose new last item would have `trail` in the middle of it.
+    fn close(
+        &mut self,
+        list: List,
+        gaps: &Gaps,
+        trail: &[u8],
+        origins: &[Option<usize>],
+    ) -> Written {
+        let (terminator, mut closing) = (self.terminator(list.end), gaps.closing);
+        let old_last = list.old.len().checked_sub(1);
+        // Where the items are lines, a comment on the last one's line is about that item.
+        let line = &closing[..memchr(b'\n', closing).unwrap_or(closing.len())];
+        let least = terminator.map_or(0, |it| ink(&self.text_of(it)));
+        let is_left = old_last.is_some() && origins.last() != Some(&old_last);
+        let is_on_line = !gaps.is_separated && gaps.plain.contains(&b'\n') && ink(line) > 0;
+        if is_left && is_on_line && ink(closing) > least {
+            if origins.contains(&old_last) {
+                return Err(Misfit::new(
+                    "the type allows a comment only after the last item, so that item must stay the last",
+                ));
             }
-            .map_err(|misfit| misfit.under(Step::Index(index)))?;
-            previous = origin;
+            closing = &closing[line.trim_ascii_end().len()..];
         }
-        let tail =
-            &source[spans.last().map_or(span.bytes.start, |it| it.as_item.end)..span.bytes.end];
-        if old.is_empty() && self.ends_with_separator(&usual, end) {
-            self.out.extend_from_slice(&usual);
-        }
-        match end {
-            ListEnd::At(terminator) if new.is_empty() => self.out.extend(self.text_of(terminator)),
-            _ => self.out.extend_from_slice(tail),
+        let comment = trail.strip_suffix(&gaps.plain[..]).unwrap_or(trail);
+        let is_read = |it| self.is_match(it, &[comment, closing].concat());
+        let trail = match gaps.is_comment(trail) {
+            _ if gaps.is_separated => trail,
+            true if terminator.is_some_and(is_read) => comment,
+            true => trail,
+            false if list.old.is_empty() && self.ends_with_separator(&gaps.plain, list.end) => {
+                &gaps.plain
+            }
+            false => &[],
+        };
+        self.out.extend_from_slice(&[trail, closing].concat());
+        Ok(())
+    }
+
+    fn close_empty(&mut self, list: List, gaps: &Gaps) -> Written {
+        let terminator = self.terminator(list.end);
+        let least = terminator.map(|it| self.text_of(it)).unwrap_or_default();
+        match ink(gaps.closing) > ink(&least) {
+            true => self.out.extend_from_slice(gaps.closing),
+            false => self.out.extend(least),
         }
         Ok(())
     }
@@ -75,9 +202,9 @@ impl Writer<'_> {
     }
 
     /// Writes the text of an old item, changed to hold `new`.
-    fn item(&mut self, span: &Span, old: &Value, new: &Value) -> Written {
+    fn item(&mut self, id: PadsId, span: &Span, old: &Value, new: &Value) -> Written {
         let outer = std::mem::replace(&mut self.rest, span.as_item.clone());
-        let written = self.patch(span, old, new);
+        let written = self.patch(id, span, old, new);
         self.copy_to(span.as_item.end);
         self.rest = outer;
         written
@@ -85,43 +212,26 @@ impl Writer<'_> {
 
     /// A new item takes the layout of its neighbour, unless that would copy a label or a comment.
     fn added(&mut self, id: PadsId, neighbour: Option<(&Span, &Value)>, new: &Value) -> Written {
-        let start = self.out.len();
+        let (start, notes) = (self.out.len(), self.notes.len());
         self.fresh(id, Some(new))?;
-        let Some((span, old)) = neighbour else { return Ok(()) };
+        let Some((span, old)) = neighbour.filter(|it| self.keeps_columns && it.0.failures == 0)
+        else {
+            return Ok(());
+        };
+        if !self.label(id, span, old).is_empty() {
+            return Ok(());
+        }
         let (plain, before) = (self.out.split_off(start), std::mem::take(&mut self.out));
-        let has_label = self.fresh(id, Some(old)).is_err()
-            || ink(&self.source[span.as_item.clone()]) + spelt_ink(old)
-                > ink(&self.out) + self.read_ink(span, old);
-        self.out.clear();
-        let is_written = self.item(span, old, new).is_ok();
+        let (plain_notes, scope) = (self.notes.split_off(notes), self.scope.clone());
+        let is_written = self.item(id, span, old, new).is_ok();
         let styled = std::mem::replace(&mut self.out, before);
-        let is_ended = styled.ends_with(b"\n") || !plain.ends_with(b"\n");
-        let is_fit = is_written && self.keeps_columns && is_ended && !has_label;
-        self.out.extend(if is_fit { styled } else { plain });
+        self.scope = scope;
+        if is_written && (styled.ends_with(b"\n") || !plain.ends_with(b"\n")) {
+            self.out.extend(styled);
+        } else {
+            self.out.extend(plain);
+            self.notes.splice(notes.., plain_notes);
+        }
         Ok(())
     }
-
-    /// The [`ink`] of a value's numbers and strings, as they stand in the file.
-    fn read_ink(&self, span: &Span, value: &Value) -> usize {
-        match value {
-            Value::Int(_) | Value::Float(_) | Value::String(_) => {
-                ink(&self.source[span.bytes.clone()])
-            }
-            _ => {
-                let parts = span.parts.iter().zip(parts(value));
-                with_stack(|| parts.map(|(span, it)| self.read_ink(span, it.1)).sum())
-            }
-        }
-    }
-}
-
-/// The same, as they would be written anew.
-fn spelt_ink(value: &Value) -> usize {
-    let number = |value| number::spell(value, "").map_or(0, |it| it.len());
-    scalars(value).map(|it| it.as_bytes().map_or_else(|| number(it), ink)).sum()
-}
-
-/// How many bytes are not white space.
-fn ink(text: &[u8]) -> usize {
-    text.iter().filter(|byte| !byte.is_ascii_whitespace()).count()
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Writer, Written};
 use crate::Value;
 use crate::formats::number::spell;
+use crate::value::Misfit;
 
 impl Writer<'_> {
     /// Writes `value` in place of the number at `old`, up to which the source has been copied.
@@ -30,15 +31,27 @@ impl Writer<'_> {
             _ => " ".repeat(slack) + &text,
         };
         self.out.extend_from_slice(text.as_bytes());
+        if room > 0 && growth > room && self.has_later_number(old.end) {
+            self.notes.push(Misfit::new(format!(
+                "{text} outgrows its padding, so the numbers after it move; if the file is read by column, describe it with `Pint(n)` and `Pfloat(n)`"
+            )));
+        }
         Ok(())
+    }
+
+    /// Whether another number follows on the same line.
+    fn has_later_number(&self, from: usize) -> bool {
+        let numbers = &self.places.numbers;
+        let next = numbers.get(numbers.partition_point(|&start| start < from));
+        next.is_some_and(|&start| !self.source[from..start].contains(&b'\n'))
     }
 
     /// How many spaces that are part of no value lie on each side of a number.
     fn padding(&self, number: &Range<usize>) -> (usize, usize) {
-        let next = self.strings.partition_point(|it| it.end <= number.start);
-        let floor = self.strings[..next].last().map_or(0, |it| it.end);
+        let next = self.places.strings.partition_point(|it| it.end <= number.start);
+        let floor = self.places.strings[..next].last().map_or(0, |it| it.end);
         let ceiling =
-            self.strings.get(next).map_or(self.rest.end, |it| it.start.min(self.rest.end));
+            self.places.strings.get(next).map_or(self.rest.end, |it| it.start.min(self.rest.end));
         let is_space = |byte: &&u8| **byte == b' ';
         let left = self.out.iter().rev().take(number.start - floor).take_while(is_space).count();
         let after = self.source.get(number.end..ceiling).unwrap_or_default();
