@@ -87,7 +87,7 @@ need_stage() {
     tar -C "$root" --exclude=node_modules --exclude=dist -cf - "$package" | tar -C "$stage" -xf -
     ln -s "$cache/$name/node_modules" "$stage/$package/node_modules"
   done
-  cp -R "$root/editors/nvim" "$stage/editors/" && cp "$root/LICENSE" "$stage/"
+  cp -R "$root/editors/nvim" "$stage/editors/" && cp -R "$root/plugin" "$root/LICENSE" "$stage/"
 }
 
 # Sets $IFOREST_NVIM.

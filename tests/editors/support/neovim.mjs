@@ -17,18 +17,19 @@ export class Neovim {
   #pending = new Map();
   #requests = 0;
 
-  /** `config` is the user's Lua, run before plugins load. */
-  static async start(folder, file, { config = "", columns = 140, rows = 40 } = {}) {
-    const editor = new Neovim(folder, file, config);
+  /** `config` is the user's Lua, run before plugins load. It adds one not `installed`. */
+  static async start(folder, file, options = {}) {
+    const { config = "", installed = true, columns = 140, rows = 40 } = options;
+    const editor = new Neovim(folder, file, config, installed);
     await editor.call("nvim_ui_attach", columns, rows, { ext_linegrid: true });
     await eventually(async () => assert.equal(await editor.lua("return vim.v.vim_did_enter"), 1));
     return editor;
   }
 
-  constructor(folder, file, config) {
-    // Installed as the manual says: the plugin in a package folder, and the server on PATH.
+  constructor(folder, file, config, installed) {
+    // Installed as the manual says: the repository in a package folder, and the server on PATH.
     const home = folderWith({ "config/nvim/init.lua": config });
-    link(path.join(root, "editors/nvim"), `${home}/data/nvim/site/pack/local/start/iforest`);
+    if (installed) link(root, `${home}/data/nvim/site/pack/local/start/iforest`);
     link(binary, `${home}/bin/iforest`);
     const env = { ...process.env, PATH: `${home}/bin:${process.env.PATH}`, NVIM_APPNAME: "nvim" };
     for (const kind of ["config", "data", "state", "cache"]) {
