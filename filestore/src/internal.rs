@@ -77,8 +77,11 @@ pub fn store_over(cursor: &Cursor, old: &[u8], other: &[u8]) -> Option<(Vec<u8>,
     let program = &*cursor.program;
     let Kind::Contents(description) = &program.chain(cursor.node).last()?.kind else { return None };
     let evaluator = &Evaluator::new(&program.expressions, &|| false);
-    let (context, format) = (Context { program, evaluator, env: &Env::default() }, formats::of(description));
-    let read = |bytes: &[u8]| Value::of(&format.parse(context, &bytes.to_vec().into(), Detail::Value).value);
+    let (context, format) =
+        (Context { program, evaluator, env: &Env::default() }, formats::of(description));
+    let read = |bytes: &[u8]| {
+        Value::of(&format.parse(context, &bytes.to_vec().into(), Detail::Value).value)
+    };
     let mut value = read(other);
     let written = format.write(context, Some(&old.to_vec().into()), &mut value).ok()?.bytes;
     let loads_back = read(&written) == value;

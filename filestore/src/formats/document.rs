@@ -72,7 +72,8 @@ impl<S: Syntax> Format for Document<S> {
             }
         };
         // ASCII is UTF-8 too, whatever code page the file declares.
-        let encoding = if *is_strict && *bytes == *text.as_bytes() { Encoding::default() } else { encoding };
+        let encoding =
+            if *is_strict && *bytes == *text.as_bytes() { Encoding::default() } else { encoding };
         let mut findings = Vec::from_iter(is_strict.then(|| liberty(&text, encoding)).flatten());
         let value = match self.parse(cx, &text) {
             Ok(root) => checker.document(*data, &root, text.len(), detail > Detail::Errors),

@@ -44,7 +44,9 @@ impl Differ<'_> {
                 false => Change::Keep,
             });
         }
-        let Some(after) = self.speller.core(new) else { return self.speller.none().map(Change::Replace) };
+        let Some(after) = self.speller.core(new) else {
+            return self.speller.none().map(Change::Replace);
+        };
         let before = self.speller.core(old);
         with_stack(|| self.core(node, before, after)).map_err(|it| after.blame(it))
     }
@@ -69,7 +71,9 @@ impl Differ<'_> {
                 Ok(Change::Keep)
             }
             (old, ..) if has_parts(node) && !old.is_some_and(|it| takes_parts(it.0, node)) => {
-                Err(Misfit::new("the file has something else here than the type says, which this would overwrite; mend the file first"))
+                Err(Misfit::new(
+                    "the file has something else here than the type says, which this would overwrite; mend the file first",
+                ))
             }
             (old, ..) => {
                 let is_alike = old.is_some_and(|it| {

@@ -96,16 +96,24 @@ impl<'s> Speller<'s> {
 
     pub fn none(&self) -> Result<Fresh, Misfit> {
         match self.notation {
-            Notation::Toml => Err(Misfit::new("TOML has no `null`: only a field of a record can be `None`")),
+            Notation::Toml => {
+                Err(Misfit::new("TOML has no `null`: only a field of a record can be `None`"))
+            }
             _ => Ok(Fresh::Null),
         }
     }
 
     fn string(&self, bytes: &[u8]) -> Result<String, Misfit> {
-        let text = str::from_utf8(bytes).map_err(|_| Misfit::new(format!("{} is not text in UTF-8", quoted(bytes))))?;
-        let is_barred = |it: char| matches!(it, ..' ' | '\u{FFFE}' | '\u{FFFF}') && !matches!(it, '\t' | '\n' | '\r');
+        let text = str::from_utf8(bytes)
+            .map_err(|_| Misfit::new(format!("{} is not text in UTF-8", quoted(bytes))))?;
+        let is_barred = |it: char| {
+            matches!(it, ..' ' | '\u{FFFE}' | '\u{FFFF}') && !matches!(it, '\t' | '\n' | '\r')
+        };
         match text.matches(is_barred).next().filter(|_| self.notation == Notation::Xml) {
-            Some(char) => Err(Misfit::new(format!("XML cannot hold the character {}", quoted(char.as_bytes())))),
+            Some(char) => Err(Misfit::new(format!(
+                "XML cannot hold the character {}",
+                quoted(char.as_bytes())
+            ))),
             None => Ok(text.into()),
         }
     }

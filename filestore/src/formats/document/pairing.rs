@@ -24,7 +24,8 @@ fn has_known_moves(old: &[Value], new: &[Value]) -> bool {
     }
     let mark = |value: &Value| format!("{value:?}");
     let places: FxHashMap<String, usize> = old.iter().map(mark).zip(0..).collect();
-    let origin = |&at: &usize| places.get(&mark(&new[at])).filter(|from| old[**from] != new[**from]);
+    let origin =
+        |&at: &usize| places.get(&mark(&new[at])).filter(|from| old[**from] != new[**from]);
     let moved: FxHashSet<usize> = changed.iter().filter_map(origin).copied().collect();
     let has_string = |&from: &usize| scalars(&old[from]).any(|it| it.as_bytes().is_some());
     places.len() == old.len() && (moved.len() == changed.len() || moved.iter().any(has_string))
@@ -38,7 +39,9 @@ pub fn check_drops(
 ) -> Result<(), Misfit> {
     let mut is_kept = vec![false; old.len()];
     origins.iter().flatten().for_each(|&from| is_kept[from] = true);
-    let is_unclear = |&at: &usize| is_kept[at - 1] != is_kept[at] && old[at - 1] == old[at] && !hold_the_same(at - 1, at);
+    let is_unclear = |&at: &usize| {
+        is_kept[at - 1] != is_kept[at] && old[at - 1] == old[at] && !hold_the_same(at - 1, at)
+    };
     match (1..old.len()).find(is_unclear) {
         Some(at) => Err(Misfit::new(format!(
             "items [{}] and [{at}] differ only in what the type leaves out, so it is unclear which to remove; add a field that tells them apart",

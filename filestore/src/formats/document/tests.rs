@@ -31,7 +31,9 @@ impl Subject {
 
     fn with<T>(&self, run: impl FnOnce(&dyn Format, Context) -> T) -> T {
         let program = &*self.0.program;
-        let Some(Kind::Contents(description)) = program.chain(self.0.node).last().map(|it| &it.kind) else {
+        let Some(Kind::Contents(description)) =
+            program.chain(self.0.node).last().map(|it| &it.kind)
+        else {
             panic!("`main` has no format");
         };
         let evaluator = &Evaluator::new(&program.expressions, &|| false);

@@ -22,15 +22,12 @@ use syntax::with_stack;
 use super::metadata::metadata;
 use crate::ErrorKind;
 use crate::contents::{Contents, Detail, Flaw, Span};
-use crate::eval::{Arguments, Check, Failure, Verdict};
-use crate::eval::{Block, Code, Env, Evaluator, Val, Variable};
-use crate::fault::Fault;
+use crate::eval::{Arguments, Check, Env, Failure, Val, Variable, Verdict};
 use crate::formats::Context;
 use crate::position::Lines;
-use crate::program::Program;
 use crate::program::pads::{Delimiter, PadsType};
 use crate::program::pads::{Pads, PadsId, PadsNode, Part};
-use crate::text::{how_saved, quoted};
+use crate::text::quoted;
 #[cfg(test)]
 pub use errors::MAX_FLAWS;
 

@@ -135,9 +135,7 @@ impl Inline<'_> {
             |parts: &mut dyn Iterator<Item = Text>| with_stack(|| parts.collect::<Text<Vec<_>>>());
         Ok(match fresh {
             Fresh::Null => {
-                return Err(Misfit::new(
-                    "TOML has no `null`",
-                ));
+                return Err(Misfit::new("TOML has no `null`"));
             }
             Fresh::Word(word) => word.clone(),
             Fresh::String(text) => self.string(text, model),

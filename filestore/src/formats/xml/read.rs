@@ -114,11 +114,19 @@ fn explain(text: &str, error: &Error) -> Finding {
         _ => {
             let found = name(&text[at..text.ceil_char_boundary(at + 1)]);
             let said = match error {
-                Error::InvalidChar(byte, ..) => format!("expected `{}`, found {found}", char::from(*byte)),
+                Error::InvalidChar(byte, ..) => {
+                    format!("expected `{}`, found {found}", char::from(*byte))
+                }
                 Error::InvalidChar2(expected, ..) => format!("expected {expected}, found {found}"),
-                Error::UnknownToken(_) if text[at..].starts_with("<!") => "no such markup belongs here".into(),
-                Error::UnknownToken(_) => "there is one root element, and only comments stand outside it".into(),
-                _ => printable(error.to_string().replace(&format!(" at {position}"), "").as_bytes()),
+                Error::UnknownToken(_) if text[at..].starts_with("<!") => {
+                    "no such markup belongs here".into()
+                }
+                Error::UnknownToken(_) => {
+                    "there is one root element, and only comments stand outside it".into()
+                }
+                _ => {
+                    printable(error.to_string().replace(&format!(" at {position}"), "").as_bytes())
+                }
             };
             let cause = match text[at..].chars().next() {
                 Some('“' | '”' | '„' | '‘' | '’') => "; that is a curly quote",

@@ -188,7 +188,9 @@ impl<'t> Reader<'t> {
         let is_omitted = matches!(style, ScalarStyle::Plain { implicit: true, .. });
         let span = match style {
             _ if is_omitted => self.at..self.at,
-            ScalarStyle::Literal { .. } | ScalarStyle::Folded { .. } => self.block_scalar(&value, span),
+            ScalarStyle::Literal { .. } | ScalarStyle::Folded { .. } => {
+                self.block_scalar(&value, span)
+            }
             _ => span,
         };
         self.at = span.end;
@@ -215,12 +217,10 @@ impl<'t> Reader<'t> {
     fn block_scalar(&self, value: &str, lines: Range<usize>) -> Range<usize> {
         let start = past_trivia(self.text, self.at);
         let last_line = value.trim_end_matches('\n').rsplit('\n').next().unwrap_or_default();
-        let ends_in_spaces = !last_line.is_empty() && last_line.trim_matches([' ', '\t']).is_empty();
+        let ends_in_spaces =
+            !last_line.is_empty() && last_line.trim_matches([' ', '\t']).is_empty();
         let blank: &[char] = if ends_in_spaces { &['\n', '\r'] } else { &[' ', '\t', '\n', '\r'] };
-        let last = self.text[..lines.end.max(start)]
-            .trim_end_matches(blank)
-            .len()
-            .max(start);
+        let last = self.text[..lines.end.max(start)].trim_end_matches(blank).len().max(start);
         start..last + self.text[last..].find(['\n', '\r']).unwrap_or(self.text.len() - last)
     }
 

@@ -90,7 +90,8 @@ impl Writer<'_> {
             Fresh::Null => tag != "!!null",
         };
         let starts = std::iter::successors(old.indicator, |at| past_property(text, *at));
-        let mut properties = starts.map_while(|at| Some((at, past_property(text, at).filter(|it| *it <= end)?)));
+        let mut properties =
+            starts.map_while(|at| Some((at, past_property(text, at).filter(|it| *it <= end)?)));
         let untrue = properties.find_map(|(from, to)| {
             let start = past_trivia(text, from);
             let tag = Some(page.at(start..to)).filter(|it| it.starts_with("!!") && is_untrue(it));
@@ -157,7 +158,9 @@ impl Writer<'_> {
         let model = Some(node).filter(|it| it.span.len() > 2 || it.form().is_none());
         if place == Place::Document {
             let text = self.printer.after_indicator(fresh, place, model, comment);
-            let is_apart = self.printer.needs_lines(fresh, model) && node.span.start > page.line_start(node.span.start) && !is_block;
+            let is_apart = self.printer.needs_lines(fresh, model)
+                && node.span.start > page.line_start(node.span.start)
+                && !is_block;
             let line_end = if is_apart { page.line_end } else { "" };
             return head + line_end + &text;
         }

@@ -6,8 +6,8 @@ use anstyle::{AnsiColor, Style};
 use filestore::internal::json::severity;
 use filestore::internal::printable_path;
 use filestore::store::Refusal;
-use unicode_width::UnicodeWidthStr;
 use filestore::{Error, Location};
+use unicode_width::UnicodeWidthStr;
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();

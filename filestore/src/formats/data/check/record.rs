@@ -81,7 +81,9 @@ impl Checker<'_> {
         let found = object.named(&field.key).next().map(|at| &object.members()[at].value.kind);
         match (found, self.program.bare_data(field.data)) {
             (None, _) => object.form() != Some(Form::Row) && !self.may_lack(field, object),
-            (Some(Kind::String(word)), Data::OneOf(words)) => !words.iter().any(|it| it.as_str() == word),
+            (Some(Kind::String(word)), Data::OneOf(words)) => {
+                !words.iter().any(|it| it.as_str() == word)
+            }
             _ => false,
         }
     }

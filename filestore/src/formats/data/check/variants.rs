@@ -6,9 +6,9 @@ use analysis::hir::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wording::{self, Way};
-use crate::formats::data::Finding;
 use super::{Checker, Found, Halt, Progress};
 use crate::eval::{Block, Val};
+use crate::formats::data::Finding;
 use crate::formats::data::tree::Kind;
 use crate::program::data::DataId;
 
@@ -154,7 +154,9 @@ impl Checker<'_> {
         let value = self.check(variants[index].1, found, way, keep)?;
         if self.score != mark.score && variants.len() > 1 {
             let is_particular = |it: &&mut Finding| {
-                !it.is_warning && !it.message.ends_with(" comes closest)") && !self.choices.shared_offsets.contains(&it.span.start)
+                !it.is_warning
+                    && !it.message.ends_with(" comes closest)")
+                    && !self.choices.shared_offsets.contains(&it.span.start)
             };
             for finding in self.findings[mark.findings..].iter_mut().filter(is_particular) {
                 let closest = &variants[index].0;

@@ -70,8 +70,9 @@ enum Edit {
 
 fn text() -> impl Strategy<Value = String> {
     let pieces = [
-        "a", "b c", "é", "1", "1.5", "true", "no", "null", "~", " ", "\n", "\r", "\t", "#", ": ", "- ", ",", "'", "\"", "\\",
-        "[", "]", "{", "}", "<", "&", "]]>", "*", "|", "---", "'''", "=", "?", "\u{85}", "😀",
+        "a", "b c", "é", "1", "1.5", "true", "no", "null", "~", " ", "\n", "\r", "\t", "#", ": ",
+        "- ", ",", "'", "\"", "\\", "[", "]", "{", "}", "<", "&", "]]>", "*", "|", "---", "'''",
+        "=", "?", "\u{85}", "😀",
     ];
     prop::collection::vec(select(pieces.to_vec()), 0..4).prop_map(|it| it.concat())
 }
@@ -81,7 +82,8 @@ fn edit() -> impl Strategy<Value = Edit> {
     let size = || {
         prop::option::of(prop_oneof![
             any::<i64>().prop_map(move |it| variant("Count", it.into())),
-            select(vec![0.25, 2.0, -0.0, 1e300, 1.0 / 3.0, 5e-324]).prop_map(move |it| variant("Ratio", it.into())),
+            select(vec![0.25, 2.0, -0.0, 1e300, 1.0 / 3.0, 5e-324])
+                .prop_map(move |it| variant("Ratio", it.into())),
             text().prop_map(move |it| variant("Named", Value::record([("unit", it.into())]))),
         ])
     };
@@ -89,7 +91,8 @@ fn edit() -> impl Strategy<Value = Edit> {
     prop_oneof![
         text().prop_map(Edit::Title),
         any::<Option<i64>>().prop_map(Edit::Limit),
-        (select(vec!["k", "l", "m", "no"]), prop::option::of(text())).prop_map(|(key, it)| Edit::Label(key, it)),
+        (select(vec!["k", "l", "m", "no"]), prop::option::of(text()))
+            .prop_map(|(key, it)| Edit::Label(key, it)),
         (at(), size()).prop_map(|(at, it)| Edit::Size(at, it)),
         (at(), any::<Option<bool>>()).prop_map(|(at, it)| Edit::On(at, it)),
         (at(), tags()).prop_map(|(at, it)| Edit::Tags(at, it)),
@@ -108,7 +111,9 @@ fn items(value: &mut Value) -> &mut Vec<Value> {
 /// `serial` names a new item.
 fn apply(edit: Edit, value: &mut Value, serial: usize) {
     let strings = |all: Vec<String>| Value::List(all.into_iter().map(Value::from).collect());
-    let set = |record: &mut Value, field: &str, new: Value| record.field_mut(field).into_iter().for_each(|it| *it = new.clone());
+    let set = |record: &mut Value, field: &str, new: Value| {
+        record.field_mut(field).into_iter().for_each(|it| *it = new.clone())
+    };
     let count = items(value).len();
     match edit {
         Edit::Title(text) => set(value, "title", text.into()),
@@ -120,7 +125,12 @@ fn apply(edit: Edit, value: &mut Value, serial: usize) {
             labels.sort_by(|a, b| a.0.cmp(&b.0));
         }
         Edit::Add(at, size, tags) => {
-            let fields = [("id", format!("new{serial}").into()), ("size", size.into()), ("tags", strings(tags)), ("on", Value::Option(None))];
+            let fields = [
+                ("id", format!("new{serial}").into()),
+                ("size", size.into()),
+                ("tags", strings(tags)),
+                ("on", Value::Option(None)),
+            ];
             items(value).insert(at.index(count + 1), Value::record(fields));
         }
         _ if count == 0 => {}
@@ -128,7 +138,8 @@ fn apply(edit: Edit, value: &mut Value, serial: usize) {
         Edit::On(at, on) => set(at.get_mut(items(value)), "on", on.into()),
         Edit::Tags(at, tags) => set(at.get_mut(items(value)), "tags", strings(tags)),
         Edit::AddTag(item, at, tag) => {
-            let tags = item.get_mut(items(value)).field_mut("tags").and_then(Value::as_list_mut).unwrap();
+            let tags =
+                item.get_mut(items(value)).field_mut("tags").and_then(Value::as_list_mut).unwrap();
             tags.insert(at.index(tags.len() + 1), tag.into());
         }
         Edit::Remove(at) => _ = items(value).remove(at.index(count)),
@@ -137,9 +148,15 @@ fn apply(edit: Edit, value: &mut Value, serial: usize) {
 }
 
 fn laws(format: &str, top: &str, files: &[&'static str]) {
-    let [subject, full] = ["", "; owner : string option"]
-        .map(|owner| Subject::new(&format!("{}main = {format} {top}", TYPES.replace("OWNER", owner))));
-    let runs = (select(files.to_vec()), 0..savings().len(), any::<bool>(), prop::collection::vec(edit(), 1..8));
+    let [subject, full] = ["", "; owner : string option"].map(|owner| {
+        Subject::new(&format!("{}main = {format} {top}", TYPES.replace("OWNER", owner)))
+    });
+    let runs = (
+        select(files.to_vec()),
+        0..savings().len(),
+        any::<bool>(),
+        prop::collection::vec(edit(), 1..8),
+    );
     proptest!(seeded(150), |((file, saving, is_cut, edits) in runs)| {
         // With one line, a cut file would not show its line ends.
         let file = if is_cut && file.trim_end().contains('\n') { file.trim_end() } else { file };
@@ -199,7 +216,11 @@ fn one_changed_scalar_changes_only_its_own_bytes() {
         for (file, save) in files.into_iter().flat_map(|file| savings().map(|save| (file, save))) {
             let mut value = subject.value(save(file));
             value.set("title", "ü2").unwrap();
-            assert_eq!(subject.write(Some(&save(file)), &value), Ok(save(&file.replace('é', "ü2"))), "{file}");
+            assert_eq!(
+                subject.write(Some(&save(file)), &value),
+                Ok(save(&file.replace('é', "ü2"))),
+                "{file}"
+            );
         }
     }
 }

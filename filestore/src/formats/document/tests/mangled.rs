@@ -11,16 +11,50 @@ use crate::tests::seeded;
 
 const ELEMENT: &str = "type element = I of int | S of string | M of element list map\n";
 const PIECES: [&str; 32] = [
-    "", "\n", "\r", " ", "  ", "\t", "é", "#", ",", ":", ": ", "- ", "? ", "[", "]", "{", "}", "\"", "'", "&a ", "*a", "!!str ",
-    "|", ">+", "---\n", "<<: ", ".", "=", "<a>", "<a/>", "<!-- c -->", "&amp;",
+    "",
+    "\n",
+    "\r",
+    " ",
+    "  ",
+    "\t",
+    "é",
+    "#",
+    ",",
+    ":",
+    ": ",
+    "- ",
+    "? ",
+    "[",
+    "]",
+    "{",
+    "}",
+    "\"",
+    "'",
+    "&a ",
+    "*a",
+    "!!str ",
+    "|",
+    ">+",
+    "---\n",
+    "<<: ",
+    ".",
+    "=",
+    "<a>",
+    "<a/>",
+    "<!-- c -->",
+    "&amp;",
 ];
 
 fn mangled(files: &[&'static str]) -> impl Strategy<Value = String> + use<> {
-    let splices = prop::collection::vec((any::<Index>(), 0..12_usize, select(PIECES.to_vec())), 0..3);
+    let splices =
+        prop::collection::vec((any::<Index>(), 0..12_usize, select(PIECES.to_vec())), 0..3);
     (select(files.to_vec()), splices).prop_map(|(file, splices)| {
         splices.into_iter().fold(file.to_owned(), |mut text, (at, length, piece)| {
             let start = text.floor_char_boundary(at.index(text.len()));
-            text.replace_range(start..text.floor_char_boundary(start + length.saturating_sub(5)), piece);
+            text.replace_range(
+                start..text.floor_char_boundary(start + length.saturating_sub(5)),
+                piece,
+            );
             text
         })
     })
@@ -28,7 +62,13 @@ fn mangled(files: &[&'static str]) -> impl Strategy<Value = String> + use<> {
 
 #[test]
 fn a_store_over_any_file_is_exact_or_refused() {
-    let formats = [("json any_value", &JSON[..]), ("jsonl any_value", &[JSONL]), ("yaml any_value", &YAML), ("toml any_value", &TOML), ("xml element", &XML)];
+    let formats = [
+        ("json any_value", &JSON[..]),
+        ("jsonl any_value", &[JSONL]),
+        ("yaml any_value", &YAML),
+        ("toml any_value", &TOML),
+        ("xml element", &XML),
+    ];
     for (spec, files) in formats {
         let subject = Subject::new(&format!("{ANY}{ELEMENT}main = {spec}"));
         let read = |bytes: &[u8]| Value::of(&subject.contents(bytes, Detail::Value).value);

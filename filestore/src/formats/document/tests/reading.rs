@@ -8,26 +8,43 @@ use crate::tests::Store;
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
     let texts = [
-        ("json", "{\n  \"name\": \"Zürich €\",\n  \"note\": \"a\\nb\\n\",\n  \"ports\": [80, 443]\n}\n"),
+        (
+            "json",
+            "{\n  \"name\": \"Zürich €\",\n  \"note\": \"a\\nb\\n\",\n  \"ports\": [80, 443]\n}\n",
+        ),
         ("yaml", "# a relay\nname: Zürich €\nnote: |\n  a\n  b\nports:\n  - 80\n  - 443\n"),
         ("toml", "# a relay\nname = 'Zürich €'\nnote = \"\"\"\na\nb\n\"\"\"\nports = [80, 443]\n"),
-        ("xml", "<?xml version=\"1.0\"?>\n<c name='Zürich €'>\n<note>a\nb\n</note><ports>80</ports>\n<ports>\n443\n</ports></c>\n"),
+        (
+            "xml",
+            "<?xml version=\"1.0\"?>\n<c name='Zürich €'>\n<note>a\nb\n</note><ports>80</ports>\n<ports>\n443\n</ports></c>\n",
+        ),
     ];
     for (format, text) in texts {
-        let subject = Subject::new(&format!("main = {format} {{ name : string; note : string; ports : int list }}"));
+        let subject = Subject::new(&format!(
+            "main = {format} {{ name : string; note : string; ports : int list }}"
+        ));
         let strict = Subject::new(&format!("main = {format} _ with {{ strict = true }}"));
         for (index, save) in savings().into_iter().enumerate() {
             for text in [text, text.trim_end()] {
-                assert_eq!(subject.read(save(text)), "{name = \"Zürich €\"; note = \"a\\nb\\n\"; ports = [80; 443]}\n", "{format} {index}");
+                assert_eq!(
+                    subject.read(save(text)),
+                    "{name = \"Zürich €\"; note = \"a\\nb\\n\"; ports = [80; 443]}\n",
+                    "{format} {index}"
+                );
             }
-            assert_eq!(strict.flaws(save(text)).is_empty(), [0, 2].contains(&index), "{format} {index}");
+            assert_eq!(
+                strict.flaws(save(text)).is_empty(),
+                [0, 2].contains(&index),
+                "{format} {index}"
+            );
         }
     }
 }
 
 #[test]
 fn json_lines_are_read_one_by_one() {
-    let text = "{\"id\": \"é\"}\n\n{\"id\": 1}\n{\"id\": \n{\"id\": \"é\"}\n{\"id\": \"a\"} {}\n{\n";
+    let text =
+        "{\"id\": \"é\"}\n\n{\"id\": 1}\n{\"id\": \n{\"id\": \"é\"}\n{\"id\": \"a\"} {}\n{\n";
     let subject = Subject::new("main = jsonl { id : string unique }");
     let strict = Subject::new("main = jsonl _ with { strict = true }");
     expect![[r#"
@@ -37,7 +54,8 @@ fn json_lines_are_read_one_by_one() {
         contents 5:8: .id: expected a unique value, found `é` that line 1 has too
         contents 6:13: expected the end of the JSON, found a second value on this line
         contents 7:2: expected a whole value on this line; `json` reads one that spans lines
-    "#]].assert_eq(&subject.read(text));
+    "#]]
+    .assert_eq(&subject.read(text));
     for (index, save) in savings().into_iter().enumerate() {
         assert_eq!(subject.read(save(text)), subject.read(text));
         assert_eq!(strict.flaws(save("\"é\"\n1\n")).is_empty(), [0, 2].contains(&index));
@@ -49,8 +67,25 @@ fn broken_json_is_explained() {
     check_flaws(
         "main = json _",
         &[
-            " \n", "{\"a\": [1,\n", "[1, 2,\n]", "{\n  // note\n}", "{'a': 1}", "{“a”: 1}", "{a: 1}", "[NaN]", "[True]",
-            "[nul]", "[007]", "[1.]", "[\"C:\\Users\"]", "[\"a\nb\"]", "[\"\\ud800\"]", "{}\n{}", "[1 2]", "[1,\u{A0}2]", "<html>",
+            " \n",
+            "{\"a\": [1,\n",
+            "[1, 2,\n]",
+            "{\n  // note\n}",
+            "{'a': 1}",
+            "{“a”: 1}",
+            "{a: 1}",
+            "[NaN]",
+            "[True]",
+            "[nul]",
+            "[007]",
+            "[1.]",
+            "[\"C:\\Users\"]",
+            "[\"a\nb\"]",
+            "[\"\\ud800\"]",
+            "{}\n{}",
+            "[1 2]",
+            "[1,\u{A0}2]",
+            "<html>",
         ],
         expect![[r#"
             contents 2:1: expected JSON, but the file is empty
@@ -102,8 +137,17 @@ fn broken_yaml_is_explained() {
     check_flaws(
         "main = yaml { a : string; b : bool option }",
         &[
-            "a: 1.10\nb: yes\n", "a: x\na: y\n", "a: x\n---\na: y\n", "a: *x\n", "a: &x [*x]\n", "c:\n\t- 1\n", "a:\n", "",
-            "a: !!int x\n", "<<: 1\n", "a: b: c\n",
+            "a: 1.10\nb: yes\n",
+            "a: x\na: y\n",
+            "a: x\n---\na: y\n",
+            "a: *x\n",
+            "a: &x [*x]\n",
+            "c:\n\t- 1\n",
+            "a:\n",
+            "",
+            "a: !!int x\n",
+            "<<: 1\n",
+            "a: b: c\n",
         ],
         expect![[r#"
             contents 1:4: .a: expected a string, found the number `1.10`; in quotes it would be a string
@@ -178,16 +222,31 @@ fn an_xml_key_is_an_attribute_or_a_child() {
             contents 1:42: .b: unexpected text; the type allows only `c`
         "#]],
     );
-    check("main = xml (int list)", &["<r n='9'><a>1</a><b>2</b></r>"], expect![[r#"
+    check(
+        "main = xml (int list)",
+        &["<r n='9'><a>1</a><b>2</b></r>"],
+        expect![[r#"
         [1; 2]
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn broken_xml_is_explained() {
     check_flaws(
         "main = xml _",
-        &["", "<a>\n<b></a>", "<a>\n<b/>", "<a>x & y</a>", "<a>&nbsp;</a>", "\n<?xml version='1.0'?><a/>", "<a b='1' b='2'/>", "<a b=“1”/>", "<p:a/>", "<a/><b/>"],
+        &[
+            "",
+            "<a>\n<b></a>",
+            "<a>\n<b/>",
+            "<a>x & y</a>",
+            "<a>&nbsp;</a>",
+            "\n<?xml version='1.0'?><a/>",
+            "<a b='1' b='2'/>",
+            "<a b=“1”/>",
+            "<p:a/>",
+            "<a/><b/>",
+        ],
         expect![[r#"
             contents 1:1: expected XML, but the file is empty
             contents 2:4: expected `</b>`, found `</a>`
@@ -211,7 +270,10 @@ fn xml_is_in_the_encoding_that_it_declares() {
 
 #[test]
 fn an_external_entity_is_not_read() {
-    let store = Store::new(&[("other", "text"), ("a.xml", "<!DOCTYPE a [<!ENTITY e SYSTEM 'other'>]>\n<a>&e;</a>")]);
+    let store = Store::new(&[
+        ("other", "text"),
+        ("a.xml", "<!DOCTYPE a [<!ENTITY e SYSTEM 'other'>]>\n<a>&e;</a>"),
+    ]);
     store.check("main = \"a.xml\" :: xml string", expect![[r#"
         ""
         contents: /a.xml:2:4: the entity `&e;` is not defined in this file, and no other is read @1:19
@@ -228,5 +290,6 @@ fn an_error_carries_its_line_and_a_missing_file_its_default() {
         {a = {a = [{b = 0}]}; b = {a = []}}
         contents: /a.yaml:2:8: .a[0].b: expected an integer, found the string `x` @1:22
         missing: /b: expected a file, but it does not exist @2:51
-    "#]].assert_eq(&store.show(&loaded));
+    "#]]
+    .assert_eq(&store.show(&loaded));
 }

@@ -27,7 +27,8 @@ fn a_sample_meets_its_conditions() {
     for format in ["json", "jsonl", "yaml", "toml", "xml"] {
         let subject = Subject::new(&format!("{TYPES}main = {format} config"));
         for style in [Style::EMPTY, Style::FILLED] {
-            let sample = subject.with(|it, cx| it.sample(cx, &Wish::new(style, 1, &Choices::default())));
+            let sample =
+                subject.with(|it, cx| it.sample(cx, &Wish::new(style, 1, &Choices::default())));
             let text = String::from_utf8(sample.unwrap()).unwrap();
             assert_eq!(subject.flaws(&text), "", "{text}");
             shown.extend((style == Style::FILLED).then_some(text));

@@ -26,7 +26,11 @@ const EDITS: [&str; 3] = [
 #[test]
 fn json_keeps_its_layout() {
     let old = "{\n\t\"load\" : 1.50,\n\t\"servers\" : [\n\t\t{\n\t\t\t\"host\" : \"a\",\n\t\t\t\"own\" : 1e0,\n\t\t\t\"ports\" : [1, 2]\n\t\t},\n\t\t{\n\t\t\t\"host\" : \"b\",\n\t\t\t\"ports\" : [3]\n\t\t}\n\t]\n}\n";
-    check(&format!("{SERVERS}main = json t"), old, &EDITS, expect![[r#"
+    check(
+        &format!("{SERVERS}main = json t"),
+        old,
+        &EDITS,
+        expect![[r#"
         {
         	"load" : 2.00,
         	"servers" : [
@@ -65,13 +69,18 @@ fn json_keeps_its_layout() {
         	"load" : 1.50,
         	"servers" : []
         }
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn yaml_keeps_its_layout() {
     let old = "# relays\nload: 1.50  # per core\nservers:  # in order\n# the first\n- host: 'a'\n  own: 1\n  ports: [1, 2]\n\n- host: b  # the second\n  ports:\n  - 3\n\n# the end\n";
-    check(&format!("{SERVERS}main = yaml t"), old, &EDITS, expect![[r##"
+    check(
+        &format!("{SERVERS}main = yaml t"),
+        old,
+        &EDITS,
+        expect![[r##"
         # relays
         load: 2.00  # per core
         servers:  # in order
@@ -110,13 +119,18 @@ fn yaml_keeps_its_layout() {
         servers: []  # in order
 
         # the end
-    "##]]);
+    "##]],
+    );
 }
 
 #[test]
 fn toml_keeps_its_layout() {
     let old = "# relays\nload = 1.50  # per core\n\n# the first\n[[servers]]\nhost = 'a'\nports = [\n  1, # one\n  2, # two\n]\n[servers.own]\nx = 1\n\n[[servers]]\nhost = \"b\"\nports = [ 0x03 ]\n\n[other]\ny = 2\n";
-    check(&format!("{SERVERS}main = toml t"), old, &EDITS, expect![[r##"
+    check(
+        &format!("{SERVERS}main = toml t"),
+        old,
+        &EDITS,
+        expect![[r##"
         # relays
         load = 2.00  # per core
         debug = true
@@ -163,13 +177,18 @@ fn toml_keeps_its_layout() {
 
         [other]
         y = 2
-    "##]]);
+    "##]],
+    );
 }
 
 #[test]
 fn xml_keeps_its_layout() {
     let old = "<t>\n  <load> 1.50 </load>\n  <!-- the first -->\n  <servers host='a' own='1'>\n    <ports>1</ports> <!-- one -->\n    <ports>2</ports>\n  </servers>\n  <servers host='b'><ports>3</ports></servers>\n  <other/>\n</t>\n";
-    check(&format!("{SERVERS}main = xml t"), old, &EDITS, expect![[r#"
+    check(
+        &format!("{SERVERS}main = xml t"),
+        old,
+        &EDITS,
+        expect![[r#"
         <t>
           <load> 2.00 </load>
           <servers host='b'><ports>3</ports><ports>4</ports></servers>
@@ -196,14 +215,23 @@ fn xml_keeps_its_layout() {
           <load> 1.50 </load>
           <other/>
         </t>
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn json_lines_keep_theirs_and_a_broken_line_stays() {
     let old = "{\"id\":\"a\",\"own\":1}\n\n{\"id\":\"b\",\"own\":2}\nbroken\n";
-    let values = [r#"[{"id": "b"}, {"id": ""}, {"id": "c"}]"#, r#"[{"id": "x"}, {"id": "b"}, {"id": ""}]"#, r#"[{"id": "a"}, {"id": "b"}, {"id": "c"}]"#];
-    check("main = jsonl { id : string }", old, &values, expect![[r#"
+    let values = [
+        r#"[{"id": "b"}, {"id": ""}, {"id": "c"}]"#,
+        r#"[{"id": "x"}, {"id": "b"}, {"id": ""}]"#,
+        r#"[{"id": "a"}, {"id": "b"}, {"id": "c"}]"#,
+    ];
+    check(
+        "main = jsonl { id : string }",
+        old,
+        &values,
+        expect![[r#"
 
         {"id":"b","own":2}
         broken
@@ -215,13 +243,18 @@ fn json_lines_keep_theirs_and_a_broken_line_stays() {
         broken
         ~~~
         refused at `[2]`: mend its line first: expected a JSON value, found `broken`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_string_stays_a_string() {
     let strings = r#"{"s": ["plain", "1.10", "no", "null", "", " a", "a: b", "a #b", "*a", "2024-01-31", "12:30", "a\nb\n", "<&\"'>", "é\t"]}"#;
-    check("main = yaml { s : string list }", "s:\n  - plain\n", &[strings], expect![[r#"
+    check(
+        "main = yaml { s : string list }",
+        "s:\n  - plain\n",
+        &[strings],
+        expect![[r#"
         s:
           - plain
           - "1.10"
@@ -239,25 +272,46 @@ fn a_string_stays_a_string() {
             b
           - <&"'>
           - "é\t"
-    "#]]);
-    check("main = toml { s : string list }", "s = ['plain']\n", &[strings], expect![[r#"
+    "#]],
+    );
+    check(
+        "main = toml { s : string list }",
+        "s = ['plain']\n",
+        &[strings],
+        expect![[r#"
         s = ['plain', '1.10', 'no', 'null', '', ' a', 'a: b', 'a #b', '*a', '2024-01-31', '12:30', "a\nb\n", "<&\"'>", "é\t"]
-    "#]]);
-    check("main = xml { s : string list }", "<r><s>plain</s></r>\n", &[strings, r#"{"s": ["\u0001"]}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        "main = xml { s : string list }",
+        "<r><s>plain</s></r>\n",
+        &[strings, r#"{"s": ["\u0001"]}"#],
+        expect![[r#"
         <r><s>plain</s><s>1.10</s><s>no</s><s>null</s><s/><s> a</s><s>a: b</s><s>a #b</s><s>*a</s><s>2024-01-31</s><s>12:30</s><s>a
         b
         </s><s>&lt;&amp;"'&gt;</s><s>é	</s></r>
         ~~~
         refused at `.s[0]`: XML cannot hold the character `\u{1}`
-    "#]]);
-    check("main = toml { d : string }", "d = 2024-01-31\n", &[r#"{"d": "2025-02-01"}"#, r#"{"d": "soon"}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        "main = toml { d : string }",
+        "d = 2024-01-31\n",
+        &[r#"{"d": "2025-02-01"}"#, r#"{"d": "soon"}"#],
+        expect![[r#"
         d = 2025-02-01
         ~~~
         d = "soon"
-    "#]]);
-    check("main = xml (string map)", "<r/>\n", &[r#"{"a b=\"1\"": ""}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        "main = xml (string map)",
+        "<r/>\n",
+        &[r#"{"a b=\"1\"": ""}"#],
+        expect![[r#"
         refused at ``: `a b="1"` cannot be the name of an element or an attribute
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -338,9 +392,14 @@ fn another_variant_keeps_the_keys_that_neither_names() {
             t: x
         "#]],
     );
-    check(&format!("{ANY}main = json any_value"), "[1]\n", &[r#"{"L": [{"F": 1}]}"#], expect![[r#"
+    check(
+        &format!("{ANY}main = json any_value"),
+        "[1]\n",
+        &[r#"{"L": [{"F": 1}]}"#],
+        expect![[r#"
         [1.0]
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -385,7 +444,10 @@ fn xml_text_changes_around_its_children() {
     check(
         r##"main = xml { text "#text" : string; b : string option; n : int option; c : string }"##,
         "<p n='01'>one <b>two</b> three<c><![CDATA[<x>]]></c></p>\n",
-        &[r#"{"text": "new", "b": "two", "n": 2, "c": "<y>"}"#, r#"{"text": "one  three", "b": null, "n": null, "c": "]]>"}"#],
+        &[
+            r#"{"text": "new", "b": "two", "n": 2, "c": "<y>"}"#,
+            r#"{"text": "one  three", "b": null, "n": null, "c": "]]>"}"#,
+        ],
         expect![[r#"
             <p n='02'>new<b>two</b><c><![CDATA[<y>]]></c></p>
             ~~~
@@ -397,34 +459,74 @@ fn xml_text_changes_around_its_children() {
 #[test]
 fn what_would_lose_data_is_refused() {
     let source = "main = json { a : { n : int } list; x : float option }";
-    check(source, r#"{"a": [{"n": 1, "own": 1}, {"n": 1, "own": 2}]}"#, &[r#"{"a": [{"n": 1}], "x": null}"#], expect![[r#"
+    check(
+        source,
+        r#"{"a": [{"n": 1, "own": 1}, {"n": 1, "own": 2}]}"#,
+        &[r#"{"a": [{"n": 1}], "x": null}"#],
+        expect![[r#"
         refused at `.a`: items [0] and [1] differ only in what the type leaves out, so it is unclear which to remove; add a field that tells them apart
-    "#]]);
-    check(source, r#"{"a": {"own": 1}}"#, &[r#"{"a": [{"n": 1}], "x": null}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        source,
+        r#"{"a": {"own": 1}}"#,
+        &[r#"{"a": [{"n": 1}], "x": null}"#],
+        expect![[r#"
         refused at `.a`: the file has something else here than the type says, which this would overwrite; mend the file first
-    "#]]);
-    check(source, r#"{"a": [}"#, &[r#"{"a": [], "x": 1}"#, r#"{"a": [], "x": null}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        source,
+        r#"{"a": [}"#,
+        &[r#"{"a": [], "x": 1}"#, r#"{"a": [], "x": null}"#],
+        expect![[r#"
         refused at ``: mend the file first: at 1:8, expected a JSON value, found `}`
         ~~~
-        {"a": [}"#]]);
-    check(source, r#"{"a": []}"#, &[r#"{"a": [], "x": {"$float": "inf"}}"#, r#"{"a": [{"n": {"$int": "9223372036854775808"}}], "x": null}"#], expect![[r#"
+        {"a": [}"#]],
+    );
+    check(
+        source,
+        r#"{"a": []}"#,
+        &[
+            r#"{"a": [], "x": {"$float": "inf"}}"#,
+            r#"{"a": [{"n": {"$int": "9223372036854775808"}}], "x": null}"#,
+        ],
+        expect![[r#"
         refused at `.x`: JSON has no number for inf
         ~~~
         refused at `.a[0].n`: 9223372036854775808 does not fit in the 64 bits of an `int`
-    "#]]);
-    check("main = toml { a : int option list }", "a = [1]\n", &[r#"{"a": [null]}"#], expect![[r#"
+    "#]],
+    );
+    check(
+        "main = toml { a : int option list }",
+        "a = [1]\n",
+        &[r#"{"a": [null]}"#],
+        expect![[r#"
         refused at `.a[0]`: TOML has no `null`: only a field of a record can be `None`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_key_that_is_a_tag_survives_the_json_of_load() {
-    let store = crate::tests::Store::new(&[("a", r#"{"a": {"$ref": true}, "b": {"$int": true}, "c": {"$key:": false}}"#)]);
+    let store = crate::tests::Store::new(&[(
+        "a",
+        r#"{"a": {"$ref": true}, "b": {"$int": true}, "c": {"$key:": false}}"#,
+    )]);
     let cursor = store.cursor("main = \"a\" :: json (bool map map)");
     let (loaded, mut out) = (cursor.load(), Vec::new());
-    let document = crate::internal::json::Document { spec: "main", root: &store.root, forced: &[], loaded: &loaded };
+    let document = crate::internal::json::Document {
+        spec: "main",
+        root: &store.root,
+        forced: &[],
+        loaded: &loaded,
+    };
     crate::internal::json::write(&document, &mut out, false).unwrap();
-    assert!(str::from_utf8(&out).unwrap().contains(r#"{"a":{"$ref":true},"b":{"$key:$int":true},"c":{"$key:$key:":false}}"#));
+    assert!(
+        str::from_utf8(&out)
+            .unwrap()
+            .contains(r#"{"a":{"$ref":true},"b":{"$key:$int":true},"c":{"$key:$key:":false}}"#)
+    );
     let rep = json::parse(&out).unwrap().field("rep").unwrap().clone();
     let subject = Subject(cursor);
     assert_eq!(subject.with(|format, cx| format.conform(cx.program, &rep)).unwrap(), loaded.value);

@@ -8,7 +8,9 @@ use super::{check, check_flaws};
 fn one_bad_value_hides_no_other() {
     check(
         r#"main = json { tasks : { name : string; kind : ("rest" | "work"); at "x y" : float option } list }"#,
-        &["{\"tasks\": [\n  {\"name\": \"a\", \"kind\": \"rest\", \"x y\": 1},\n  {\"kind\": \"wrok\", \"name\": 7, \"x y\": \"2\"},\n  null]}"],
+        &[
+            "{\"tasks\": [\n  {\"name\": \"a\", \"kind\": \"rest\", \"x y\": 1},\n  {\"kind\": \"wrok\", \"name\": 7, \"x y\": \"2\"},\n  null]}",
+        ],
         expect![[r#"
             {tasks = [{name = "a"; kind = "rest"; at = Some 1.0}; {name = ""; kind = ""; at = None}; {name = ""; kind = ""; at = None}]}
             contents 3:12: .tasks[1].kind: expected `rest` or `work`, found the string `wrok`; did you mean `work`?
@@ -23,7 +25,12 @@ fn one_bad_value_hides_no_other() {
 fn a_misspelt_key_is_one_error() {
     check_flaws(
         "main = json { height : int; note : string option } only",
-        &[r#"{"heigth": 1}"#, r#"{"height": 1, "nota": ""}"#, r#"{"height": 1, "\u001b[2J": 0}"#, "{}"],
+        &[
+            r#"{"heigth": 1}"#,
+            r#"{"height": 1, "nota": ""}"#,
+            r#"{"height": 1, "\u001b[2J": 0}"#,
+            "{}",
+        ],
         expect![[r#"
             contents 1:2: the key `height` is missing; is `heigth` a misspelling?
             contents 1:15: unexpected key `nota`; did you mean `note`?
@@ -119,9 +126,13 @@ fn a_condition_chooses_a_variant_and_a_warning_does_not() {
 
 #[test]
 fn a_constructor_may_be_called_some() {
-    let subject = super::Subject::new("type t = Some of int | None of string\nmain = json (t option list)");
+    let subject =
+        super::Subject::new("type t = Some of int | None of string\nmain = json (t option list)");
     let text = r#"[1, "a", null]"#;
-    assert_eq!(subject.write(None, &subject.value(text)).map(|it| subject.value(it)), Ok(subject.value(text)));
+    assert_eq!(
+        subject.write(None, &subject.value(text)).map(|it| subject.value(it)),
+        Ok(subject.value(text))
+    );
 }
 
 #[test]
@@ -154,7 +165,9 @@ fn conditions_see_parameters_and_earlier_fields() {
     check_flaws(
         r#"type within(top) = [n : int | $n <= top$ else $"at most " ^ string_of_int top$]
            main = jsonl { top : int; sizes : within(top) list; odd : [n : int | $100 / n > 0$] option }"#,
-        &["{\"top\": 3, \"sizes\": [3, 4]}\n{\"top\": 9, \"sizes\": [4], \"odd\": 0}\n{\"top\": \"x\", \"sizes\": [4], \"odd\": 200}\n"],
+        &[
+            "{\"top\": 3, \"sizes\": [3, 4]}\n{\"top\": 9, \"sizes\": [4], \"odd\": 0}\n{\"top\": \"x\", \"sizes\": [4], \"odd\": 200}\n",
+        ],
         expect![[r#"
             predicate 1:25: .sizes[1]: at most 3 (found `4`)
             expression 2:33: .odd: the expression failed: `/`: division by zero
@@ -166,8 +179,12 @@ fn conditions_see_parameters_and_earlier_fields() {
 
 #[test]
 fn a_recursive_type_has_a_default() {
-    check("type e = Add of { l : e; r : e } | N of int\nmain = json e", &["{"], expect![[r#"
+    check(
+        "type e = Add of { l : e; r : e } | N of int\nmain = json e",
+        &["{"],
+        expect![[r#"
         N 0
         contents 1:2: the JSON ends inside an object: was it cut short?
-    "#]]);
+    "#]],
+    );
 }

@@ -84,7 +84,7 @@ impl<'a> Reader<'a> {
         };
         let start = &self.bytes[..self.bytes.len().min(4)];
         let cause = match (start, how_saved(start.get(..2).unwrap_or_default())) {
-            ([1.., 0, 1.., 0] | [0, 1.., 0, 1..], "") => {
+            ([1..=255, 0, 1..=255, 0] | [0, 1..=255, 0, 1..=255], "") => {
                 "; the text looks like UTF-16: save it as UTF-8"
             }
             (_, "") => how_saved(&line[..line.len().min(1 << 12)]),
