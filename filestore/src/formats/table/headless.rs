@@ -9,7 +9,8 @@ use super::scan::Dialect;
 /// How well one separator explains a table without a header.
 struct Trial {
     dialect: Dialect,
-    /// The most common, or of those the nearest to the type's.
+    /// The most common, or of those the nearest to the type's; or a greater one within the type's,
+    /// if the common rows leave out only options.
     width: usize,
     misfits: usize,
 }
@@ -80,7 +81,11 @@ fn trial(wanted: &Wanted, head: Head, dialect: Dialect, skipped: usize) -> Optio
     }
     let all: usize = widths.iter().map(|it| it.1).sum();
     let (width, rows) = widths
-        .into_iter()
+        .iter()
+        .copied()
         .min_by_key(|&(width, rows)| (all - rows, width.abs_diff(wanted.columns.len())))?;
+    let is_short = wanted.columns.iter().skip(width).all(|column| column.is_optional);
+    let fuller = widths.iter().map(|it| it.0).filter(|&it| is_short && it <= wanted.columns.len());
+    let width = fuller.fold(width, usize::max);
     Some(Trial { dialect, width, misfits: misfits + all - rows })
 }

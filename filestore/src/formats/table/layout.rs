@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use analysis::hir::Format;
 
-use super::columns::Wanted;
+use super::columns::{Column, Wanted};
 use super::scan::{self, Dialect, Extent, Row};
 
 /// The separators that are recognised, if only to name them in an error.
@@ -66,6 +66,17 @@ impl Layout {
             let within = head.text[start..].find(char::from(separator)).unwrap_or(0);
             self.remark(start + within, message);
         }
+    }
+
+    /// Whether `row` stops early, but leaves out no cell that the type needs.
+    pub fn is_short(&self, wanted: &Wanted, row: &Row) -> bool {
+        let is_needed = |(column, place): (&Column, &Option<usize>)| {
+            !column.is_optional && place.is_some_and(|at| at >= row.width)
+        };
+        row.width < *self.widths.start()
+            && !row.is_broken
+            && !wanted.options.strict
+            && !wanted.columns.iter().zip(&self.places).any(is_needed)
     }
 
     pub fn remark(&mut self, offset: usize, message: impl Into<String>) {

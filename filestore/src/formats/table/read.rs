@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
         let (mut row, mut marks, mut seen) = (Row::default(), Marks::default(), 0);
         let mut has_cr =
             layout.header.as_ref().is_some_and(|it| self.check_line_end(&rows.text, it));
-        let mut is_cut = false;
+        let (mut is_cut, mut has_whole, mut has_short) = (false, false, false);
         if let Some((start, line)) = layout.body {
             rows.seek(start, line);
         }
@@ -76,17 +76,23 @@ impl Reader<'_, '_> {
                 continue;
             }
             let is_whole = layout.widths.contains(&row.width);
-            if has_commas && is_whole {
+            // The only short row is one that the file ends in the middle of.
+            let seems_cut = has_whole && !has_short && row.next == row.range.end;
+            let is_short = !is_whole && !seems_cut && layout.is_short(wanted, &row);
+            (has_whole, has_short) = (has_whole || is_whole, has_short || is_short);
+            if has_commas && (is_whole || is_short) {
                 self.check_marks(&layout, text, &row, &mut marks);
             }
             if keeper.is_none() && is_whole && surely_fits(wanted, &layout, text, &row) {
                 continue;
             }
-            let mut findings = Vec::new();
+            let is_ragged = !is_whole && !row.is_broken;
+            let mut findings =
+                Vec::from_iter(is_ragged.then(|| ragged(&layout, text, &row, is_short)));
             let node = self.node(&layout, text, &row, &mut findings);
             let value = checker.item(wanted.data, &node, row.line, keeper.is_some());
             // In a ragged row, nobody knows which cell is which.
-            findings.extend(checker.findings.drain(..).filter(|_| is_whole));
+            findings.extend(checker.findings.drain(..).filter(|_| is_whole || is_short));
             findings.sort_by_key(|finding| finding.span.start);
             locate(text, &row, findings).for_each(&mut *self.report);
             if let Some(keeper) = &mut keeper {
@@ -197,7 +203,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The row for the checker. What is wrong with it as a row goes to `findings`.
+    /// The row for the checker. What is wrong with its cells as text goes to `findings`.
     fn node<'t>(
         &self,
         layout: &Layout,
@@ -211,19 +217,17 @@ impl Reader<'_, '_> {
                 findings.push(Finding::syntax(cell.range.clone(), how.message()));
             }
         }
-        if layout.widths.contains(&row.width) {
+        if row.width <= *layout.widths.end() {
             let nameless = layout.nameless.iter().filter_map(|&at| Some((at, row.cells.get(at)?)));
             for (at, cell) in nameless.filter(|it| !dialect.text(text, it.1).trim().is_empty()) {
                 let message = format!("unexpected value in column {}, which has no name", at + 1);
                 findings.push(Finding::syntax(cell.range.clone(), message));
             }
-        } else if !row.is_broken {
-            findings.push(ragged(layout, text, row));
         }
         let mut cell = |column: &Column, place: Option<usize>| {
             let nowhere = row.range.start..row.range.start;
             let cell = match place.map(|at| row.cells.get(at)) {
-                None if column.is_optional => return Node::new(nowhere, Kind::Absent),
+                None | Some(None) if column.is_optional => return Node::new(nowhere, Kind::Absent),
                 Some(Some(cell)) if !matches!(cell.quoting, Quoting::Broken(_)) => cell,
                 _ => return Node::new(nowhere, Kind::Broken),
             };
@@ -287,13 +291,22 @@ fn surely_fits(wanted: &Wanted, layout: &Layout, text: &str, row: &Row) -> bool 
         && wanted.columns.iter().zip(&layout.places).all(fits)
 }
 
-fn ragged(layout: &Layout, text: &str, row: &Row) -> Finding {
+/// A row that `is_short` is read all the same, so it is only a warning.
+fn ragged(layout: &Layout, text: &str, row: &Row, is_short: bool) -> Finding {
     let (dialect, width) = (layout.dialect, *layout.widths.end());
     let cells = count(width as u64, "cell", "cells");
     let model = if layout.header.is_some() { "the header" } else { "the other rows" };
     let message = format!("expected {cells}, as in {model}, found {}", grouped(row.width as u64));
     let Some(extra) = row.cells.get(width) else {
-        return Finding::syntax(row.range.end..row.range.end, message);
+        let hint = match () {
+            _ if is_short => "; the last ones are read as empty",
+            _ if row.next == row.range.end => {
+                "; the file ends within the row, so it may be cut short"
+            }
+            _ => "",
+        };
+        let finding = Finding::syntax(row.range.end..row.range.end, message + hint);
+        return Finding { is_warning: is_short, ..finding };
     };
     let is_digits = |range: &Range<usize>| number::is_int(&text[range.clone()]);
     let has_split_number =

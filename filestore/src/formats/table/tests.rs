@@ -26,7 +26,7 @@ impl Table {
         std::fs::read(self.store.root.join("t")).unwrap()
     }
 
-    /// The value and its errors, which must be those that validating finds without building it.
+    /// The value and its errors and warnings, which must be those that validating finds without building it.
     fn read(&self, bytes: impl AsRef<[u8]>) -> (String, Vec<String>) {
         self.store.write("t", bytes);
         let (loaded, report) = (self.cursor.load(), self.cursor.validate());
@@ -34,7 +34,10 @@ impl Table {
         assert_eq!(report.error_count(), errors.len());
         assert!(report.groups.iter().flat_map(|it| &it.first).all(|it| errors.contains(&it)));
         let shown = |error: &Error| format!("{}: {}", error.position.unwrap(), error.message);
-        (show(&loaded.value), errors.into_iter().map(shown).collect())
+        let warnings = loaded.metadata.all_warnings();
+        assert_eq!(report.warning_count(), warnings.len());
+        let warnings = warnings.into_iter().map(|it| format!("warning: {}", shown(it)));
+        (show(&loaded.value), errors.into_iter().map(shown).chain(warnings).collect())
     }
 
     /// Each text, with its errors or else its value.

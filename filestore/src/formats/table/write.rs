@@ -228,7 +228,7 @@ impl<'w> Writer<'w> {
             return Ok(());
         }
         let row = self.old.row(range);
-        if !self.old.is_whole(&row) {
+        if !self.old.is_whole(&row) && !self.old.layout.is_short(self.style.wanted, &row) {
             let why = "its row has broken quotes, or too few or too many cells";
             return Err(Misfit::new(format!("{why}: mend that by hand first")));
         }
@@ -237,8 +237,13 @@ impl<'w> Writer<'w> {
         cells.resize(if is_wider { self.width } else { cells.len() }, "".into());
         for (column, ((_, before), after)) in parts(old).into_iter().zip(parts(new)).enumerate() {
             let own = self.old.layout.places[column].and_then(|at| row.cells.get(at));
-            if before == after.1 && (own.is_some() || self.places[column].is_none()) {
+            let is_added = self.old.layout.places[column] != self.places[column];
+            if before == after.1 && !is_added {
                 continue;
+            }
+            // A short row becomes whole once it needs another cell.
+            if own.is_none() && self.places[column].is_some() {
+                cells.resize(self.width, "".into());
             }
             let model = match own {
                 Some(cell) => {

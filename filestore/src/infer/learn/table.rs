@@ -46,7 +46,9 @@ pub fn learn(source: Box<dyn Read + '_>, format: Option<Format>) -> io::Result<C
     }
     dialect.is_padded = has_header && dialect.has_padding(head, &first);
     let keys = keys(&names, has_header);
-    let least = keys.iter().rposition(Option::is_some).map_or(0, |at| at + 1);
+    let named = keys.iter().rposition(Option::is_some).map_or(0, |at| at + 1);
+    // A row of one cell is more likely a remark than a short row.
+    let least = named.min(2);
     let mut fields =
         Vec::from_iter(keys.iter().map(|key| Field::new(key.as_deref().unwrap_or(""))));
     let is_key =
@@ -70,6 +72,10 @@ pub fn learn(source: Box<dyn Read + '_>, format: Option<Format>) -> io::Result<C
             let text = dialect.text(&rows.text, cell);
             field.shape.add_text(&text, dialect.separator == b';');
             seen.take_if(|seen| count > MAX_KEYS || !seen.insert(xxh3_64(text.trim().as_bytes())));
+        }
+        for (field, seen) in fields.iter_mut().zip(&mut seen).skip(row.width) {
+            field.shape.add_text("", false);
+            *seen = None;
         }
     }
     if let Some(it) = rows.undecodable {
@@ -102,6 +108,13 @@ fn guess(head: &str, extent: Extent, format: Option<Format>) -> Option<Guess> {
         let rows: Vec<Row> = rows.collect();
         let alike = |width: usize| rows.iter().filter(|row| row.width == width).count();
         let width = rows.iter().rev().map(|row| row.width).max_by_key(|&it| (alike(it), it))?;
+        let top = &rows[0];
+        let names = Vec::from_iter(top.cells.iter().map(|cell| dialect.text(head, cell)));
+        // Most rows may leave out their last cells.
+        let is_above_short_rows = is_plain_header(&names)
+            && rows.iter().all(|row| (2..=top.width).contains(&row.width))
+            && (format.is_some() || alike(top.width) > 1);
+        let width = if is_above_short_rows { top.width } else { width };
         let filled = |row: &Row| row.cells.iter().filter(|it| !it.range.is_empty()).count();
         let is_full = |row: &Row| row.width == width && filled(row) >= width.min(2);
         let start = rows.iter().position(is_full).unwrap_or(0);

@@ -348,3 +348,16 @@ proptest! {
         inferred(&folder(files));
     }
 }
+
+#[test]
+fn the_cells_that_short_rows_leave_out_are_options() {
+    let rows = "trip,stop,sign,way\nx,1\ny,2\nz,3\nw,4,north,0.5\n";
+    check(
+        &[("calls.csv", rows)],
+        expect![[r#"
+        root = dir { calls is "calls.csv" :: csv call }
+
+        type call = { trip : string; stop : int; sign : string option; way : float option }
+    "#]],
+    );
+}

@@ -78,13 +78,13 @@ fn every_bad_cell_and_row_is_reported() {
         5:3: column `height`: expected a number, found `1e999`, which is out of the range of a float
         6:1: column `id`: expected a unique value, found `é` that line 4 has too
         6:3: column `height`: expected a number, found `1,5`; a decimal comma is read only where `;` separates the cells, without `strict`
-        7:4: expected 3 cells, as in the header, found 2
         8:7: expected 3 cells, as in the header, found 4; a comma in a number or in a text parts its cell
         9:7: expected 3 cells, as in the header, found 4; a cell that holds `,` needs quotes
         10:1: this quote is never closed
         10:4: column `height`: expected a number, found `n/a`; if that stands for no value, list it in `missing` and make the column an `option`
         11:3: text follows the closing quote; a quote inside a quoted cell is written twice
         12:3: column `height`: expected a number, found `1 234.5`; write it without thousands separators
+        warning: 7:4: expected 3 cells, as in the header, found 2; the last ones are read as empty
         [{id = "a"; height = 0.0; note = Some "two\r\nlines"};
         {id = "é"; height = 0.0; note = None};
         {id = "b"; height = 0.0; note = None};
@@ -315,4 +315,38 @@ fn what_is_no_table_is_refused_with_its_cause() {
         9:1: column `n`: expected an integer, found `x`
         --
         2:1: this row is longer than 1 MiB"#]].assert_eq(&files.map(|it| table.read(it).1.join("\n")).join("\n--\n"));
+}
+
+#[test]
+fn a_short_row_is_read_if_it_lacks_no_needed_cell() {
+    let table = Table::new(STATIONS);
+    let (value, said) = table.read("id,height,owner,note\na,1\nb,2,x,y\nc,3,x");
+    expect![[r#"
+        warning: 2:4: expected 4 cells, as in the header, found 2; the last ones are read as empty
+        warning: 4:6: expected 4 cells, as in the header, found 3; the last ones are read as empty
+        [{id = "a"; height = 1.0; note = None}; {id = "b"; height = 2.0; note = Some "y"}; {id = "c"; height = 3.0; note = None}]"#]].assert_eq(&format!("{}\n{value}", said.join("\n")));
+    expect![[r#"
+        "id,height,note\na,high\n"
+          2:3: column `height`: expected a number, found `high`
+          warning: 2:7: expected 3 cells, as in the header, found 2; the last ones are read as empty
+        "id,note,height\na,1\n"
+          2:4: expected 3 cells, as in the header, found 2
+        "id,height,note\na,1,x\nb,2"
+          3:4: expected 3 cells, as in the header, found 2; the file ends within the row, so it may be cut short
+    "#]].assert_eq(&table.outcomes(&[
+        "id,height,note\na,high\n",
+        "id,note,height\na,1\n",
+        "id,height,note\na,1,x\nb,2",
+    ]));
+    let strict = Table::new(&format!("{STATIONS} with {{ strict = true }}"));
+    let headless = Table::new(&format!("{STATIONS} with {{ header = false }}"));
+    expect![[r#"
+        "id,height,note\na,1\n"
+          2:4: expected 3 cells, as in the header, found 2
+        "a,1\nb,2\nc,3,x\n"
+          warning: 1:4: expected 3 cells, as in the other rows, found 2; the last ones are read as empty
+          warning: 2:4: expected 3 cells, as in the other rows, found 2; the last ones are read as empty
+    "#]].assert_eq(
+        &(strict.outcomes(&["id,height,note\na,1\n"]) + &headless.outcomes(&["a,1\nb,2\nc,3,x\n"])),
+    );
 }

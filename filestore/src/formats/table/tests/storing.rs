@@ -158,3 +158,11 @@ fn bad_cells_that_are_not_changed_stay() {
     table.cursor.manifest(&loaded).apply().unwrap();
     assert_eq!(table.bytes(), b"id,height\na,high\nb,1,5\nc,2\n");
 }
+
+#[test]
+fn a_short_row_stays_short_until_it_needs_another_cell() {
+    let rows =
+        stations(&[("a", 5.0, None), ("b", 2.0, Some("x")), ("c", 3.0, None), ("d", 4.0, None)]);
+    let stored = Table::new(STATIONS).stored(b"id,height,note,owner\na,1\nb,2\nc,3\n", &rows);
+    assert_eq!(stored.trim_end(), r"id,height,note,owner\na,5\nb,2,x,\nc,3\nd,4,,\n");
+}
