@@ -3,9 +3,11 @@
 mod check;
 mod cost;
 mod data;
+mod describe;
 mod draw;
 mod explain;
 mod fmt;
+mod indent;
 mod reason;
 mod search;
 mod sources;
@@ -13,6 +15,7 @@ mod tree;
 mod types;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -60,6 +63,10 @@ enum Command {
     Reason(reason::Command),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    Man { folder: PathBuf },
+    #[command(hide = true)]
+    Indent(indent::Args),
 }
 
 impl Command {
@@ -130,11 +137,8 @@ fn run(command: Command, out: &mut dyn Write) -> Outcome {
         Command::Data(command) => data::run(command, out),
         Command::Fmt(command) => fmt::run(command, out),
         Command::Reason(command) => reason::run(command, out),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "iforest", &mut script);
-            out.write_all(&script)?;
-            Ok(Exit::Fine)
-        }
+        Command::Completions { shell } => describe::completions(&Cli::command(), shell, out),
+        Command::Man { folder } => describe::man_pages(Cli::command(), &folder),
+        Command::Indent(args) => indent::run(&args, out),
     }
 }

@@ -79,6 +79,27 @@ fn a_range_is_formatted_alone() {
 }
 
 #[test]
+fn typing_indents_the_line_and_enter_the_one_above_too() {
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    let mut typed = |name, text, ch, position: serde_json::Value| {
+        client.open(name, text);
+        client.ask("onTypeFormatting", name, json!({ "position": position, "ch": ch }))
+    };
+    let indent = |line, old, new: usize| {
+        let range = json!({ "start": at(line, 0), "end": at(line, old) });
+        json!({ "range": range, "newText": " ".repeat(new) })
+    };
+    let edits = typed("a.forest", "a = dir {\r\n\tb is [\r\n\t\r\n}", "\n", at(2, 1));
+    assert_eq!(edits, json!([indent(1, 1, 2), indent(2, 1, 4)]));
+    assert_eq!(
+        typed("b.forest", "type t =\n  | A of int\n|", "|", at(2, 1)),
+        json!([indent(2, 0, 2)])
+    );
+    assert_eq!(typed("c.forest", "a = dir {\nb is [f :: file |", "|", at(1, 17)), json!([]));
+}
+
+#[test]
 fn renaming_a_folder_updates_the_imports_of_closed_files() {
     let project =
         Project::new(&[("lib/h.skin", "h = <>\n"), ("a.forest", "import \"lib/h.skin\"\n")]);

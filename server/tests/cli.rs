@@ -258,8 +258,18 @@ fn version_and_completions() {
         format!("iforest {}\n", env!("CARGO_PKG_VERSION"))
     );
     for shell in ["bash", "zsh", "fish"] {
-        assert!(project.run(&["completions", shell]).stdout.contains("deny-warnings"));
+        let script = project.run(&["completions", shell]).stdout;
+        assert!(script.contains("deny-warnings") && !script.contains("indent"));
     }
+}
+
+#[test]
+fn man_pages_cover_the_commands() {
+    let project = Project::new(&[("taken", "")]);
+    assert_eq!(project.run(&["man", "share/man1"]).all(), "[status 0]\n");
+    assert!(project.read("share/man1/iforest.1").contains(r"iforest\-validate(1)"));
+    assert!(project.read("share/man1/iforest-check.1").contains(r"deny\-warnings"));
+    assert!(project.run(&["man", "taken"]).stderr.contains("cannot write in taken: "));
 }
 
 #[test]

@@ -10,7 +10,8 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use serde_json::{Value, json};
 
-const AT_A_POSITION: [&str; 11] = [
+const AT_A_POSITION: [&str; 12] = [
+    "textDocument/onTypeFormatting",
     "textDocument/hover",
     "textDocument/definition",
     "textDocument/references",
@@ -45,7 +46,8 @@ fn params(uri: &str, position: &Value, range: Value) -> Value {
     json!({
         "textDocument": { "uri": uri }, "position": position, "positions": [position], "range": range,
         "context": { "includeDeclaration": true, "diagnostics": [], "triggerKind": 1 },
-        "newName": "renamed", "query": "d", "options": { "tabSize": 2, "insertSpaces": true },
+        "newName": "renamed", "query": "d", "ch": "\n",
+        "options": { "tabSize": 2, "insertSpaces": true },
     })
 }
 

@@ -1,8 +1,10 @@
 //! The formatter. It changes only the white space between tokens.
 //!
 //! `style` says what may stand between two neighbours in a node, `pieces` flattens a definition to
-//! its tokens with those rules, and `print` picks the line breaks in one pass.
+//! its tokens with those rules, and `print` picks the line breaks in one pass. `indent` applies the
+//! same rules to the line breaks that a text has.
 
+pub mod indent;
 mod pieces;
 mod print;
 mod style;

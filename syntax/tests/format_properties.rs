@@ -2,9 +2,9 @@
 
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
-use syntax::format::{WIDTH, edits, format};
+use syntax::format::{WIDTH, edits, format, indent};
 use syntax::outline::outline;
-use syntax::{FileKind, Region, SyntaxKind as K, ast, parse_item};
+use syntax::{FileKind, Region, SyntaxKind as K, TextRange, TextSize, ast, parse_item};
 
 /// Each rule's choices, as tokens and `%rules`. The first choice of each does not recur.
 const GRAMMAR: &str = r#"
@@ -169,6 +169,21 @@ fn check_safe(text: &str, kind: FileKind) -> String {
     formatted
 }
 
+fn indents(text: &str, kind: FileKind) -> Vec<indent::Indent> {
+    indent::of_lines(text, kind, TextRange::up_to(TextSize::of(text)))
+}
+
+/// Checks that indenting moves no line, and returns how many it placed.
+fn check_indentation(formatted: &str, kind: FileKind) -> usize {
+    let all = indents(formatted, kind);
+    for it in &all {
+        let (before, after) = formatted.split_at(it.start.into());
+        let margin = before.rsplit(['\n', '\r']).next().unwrap();
+        assert_eq!(it.white_space(formatted), margin, "{before}‸{after}");
+    }
+    all.len()
+}
+
 #[test]
 fn formatting_is_idempotent_and_keeps_the_meaning() {
     for seed in 0..250 {
@@ -179,6 +194,7 @@ fn formatting_is_idempotent_and_keeps_the_meaning() {
         let text = generator.write(&program, noise).replace('\n', end);
         let formatted = check_safe(&text, program.kind);
         assert_ne!(formatted, text, "left alone");
+        check_indentation(&formatted, program.kind);
         if text.contains(end) {
             assert!(!formatted.replace(end, "").contains(['\n', '\r']), "{formatted:?}");
         }
@@ -192,6 +208,9 @@ fn the_result_does_not_depend_on_the_spacing() {
         let program = generator.program();
         let [one, other] = [(); 2].map(|()| format(&generator.write(&program, 0), program.kind));
         assert_eq!(one, other);
+        let placed = check_indentation(&one, program.kind);
+        let host_lines = if program.kind.is_hosted() { 2 } else { 0 };
+        assert_eq!(placed + host_lines, one.lines().count(), "{one}");
         assert!(one.lines().all(|line| line == line.trim_end()), "{one}");
         assert!(one.lines().all(|line| line.len() <= WIDTH), "{one}");
     }
@@ -209,6 +228,10 @@ fn broken_programs_are_safe() {
             1 => drop(tokens.remove(at)),
             _ => tokens[at] = generator.pick(&["\"", "$", "(*", "{", "}", "skin", "let", "=", "é"]),
         }
-        check_safe(&generator.write(&program, 5), program.kind);
+        let text = generator.write(&program, 5);
+        check_safe(&text, program.kind);
+        for it in indents(&text, program.kind) {
+            assert!(it.from.is_none_or(|from| from < it.start), "{text}");
+        }
     }
 }

@@ -12,7 +12,7 @@ use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use super::capabilities::{self, Abilities};
 use super::features::{
     calls, completion, edits, explain, extensions, hints, hover, moves, navigation, rename,
-    signature, structure, tokens,
+    signature, structure, tokens, typing,
 };
 use super::greeting::Greeting;
 use super::publish::Publisher;
@@ -300,6 +300,14 @@ impl LanguageServer for Backend {
         params: DocumentRangeFormattingParams,
     ) -> Result<Option<Vec<TextEdit>>> {
         self.ask(params.text_document, edits::format_range, params.range).await
+    }
+
+    async fn on_type_formatting(
+        &self,
+        params: DocumentOnTypeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        let at = params.text_document_position;
+        self.ask(at.text_document, typing::indent, (at.position, params.ch)).await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {

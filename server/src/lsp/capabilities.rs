@@ -3,7 +3,7 @@
 use lsp_types::*;
 use serde_json::{Value, json};
 
-use super::features::{completion, edits, explain, moves, signature, tokens};
+use super::features::{completion, edits, explain, moves, signature, tokens, typing};
 use crate::lines::Unit;
 
 /// The client's capabilities that change what is sent to it.
@@ -198,6 +198,7 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         semantic_tokens_provider: Some(tokens::options().into()),
         document_formatting_provider: Some(OneOf::Left(true)),
         document_range_formatting_provider: Some(OneOf::Left(true)),
+        document_on_type_formatting_provider: Some(typing::options()),
         signature_help_provider: Some(signature::options()),
         completion_provider: Some(completion::options()),
         rename_provider: Some(if client.prepares_rename {

@@ -14,4 +14,5 @@ pub mod rename;
 pub mod signature;
 pub mod structure;
 pub mod tokens;
+pub mod typing;
 pub mod workspace_edit;

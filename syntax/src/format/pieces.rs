@@ -130,7 +130,8 @@ impl Pieces {
     fn children(&mut self, node: &SyntaxNode, group: usize, mut before: (Rule, usize)) {
         let mut left: Option<SyntaxElement> = None;
         let mut waiting = Vec::new();
-        for child in node.children_with_tokens() {
+        // A broken definition has empty nodes.
+        for child in node.children_with_tokens().filter(|child| !child.text_range().is_empty()) {
             if child.kind().is_trivia() {
                 let comment = (child.kind() == K::Comment).then(|| child.text_range());
                 self.rest.comments.extend(comment);

@@ -5,7 +5,7 @@ use super::pieces::line_ends;
 use crate::{Edit, TextRange};
 
 /// Deeper lines are indented no further, so that the output stays in proportion to the input.
-const MAX_INDENT: usize = 60;
+pub(super) const MAX_INDENT: usize = 60;
 
 /// What becomes of a blank line.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -30,7 +30,11 @@ pub fn params(method: &str, message: &mut Value) {
                 all.retain(|it| Diagnostic::deserialize(it).is_ok());
             }
         }
-        "textDocument/formatting" | "textDocument/rangeFormatting" if params.is_object() => {
+        "textDocument/formatting"
+        | "textDocument/rangeFormatting"
+        | "textDocument/onTypeFormatting"
+            if params.is_object() =>
+        {
             params["options"] = json!({ "tabSize": 2, "insertSpaces": true });
         }
         _ => {}
