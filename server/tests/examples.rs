@@ -112,7 +112,46 @@ fn bids_faults() {
         Write(BOLD, "<html>Not found</html>"),
         Write(BOLD, ""),
     ];
-    check(BIDS, &faults, expect![[]]);
+    check(BIDS, &faults, expect![[r#"
+        error[contents]: study/dataset_description.json:3:3: the key `BIDSVersion` is missing; is `BidsVersion` a misspelling?
+
+        warning[predicate]: study/participants.tsv:3:1: column `participant_id`: this participant has no folder (found `sub-03`)
+        error[predicate]: study/sub-02: this subject has no row in participants.tsv
+
+        error[contents]: study/participants.tsv:1:1: there is no column `participant_id`; the header has `subject`, `age` and `handedness`
+        error[predicate]: study/sub-01: this subject has no row in participants.tsv
+        error[predicate]: study/sub-02: this subject has no row in participants.tsv
+
+        error[predicate]: study/sub-01/ses-1/anat/sub-02_ses-1_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+
+        error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-2_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+
+        error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-1_T1.nii.gz: BIDS has no suffix _T1 in a folder anat
+
+        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: a bold image must have four dimensions
+        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
+
+        error[unexpected]: study/sub-01/ses-1/anatomy: found a directory that does not belong in this directory
+
+        error[unexpected]: study/notes.txt: found a file that does not belong in this directory
+
+        error[predicate]: study/sub-01/ses-1/func/notes.txt: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+
+        error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:3:1: column `onset`: expected a number or `n/a`, found `soon`
+
+        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:2:5: column `duration`: must not be negative (found `-2.0`) (no variant of `duration` fits, and `Lasts` comes closest)
+
+        error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:1:1: there is no column `duration`; the header has `onset`, `length` and `trial_type`
+
+        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
+        error[predicate]: study/sub-01/ses-2/func/sub-01_ses-2_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
+
+        error[predicate]: study/sub-02/ses-1/func/sub-02_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
+
+        error[wrong-kind]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: expected a gzip file, found a file that starts with `<html>Not found</html>`
+
+        warning[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: this image is empty
+    "#]]);
 }
 
 #[test]
@@ -125,7 +164,9 @@ fn bids_leaves_ignored_entries_alone() {
         Write("sub-01/ses-1/anat/sub-01_old.json", "{"),
         Write("sub-01/figures/brain.png", ""),
     ];
-    expect![[]].assert_eq(&findings(BIDS, &changes));
+    expect![[r#"
+        error[unexpected]: study/sub-01/figures: found a directory that does not belong in this directory
+    "#]].assert_eq(&findings(BIDS, &changes));
 }
 
 #[test]
@@ -143,7 +184,32 @@ fn gtfs_faults() {
         Replace("stop_times.txt", "08:25:00", "8:15:00"),
         Replace("calendar.txt", "20271231", "20270231"),
     ];
-    check(GTFS, &faults, expect![[]]);
+    check(GTFS, &faults, expect![[r#"
+        error[missing]: feed/agency.txt: expected a file, but it does not exist
+        error[predicate]: feed/routes.txt:2:4: column `agency_id`: there is no such id in agency.txt (found `LF`)
+
+        error[predicate]: feed/stops.txt:4:15: column `stop_lat`: must be from -90 to 90 (found `147.032`)
+
+        error[contents]: feed/stops.txt:5:1: column `stop_id`: expected a unique value, found `island` that line 4 has too
+        error[predicate]: feed/stop_times.txt:4:27: column `stop_id`: there is no such id in stops.txt (found `mill`)
+        error[predicate]: feed/stop_times.txt:5:25: column `stop_id`: there is no such id in stops.txt (found `mill`)
+
+        error[contents]: feed/routes.txt:1:1: there is no column `route_type`; the header has `route_id`, `agency_id`, `route_short_name`, `route_long_name`, `kind` and `route_color`
+
+        error[predicate]: feed/routes.txt:2:31: column `route_color`: must be six hexadecimal digits, without # (found `#1F6FB2`)
+
+        error[predicate]: feed/trips.txt:3:4: column `service_id`: there is no such id in calendar.txt or calendar_dates.txt (found `nightly`)
+
+        error[predicate]: feed/stop_times.txt:3:27: column `stop_id`: there is no such id in stops.txt (found `iland`)
+
+        error[contents]: feed/stop_times.txt:3:34: column `stop_sequence`: expected a unique value among those with `morning`, found `1` that line 2 has too
+
+        error[predicate]: feed/stop_times.txt:3:9: column `arrival_time`: must be a time written HH:MM:SS (found `08:70:00`)
+
+        error[predicate]: feed/stop_times.txt:3:18: column `departure_time`: is before the arrival_time (found `8:15:00`)
+
+        error[predicate]: feed/calendar.txt:2:30: column `end_date`: must be a date written YYYYMMDD (found `20270231`)
+    "#]]);
 }
 
 #[test]
@@ -160,7 +226,20 @@ fn oci_faults() {
         Remove(LAYER),
         Write(LAYER, "cut"),
     ];
-    check(OCI, &faults, expect![[]]);
+    check(OCI, &faults, expect![[r#"
+        error[contents]: image/oci-layout:2:25: .imageLayoutVersion: expected `1.0.0`, found the string `2.0.0`; did you mean `1.0.0`?
+
+        error[predicate]: image/blobs/sha256/79935a3bc0d19389cd489a4a173658a3e8c1df1ebff501d8c06feecb31d2472d: has 477 bytes, but its descriptor says 478
+
+        error[predicate]: image/index.json:6:17: .manifests[0].digest: must be sha256: or sha512: and the hash in small hexadecimal digits (found `sha256:9935a3bc0d19389cd489a4a17…`)
+
+        error[predicate]: image/blobs/sha256/77f31a9346a3ff3869f9e49f71a8bcbdfc6ed17dfc50795768f40c8e373cda4c: the contents do not have the digest that names this blob
+
+        error[missing]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: expected a file or a directory, but it does not exist
+
+        error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: has 3 bytes, but its descriptor says 110
+        error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: the contents do not have the digest that names this blob
+    "#]]);
 }
 
 #[test]
@@ -171,14 +250,30 @@ fn zarr_faults() {
         Replace("lake/depth/zarr.json", "\"shape\"", "\"shapes\""),
         Replace("lake/depth/zarr.json", "\"y\",", ""),
     ];
-    check(ZARR, &faults, expect![[]]);
+    check(ZARR, &faults, expect![[r#"
+        error[predicate]: survey.zarr/lake/depth/c/2/0: is no chunk of this array, whose chunks go from c/0/0 to c/1/1
+
+        error[predicate]: survey.zarr/lake: is no Zarr group or array: it has no zarr.json, .zgroup or .zarray
+
+        error[contents]: survey.zarr/lake/depth/zarr.json:4:3: the key `shape` is missing; is `shapes` a misspelling?
+
+        error[predicate]: survey.zarr/lake/depth/zarr.json:27:22: .dimension_names: must have as many dimensions as the shape
+    "#]]);
     let faults = [
         Write("depth/0.2", ""),
         Write("depth/0", ""),
         Replace("depth/.zarray", "|u1", "uint8"),
         Replace("depth/.zarray", "2,\n    2", "2"),
     ];
-    check(OLD_ZARR, &faults, expect![[]]);
+    check(OLD_ZARR, &faults, expect![[r#"
+        error[predicate]: older.zarr/depth/0.2: is no chunk of this array, whose chunks go from 0.0 to 1.1
+
+        error[predicate]: older.zarr/depth/0: is no chunk of this array, whose chunks go from 0.0 to 1.1
+
+        error[predicate]: older.zarr/depth/.zarray:11:12: .dtype: must be a byte order, a kind and a size, such as <f8 (found `uint8`) (no variant of `dtype` fits, and `Simple` comes closest)
+
+        error[predicate]: older.zarr/depth/.zarray:7:13: .chunks: must have as many dimensions as the shape
+    "#]]);
 }
 
 #[test]
@@ -192,6 +287,21 @@ fn yolo_faults() {
         Replace(LABELS, "1 0.2", "pear 0.2"),
         Replace("data.yaml", "names:", "nc: 3\nnames:"),
         Replace("data.yaml", "images/val", "images/valid"),
+        Replace("data.yaml", "names:", "test: ../test/images\nnames:"),
     ];
-    check(YOLO, &faults, expect![[]]);
+    check(YOLO, &faults, expect![[r#"
+        error[predicate]: orchard/labels/train/row-1.txt: the image row-1.png has no label file; if nothing is in it, add an empty one
+
+        error[predicate]: orchard/labels/train/row-1.txt:2:1: must be a class id from 0 to 1, as data.yaml names them
+
+        error[predicate]: orchard/labels/train/row-1.txt:2:7: must be from 0 to 1: divide pixels by the image's width or height
+
+        error[predicate]: orchard/labels/train/row-1.txt:1:3: a box needs 4 numbers after its class, and an outline 2 for each point
+
+        error[contents]: orchard/labels/train/row-1.txt:2:1: expected an integer, found `pear 0.2 0.7 0.1 0.15`
+
+        error[predicate]: orchard/data.yaml:5:5: .nc: must be 2, the number of names (found `3`)
+
+        error[missing]: orchard/images/valid: expected a directory, but it does not exist
+    "#]]);
 }
