@@ -1,6 +1,6 @@
 //! What a diagnostic's code means, in the words of the manual.
 
-use analysis::diagnostics::Code;
+use analysis::problem::Code;
 
 /// `docs/diagnostics.md`. Naming it as the readme is what puts it into the packaged crate.
 const PAGE: &str = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("CARGO_PKG_README")));

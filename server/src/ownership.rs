@@ -1,6 +1,7 @@
 //! Tells our sources from other files with the same extensions.
 
-use analysis::diagnostics::{Severity, diagnostics};
+use analysis::diagnostics::diagnostics;
+use analysis::problem::Severity;
 use analysis::graph::reachable;
 use analysis::{Database, File, FileKind, Status};
 use rustc_hash::FxHashSet;

@@ -236,7 +236,8 @@ mod tests {
     use syntax::format::apply;
 
     use super::*;
-    use crate::diagnostics::{Severity, diagnostics};
+    use crate::diagnostics::diagnostics;
+    use crate::problem::Severity;
     use crate::fixture::Fixture;
 
     /// Each hint and its fix's title. No fix may add an error.

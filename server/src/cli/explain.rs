@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use analysis::diagnostics::Code;
+use analysis::problem::Code;
 use ide::explain;
 
 use super::{Exit, Failure, Outcome};

@@ -1,6 +1,6 @@
 //! The explanations of diagnostic codes.
 
-use analysis::diagnostics::Code;
+use analysis::problem::Code;
 use ide::explain;
 use lsp_types::*;
 use serde_json::{Value, json};
