@@ -1,8 +1,8 @@
 //! Tells our sources from other files with the same extensions.
 
 use analysis::diagnostics::diagnostics;
-use analysis::problem::Severity;
 use analysis::graph::reachable;
+use analysis::problem::Severity;
 use analysis::{Database, File, FileKind, Status};
 use rustc_hash::FxHashSet;
 

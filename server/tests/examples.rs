@@ -112,7 +112,10 @@ fn bids_faults() {
         Write(BOLD, "<html>Not found</html>"),
         Write(BOLD, ""),
     ];
-    check(BIDS, &faults, expect![[r#"
+    check(
+        BIDS,
+        &faults,
+        expect![[r#"
         error[contents]: study/dataset_description.json:3:3: the key `BIDSVersion` is missing; is `BidsVersion` a misspelling?
 
         warning[predicate]: study/participants.tsv:3:1: column `participant_id`: this participant has no folder (found `sub-03`)
@@ -151,7 +154,8 @@ fn bids_faults() {
         error[wrong-kind]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: expected a gzip file, found a file that starts with `<html>Not found</html>`
 
         warning[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: this image is empty
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -184,7 +188,10 @@ fn gtfs_faults() {
         Replace("stop_times.txt", "08:25:00", "8:15:00"),
         Replace("calendar.txt", "20271231", "20270231"),
     ];
-    check(GTFS, &faults, expect![[r#"
+    check(
+        GTFS,
+        &faults,
+        expect![[r#"
         error[missing]: feed/agency.txt: expected a file, but it does not exist
         error[predicate]: feed/routes.txt:2:4: column `agency_id`: there is no such id in agency.txt (found `LF`)
 
@@ -209,7 +216,8 @@ fn gtfs_faults() {
         error[predicate]: feed/stop_times.txt:3:18: column `departure_time`: is before the arrival_time (found `8:15:00`)
 
         error[predicate]: feed/calendar.txt:2:30: column `end_date`: must be a date written YYYYMMDD (found `20270231`)
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -226,7 +234,10 @@ fn oci_faults() {
         Remove(LAYER),
         Write(LAYER, "cut"),
     ];
-    check(OCI, &faults, expect![[r#"
+    check(
+        OCI,
+        &faults,
+        expect![[r#"
         error[contents]: image/oci-layout:2:25: .imageLayoutVersion: expected `1.0.0`, found the string `2.0.0`; did you mean `1.0.0`?
 
         error[predicate]: image/blobs/sha256/79935a3bc0d19389cd489a4a173658a3e8c1df1ebff501d8c06feecb31d2472d: has 477 bytes, but its descriptor says 478
@@ -239,7 +250,8 @@ fn oci_faults() {
 
         error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: has 3 bytes, but its descriptor says 110
         error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: the contents do not have the digest that names this blob
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -250,7 +262,10 @@ fn zarr_faults() {
         Replace("lake/depth/zarr.json", "\"shape\"", "\"shapes\""),
         Replace("lake/depth/zarr.json", "\"y\",", ""),
     ];
-    check(ZARR, &faults, expect![[r#"
+    check(
+        ZARR,
+        &faults,
+        expect![[r#"
         error[predicate]: survey.zarr/lake/depth/c/2/0: is no chunk of this array, whose chunks go from c/0/0 to c/1/1
 
         error[predicate]: survey.zarr/lake: is no Zarr group or array: it has no zarr.json, .zgroup or .zarray
@@ -258,14 +273,18 @@ fn zarr_faults() {
         error[contents]: survey.zarr/lake/depth/zarr.json:4:3: the key `shape` is missing; is `shapes` a misspelling?
 
         error[predicate]: survey.zarr/lake/depth/zarr.json:27:22: .dimension_names: must have as many dimensions as the shape
-    "#]]);
+    "#]],
+    );
     let faults = [
         Write("depth/0.2", ""),
         Write("depth/0", ""),
         Replace("depth/.zarray", "|u1", "uint8"),
         Replace("depth/.zarray", "2,\n    2", "2"),
     ];
-    check(OLD_ZARR, &faults, expect![[r#"
+    check(
+        OLD_ZARR,
+        &faults,
+        expect![[r#"
         error[predicate]: older.zarr/depth/0.2: is no chunk of this array, whose chunks go from 0.0 to 1.1
 
         error[predicate]: older.zarr/depth/0: is no chunk of this array, whose chunks go from 0.0 to 1.1
@@ -273,7 +292,8 @@ fn zarr_faults() {
         error[predicate]: older.zarr/depth/.zarray:11:12: .dtype: must be a byte order, a kind and a size, such as <f8 (found `uint8`) (no variant of `dtype` fits, and `Simple` comes closest)
 
         error[predicate]: older.zarr/depth/.zarray:7:13: .chunks: must have as many dimensions as the shape
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -289,19 +309,25 @@ fn yolo_faults() {
         Replace("data.yaml", "images/val", "images/valid"),
         Replace("data.yaml", "names:", "test: ../test/images\nnames:"),
     ];
-    check(YOLO, &faults, expect![[r#"
-        error[predicate]: orchard/labels/train/row-1.txt: the image row-1.png has no label file; if nothing is in it, add an empty one
+    check(
+        YOLO,
+        &faults,
+        expect![[r#"
+            error[predicate]: orchard/labels/train/row-1.txt: the image row-1.png has no label file; if nothing is in it, add an empty one
 
-        error[predicate]: orchard/labels/train/row-1.txt:2:1: must be a class id from 0 to 1, as data.yaml names them
+            error[predicate]: orchard/labels/train/row-1.txt:2:1: must be a class id from 0 to 1, as data.yaml names them
 
-        error[predicate]: orchard/labels/train/row-1.txt:2:7: must be from 0 to 1: divide pixels by the image's width or height
+            error[predicate]: orchard/labels/train/row-1.txt:2:7: must be from 0 to 1: divide pixels by the image's width or height
 
-        error[predicate]: orchard/labels/train/row-1.txt:1:3: a box needs 4 numbers after its class, and an outline 2 for each point
+            error[predicate]: orchard/labels/train/row-1.txt:1:3: a box needs 4 numbers after its class, and an outline 2 for each point
 
-        error[contents]: orchard/labels/train/row-1.txt:2:1: expected an integer, found `pear 0.2 0.7 0.1 0.15`
+            error[contents]: orchard/labels/train/row-1.txt:2:1: expected an integer, found `pear 0.2 0.7 0.1 0.15`
 
-        error[predicate]: orchard/data.yaml:5:5: .nc: must be 2, the number of names (found `3`)
+            error[predicate]: orchard/data.yaml:5:5: .nc: must be 2, the number of names (found `3`)
 
-        error[missing]: orchard/images/valid: expected a directory, but it does not exist
-    "#]]);
+            error[missing]: orchard/images/valid: expected a directory, but it does not exist
+
+            warning[predicate]: orchard/test/images: data.yaml names this as its test split, but it does not exist
+        "#]],
+    );
 }

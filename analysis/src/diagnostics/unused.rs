@@ -237,8 +237,8 @@ mod tests {
 
     use super::*;
     use crate::diagnostics::diagnostics;
-    use crate::problem::Severity;
     use crate::fixture::Fixture;
+    use crate::problem::Severity;
 
     /// Each hint and its fix's title. No fix may add an error.
     fn check(text: &str, expect: Expect) {
