@@ -68,6 +68,11 @@ pub trait Format: Sync {
         bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect()
     }
 
+    /// The format as the first release read it, if that gave other values.
+    fn as_released(&self) -> Option<&dyn Format> {
+        None
+    }
+
     /// Differs between descriptions that read the same bytes differently. Without one, nothing is
     /// cached.
     fn fingerprint(&self) -> Option<u128> {

@@ -35,6 +35,7 @@ mod error;
 mod files;
 pub(crate) mod json;
 mod planner;
+mod released;
 mod renames;
 mod shape;
 mod spare;

@@ -45,6 +45,10 @@ impl Format for PadsType {
         write::remarks(&text.bytes, 0..text.bytes.len(), &value, &span)
     }
 
+    fn as_released(&self) -> Option<&dyn Format> {
+        Some(self.unforgiving.as_deref()?)
+    }
+
     fn fingerprint(&self) -> Option<u128> {
         self.arguments.0.is_empty().then_some(self.fingerprint)
     }

@@ -19,6 +19,11 @@ pub struct PadsType {
     pub arguments: Arguments,
     /// Changes with the text of the type and of all that it uses.
     pub fingerprint: u128,
+    /// Files read as people save them: a byte-order mark and the CR of a CRLF are no part of any
+    /// value, and reading goes on after what does not fit.
+    pub is_forgiving: bool,
+    /// The same type without that, as the first release read it.
+    pub unforgiving: Option<Box<PadsType>>,
 }
 
 pub struct PadsNode {

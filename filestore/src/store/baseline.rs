@@ -31,6 +31,8 @@ pub struct Baseline {
     pub present: FxHashSet<PathBuf>,
     /// The entries that could not be loaded.
     pub faulty: FxHashSet<PathBuf>,
+    /// The first release loaded the value.
+    pub is_old: bool,
 }
 
 impl Baseline {

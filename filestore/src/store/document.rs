@@ -16,13 +16,13 @@ pub const VERSION: u32 = 1;
 
 /// Plans to store a document through `cursor`, whose root need not be the one that was loaded. The
 /// error says why the text is no such document.
-pub fn manifest(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
-    request(cursor, text).map(Request::manifest)
+pub fn manifest(cursor: &Cursor, text: impl Into<Vec<u8>>) -> Result<Manifest, String> {
+    request(cursor, &text.into()).map(Request::manifest)
 }
 
 /// As [`manifest`], for one that is applied at once: other stores wait until it is dropped.
-pub fn manifest_in_turn(cursor: &Cursor, text: &[u8]) -> Result<Manifest, String> {
-    request(cursor, text).map(Request::manifest_in_turn)
+pub fn manifest_in_turn(cursor: &Cursor, text: impl Into<Vec<u8>>) -> Result<Manifest, String> {
+    request(cursor, &text.into()).map(Request::manifest_in_turn)
 }
 
 fn request(cursor: &Cursor, bytes: &[u8]) -> Result<Request, String> {
@@ -47,6 +47,7 @@ fn request(cursor: &Cursor, bytes: &[u8]) -> Result<Request, String> {
     }
     let root = path(Some(member("root")?)).ok_or("`.root`: expected a path")?;
     let mut baseline = Baseline::new(&root, &cursor.root);
+    baseline.is_old = member("complete").is_ok() && member("warnings").is_err();
     read_metadata(member("md")?, &mut baseline)?;
     let errors = member("errors")?.as_list().ok_or("`.errors`: expected an array")?;
     for (index, error) in errors.iter().enumerate() {

@@ -8,7 +8,7 @@ use super::planner::{Planned, Planner};
 use super::renames::Slot;
 use super::stale::check_fresh;
 use super::verify::conflict;
-use super::{Change, Note, RefusalKind, State};
+use super::{Change, Note, RefusalKind, State, released};
 use crate::Value;
 use crate::contents::Detail;
 use crate::cursor::Place;
@@ -26,7 +26,11 @@ pub struct Codec<'c> {
     compression: Option<&'c Mount>,
 }
 
-impl Codec<'_> {
+impl<'c> Codec<'c> {
+    pub fn as_released(self) -> Option<Codec<'c>> {
+        Some(Codec { format: Some(self.format?.as_released()?), ..self })
+    }
+
     pub fn parse(self, bytes: &Bytes) -> Value {
         self.read(bytes).0
     }
@@ -103,6 +107,14 @@ impl<'p> Planner<'p> {
         Codec { format, context: self.guide.context(place), compression: place.mount.as_deref() }
     }
 
+    pub(super) fn codec_of<'c>(&self, slot: &'c Slot) -> Codec<'c>
+    where
+        'p: 'c,
+    {
+        let codec = self.codec(slot.id, &slot.place);
+        codec.as_released().filter(|_| slot.is_released).unwrap_or(codec)
+    }
+
     pub(super) fn file(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
         let (codec, path, baseline) = (self.codec(id, place), &*place.path, self.baseline);
         let loaded = baseline.files.get(path);
@@ -128,8 +140,12 @@ impl<'p> Planner<'p> {
             _ => return Err(blocked(path, "expected a file, but a directory is in the way")),
         };
         let is_as_loaded = check_fresh(path, loaded, now.as_deref()).is_ok();
-        let is_held = now.as_ref().is_some_and(|bytes| {
-            let held = codec.parse(bytes);
+        let held = now.as_ref().map(|bytes| codec.parse(bytes));
+        let released =
+            released::codec_for(codec, now.as_ref().zip(held.as_ref()), value, baseline.is_old);
+        let (current, codec, is_released) = (codec, released.unwrap_or(codec), released.is_some());
+        let is_held = now.as_ref().zip(held).is_some_and(|(bytes, held)| {
+            let held = if is_released { codec.parse(bytes) } else { held };
             // An earlier try may have rounded the value, or put it into Latin-1.
             if *value != held && !is_as_loaded {
                 let _ = codec.render(Some(bytes), value);
@@ -144,10 +160,13 @@ impl<'p> Planner<'p> {
         } else {
             let (place, trail, value, list) =
                 (place.clone(), trail.clone(), value.clone(), self.list);
-            self.renames.slots.push(Slot { id, place, trail, value, list, is_done });
+            self.renames.slots.push(Slot { id, place, trail, value, list, is_done, is_released });
         }
         let source = self.sources.get(path).cloned();
         if is_done || is_held && source.is_none() {
+            if let Some(bytes) = now.filter(|_| is_released) {
+                *value = current.parse(&bytes);
+            }
             return Ok(());
         }
         check_fresh(path, loaded, now.as_deref())
@@ -158,6 +177,9 @@ impl<'p> Planner<'p> {
         let Written { bytes, notes } = codec
             .render(base.as_ref(), value)
             .map_err(|misfit| misfit.refusal(RefusalKind::RoundTrip, path, &trail))?;
+        if is_released {
+            *value = current.parse(&bytes.clone().into());
+        }
         self.notes.extend(notes.into_iter().map(|it| Note {
             path: path.to_owned(),
             value_path: format!("{trail}{}", it.path()),

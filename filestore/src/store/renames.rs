@@ -44,6 +44,8 @@ pub struct Slot {
     pub list: Within,
     /// It holds the value, and has changed since the load: an earlier try has written it.
     pub is_done: bool,
+    /// Its value is as the first release read files.
+    pub is_released: bool,
 }
 
 /// The innermost comprehension around a part of the value.
@@ -82,6 +84,8 @@ struct Judge<'j> {
     free: BTreeMap<&'j Path, &'j str>,
     /// Every path that the value names.
     named: FxHashSet<&'j Path>,
+    /// The files that have been refused as stale.
+    stale: FxHashSet<PathBuf>,
     moves: Moves,
 }
 
@@ -111,6 +115,7 @@ pub fn find_moves(planner: &Planner) -> Moves {
         files: LoadedFiles::new(planner),
         free: free.collect(),
         named: settled.iter().map(|it| &**it).chain(slots.iter().map(Slot::path)).collect(),
+        stale: FxHashSet::default(),
         moves: Moves::default(),
     };
     let (old, new): (Vec<_>, Vec<_>) =
@@ -136,6 +141,13 @@ impl<'j> Judge<'j> {
             self.moves.needed.extend(self.files.source(path).map(|it| it.real));
             self.files.held(path, slot)
         });
+        // What a file held is unknown once it has changed, unless this very store is done.
+        if self.planner.codec_of(slot).has_remarks()
+            && !self.planner.staged.is_empty()
+            && matches!(self.files.then(origin), Then::Changed)
+        {
+            self.refuse_stale(slot, origin, CHANGED);
+        }
         Evidence { is_renamed, is_reordered }
     }
 
@@ -232,7 +244,7 @@ impl<'j> Judge<'j> {
 
     /// Takes the first choice if it makes no difference. `None` stands for a new file.
     fn choose(&mut self, slot: &Slot, choices: &[Option<&Path>]) {
-        let codec = self.planner.codec(slot.id, &slot.place);
+        let codec = self.planner.codec_of(slot);
         if choices.len() > 1 && codec.has_remarks() && !slot.is_done {
             let mut outcomes = FxHashSet::default();
             for choice in choices {
@@ -270,7 +282,7 @@ impl<'j> Judge<'j> {
 
     /// The new name is taken by a file with the same value, such as one left by an earlier rename.
     fn check_existing(&mut self, slot: &Slot, source: &Source) {
-        let codec = self.planner.codec(slot.id, &slot.place);
+        let codec = self.planner.codec_of(slot);
         let remarks = |bytes: &Bytes| codec.remarks(Some(bytes), &slot.value);
         if let Ok(State::File(there)) = state_of(slot.path())
             && remarks(&there.into()) != remarks(&source.bytes)
@@ -280,7 +292,9 @@ impl<'j> Judge<'j> {
     }
 
     fn refuse_stale(&mut self, slot: &Slot, path: &Path, why: &str) {
-        self.moves.refusals.push(Refusal::new(RefusalKind::Stale, path, why).at(&slot.trail));
+        if self.stale.insert(path.to_owned()) {
+            self.moves.refusals.push(Refusal::new(RefusalKind::Stale, path, why).at(&slot.trail));
+        }
     }
 
     fn refuse_choice(&mut self, slot: &Slot, choices: &[Option<&Path>]) {

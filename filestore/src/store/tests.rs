@@ -2,8 +2,10 @@
 
 mod contents;
 mod faults;
+mod histories;
 mod moves;
 mod renames;
+mod saved;
 mod structure;
 mod theorems;
 
@@ -11,8 +13,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{State, entries};
-use crate::internal::printable;
+use super::{Manifest, State, entries};
+use crate::internal::{json, printable};
 use crate::tests::Store;
 use crate::{Cursor, Loaded, Value};
 
@@ -33,6 +35,18 @@ fn snapshot(root: &Path) -> Snapshot {
 
 fn json(text: &str) -> Value {
     super::json::parse(text.as_bytes()).unwrap()
+}
+
+/// What `iforest load` would print.
+fn document(cursor: &Cursor, loaded: &Loaded) -> Vec<u8> {
+    let (document, mut text) =
+        (json::Document { spec: "main", root: &cursor.root, forced: &[], loaded }, Vec::new());
+    json::write(&document, &mut text, false).unwrap();
+    text
+}
+
+fn through_json(cursor: &Cursor, loaded: &Loaded) -> Manifest {
+    crate::internal::manifest(cursor, document(cursor, loaded)).unwrap()
 }
 
 /// Loads, and puts JSON at each path.

@@ -19,7 +19,15 @@ impl Compiler<'_> {
             hir::Spec::Pads(name) => self.arguments(origin.item, *name),
             _ => Arguments::default(),
         };
-        PadsType { root: self.pads_type(item), arguments, fingerprint: self.fingerprint(item) }
+        let (root, fingerprint) = (self.pads_type(item), self.fingerprint(item));
+        let plain =
+            PadsType { root, arguments, fingerprint, is_forgiving: false, unforgiving: None };
+        match self.program.expressions.dialect.has_extensions() {
+            true => {
+                PadsType { is_forgiving: true, unforgiving: Some(plain.clone().into()), ..plain }
+            }
+            false => plain,
+        }
     }
 
     fn pads_type(&mut self, item: Item) -> PadsId {

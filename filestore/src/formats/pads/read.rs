@@ -100,14 +100,8 @@ struct Count {
     failures: usize,
 }
 
-/// Whether files read as people save them: a byte-order mark and the CR of a CRLF are no part of
-/// any value, and reading goes on after what does not fit.
-pub fn is_forgiving(cx: Context) -> bool {
-    cx.program.expressions.dialect.has_extensions()
-}
-
 pub fn read(cx: Context, root: &PadsType, bytes: &Bytes, detail: Detail) -> Contents {
-    let mut reader = Reader::new(cx, bytes);
+    let mut reader = Reader::new(cx, bytes, root.is_forgiving);
     let is_read = reader.file(root, detail).is_ok();
     reader.sum_up(reader.nodes[root.root].site);
     let mut lines = Lines::new(bytes);
@@ -123,12 +117,12 @@ pub fn read(cx: Context, root: &PadsType, bytes: &Bytes, detail: Detail) -> Cont
 
 /// What one node reads at the start of `bytes`, with the names of `cx` in scope.
 pub fn value(cx: Context, id: PadsId, bytes: &Bytes) -> Val {
-    let mut reader = Reader::new(cx, bytes);
+    let mut reader = Reader::new(cx, bytes, false);
     reader.read(id, Detail::Value).ok().and_then(|()| reader.values.pop()).unwrap_or(Val::Unknown)
 }
 
 impl<'a> Reader<'a> {
-    fn new(cx: Context<'a>, bytes: &'a Bytes) -> Reader<'a> {
+    fn new(cx: Context<'a>, bytes: &'a Bytes, is_forgiving: bool) -> Reader<'a> {
         Reader {
             cx,
             nodes: &cx.program.pads,
@@ -145,8 +139,8 @@ impl<'a> Reader<'a> {
             is_trying: false,
             reach: 0,
             is_muted: false,
-            is_forgiving: is_forgiving(cx),
-            has_crlf: is_forgiving(cx) && has_crlf(bytes),
+            is_forgiving,
+            has_crlf: is_forgiving && has_crlf(bytes),
             stops: Vec::new(),
             is_unchecked: false,
             last_separator: None,

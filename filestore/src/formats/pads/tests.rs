@@ -47,10 +47,10 @@ fn a_plus_sign_is_read_unless_ocaml_pads_would_not() {
         r#"ptype t = Pint * " " * Pfloat"#,
         &["+12 +.5e+1", "+ 1"],
         expect![[r#"
-        (12, 5.0)
-        (0, 0.0)
-          1:1: expected an integer, found `+ 1` @1:11
-    "#]],
+            (12, 5.0)
+            (0, 1.0)
+              1:1: expected an integer, found `+ 1` @1:11
+        "#]],
     );
     check_in(
         r#"[%%pads {| ptype t = Pint |}] [%%forest {| main = "f" :: pads t |}]"#,
@@ -63,14 +63,150 @@ fn a_plus_sign_is_read_unless_ocaml_pads_would_not() {
 }
 
 #[test]
-fn crlf_is_named_where_lf_is_expected() {
-    check(
-        r#"ptype t = Pint Plist("\n", EOF)"#,
+fn crlf_is_named_where_ocaml_pads_expects_lf() {
+    check_in(
+        r#"[%%pads {| ptype t = Pint Plist("\n", EOF) |}] [%%forest {| main = "f" :: pads t |}]"#,
         &["1\r\n2\r\n"],
         expect![[r#"
+            [1]
+              1:2: expected `\n` or the end of the file, found CRLF; `$RE "\r?\n"$` matches both line ends @1:22
+        "#]],
+    );
+}
+
+#[test]
+fn files_read_as_people_save_them() {
+    let clean = "name\né,1\nb,2\n";
+    let (crlf, mark) = (clean.replace('\n', "\r\n"), "\u{FEFF}");
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        format!("{mark}{crlf}").encode_utf16().flat_map(unit).collect::<Vec<_>>()
+    };
+    let texts = [
+        clean.into(),
+        crlf.clone(),
+        format!("{mark}{clean}"),
+        clean.trim_end().into(),
+        crlf.trim_end().into(),
+        format!("{crlf}\r\n  \r\n"),
+        format!("{crlf}\x1A"),
+        clean.replacen('\n', "\r\n", 2),
+    ];
+    let files = texts.map(String::into_bytes).into_iter();
+    let files: Vec<_> = files.chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]).collect();
+    for rows in [
+        r#"(Pstring(",") * Pint) Plist("\n", EOF)"#,
+        r#"(Pstring(",") * Pint * "\n") Plist("", EOF)"#,
+        r#"($RE "[^,]*"$ * "," * Pint) Plist($RE " *\n"$, EOF)"#,
+    ] {
+        let store = Store::new(&[]);
+        let cursor =
+            store.cursor(&format!("ptype t = \"name\\n\" * {rows}\nmain = \"f\" :: pads t"));
+        for file in &files {
+            store.write("f", file);
+            assert_eq!(store.show(&cursor.load()), "[(\"é\", 1); (\"b\", 2)]\n", "{rows} {file:?}");
+            assert!(cursor.validate().is_valid());
+        }
+    }
+}
+
+#[test]
+fn what_is_not_read_is_named_as_the_cause() {
+    check(
+        r#"ptype t = Pint Plist("\n", EOF)"#,
+        &["1\r2\r", "1\0\n\x002\0", "1\n\n2\n"],
+        expect![[r#"
         [1]
-          1:2: expected `\n` or the end of the file, found CRLF; `$RE "\r?\n"$` matches both line ends @1:11
+          1:2: expected `\n` or the end of the file, found `\r2\r`; lines end in CR alone: save the text with LF or CRLF @1:11
+        [1; 0]
+          1:2: expected `\n` or the end of the file, found `\u{0}`; the text looks like UTF-16: save it as UTF-8 @1:11
+          2:1: expected an integer, found `\u{0}2\u{0}`; the text looks like UTF-16: save it as UTF-8 @1:11
+        [1; 0; 2]
+          2:1: expected an integer, found a blank line @1:11
     "#]],
+    );
+}
+
+#[test]
+fn one_bad_cell_hides_no_other() {
+    let row = r#"ptype row = { a : Pint; ","; b : Pstring(","); c : Pint }"#;
+    let inputs = ["1,a,2\n?,b,?\n3,c\n4,d,5 6\n7,e,8\n"];
+    check(
+        &format!("{row}\nptype t = row Plist(\"\\n\", EOF)"),
+        &inputs,
+        expect![[r#"
+        [{a = 1; b = "a"; c = 2}; {a = 0; b = "b"; c = 0}; {a = 3; b = ""; c = 0}; {a = 4; b = "d"; c = 5}; {a = 7; b = "e"; c = 8}]
+          2:1: expected an integer, found `?,b,?` @1:19
+          2:5: expected an integer, found `?` @1:52
+          3:3: expected text that ends with `,`, found `c` @1:34
+          4:6: expected `\n` or the end of the file, found ` 6` @2:11
+    "#]],
+    );
+    check(
+        &format!("{row}\nptype t = (row * \"\\n\") Plist(\"\", EOF)"),
+        &inputs,
+        expect![[r#"
+        [{a = 1; b = "a"; c = 2}; {a = 0; b = "b"; c = 0}; {a = 3; b = ""; c = 0}; {a = 4; b = "d"; c = 5}; {a = 7; b = "e"; c = 8}]
+          2:1: expected an integer, found `?,b,?` @1:19
+          2:5: expected an integer, found `?` @1:52
+          3:3: expected text that ends with `,`, found `c` @1:34
+          4:6: expected `\n`, found ` 6` @2:18
+    "#]],
+    );
+    check(
+        r#"ptype t = Pint Plist(" ", "\n") Plist("", EOF)"#,
+        &["1 x 3\ny 5\n6\n"],
+        expect![[r#"
+        [[1; 0; 3]; [0; 5]; [6]]
+          1:3: expected an integer, found `x 3` @1:11
+          2:1: expected an integer, found `y 5` @1:11
+    "#]],
+    );
+}
+
+#[test]
+fn numbers_in_columns() {
+    check(
+        r#"ptype t = (Pint(3) * Pfloat(5) Plist("", "\n")) Plist("", EOF)"#,
+        &["  1-10.5-3.25\n2    7  1.e2 \r\n", "1 2  x.5     \n  3  1\n  4\t 1.5\n"],
+        expect![[r#"
+            [(1, [-10.5; -3.25]); (2, [7.0; 100.0])]
+            [(0, [0.0; 0.0]); (3, [0.0]); (4, [0.0])]
+              1:1: expected an integer in 3 columns, found `1 2` @1:12
+              1:4: expected a number in 5 columns, found `  x.5` @1:22
+              1:9: expected a number in 5 columns, found only spaces @1:22
+              2:4: expected a number in 5 columns before the line ends, found `  1` @1:22
+              3:4: expected a number in 5 columns, found `\t 1.5`; a tab is no padding @1:22
+        "#]],
+    );
+}
+
+#[test]
+fn parameters_and_messages() {
+    let source = r#"ptype cell(most) = [n : Pint | $n <= most$ else $"more than " ^ string_of_int most$]
+ptype row(most) = [all : cell(most) Plist(" ", "\n") | $List.length all > 1$ else warn "a lone cell"]
+ptype t(most) = row(most) Plist("", EOF)
+main = dir { most is "most" :: file; f is "f" :: pads t($int_of_string most$) }"#;
+    let store = Store::new(&[("most", "5"), ("f", "1 6\n2\n7 3\n")]);
+    expect![[r#"
+        predicate: /f:1:3: more than 5
+        predicate: /f:3:1: more than 5
+        warning predicate: /f:2:1: a lone cell
+    "#]]
+    .assert_eq(&store.report(source));
+}
+
+#[test]
+fn a_datatype_is_blamed_where_it_got_furthest() {
+    check(
+        r#"pdatatype v = Point of "point " * Pint * " " * Pint | Line of "line " * Pint | End of "end"
+ptype t = v Plist("\n", EOF)"#,
+        &["point 1 ?\nline x\nother\nline 2\n"],
+        expect![[r#"
+            [End (); End (); End (); Line 2]
+              1:9: expected an integer, found `?` (no variant of `v` fits, and `Point` gets furthest) @1:48
+              2:6: expected an integer, found `x` (no variant of `v` fits, and `Line` gets furthest) @1:73
+              3:1: expected `end`, found `other` (no variant of `v` fits, and `End` is the last) @1:87
+        "#]],
     );
 }
 
@@ -114,7 +250,7 @@ fn lists_end_at_a_count_a_literal_a_regex_or_the_end() {
             [1; 2]
             [1; 0; 3]
               1:3: expected an integer, found `,3` @1:11
-            [1]
+            [1; 0; 3]
               1:3: expected an integer, found `x,3` @1:11
             [1]
               1:2: expected `,` or the end of the file, found `;2` @1:11
@@ -254,6 +390,7 @@ main = pads t"#,
     );
     proptest!(seeded(300), |(text in prop::collection::vec(prop::sample::select(&b"ab01 ,.-\n"[..]), 0..24))| {
         let (value, span) = internal::spans(&cursor, &text).unwrap();
-        check_spans(&value, &span, &text);
+        // The last line is given the end that it lacks.
+        check_spans(&value, &span, &[&text[..], b"\n"].concat());
     });
 }

@@ -6,7 +6,7 @@
 use bytes::Bytes;
 use memchr::{memchr, memrchr};
 
-use super::read::{self, is_forgiving};
+use super::read;
 use crate::ErrorKind;
 use crate::contents::{Contents, Detail};
 use crate::decode::{Charset, Encoding, decode};
@@ -34,7 +34,7 @@ pub fn read(cx: Context, root: &PadsType, file: &Bytes, detail: Detail) -> (Text
         (text, contents)
     };
     let plain = Text { bytes: file.clone(), ..Text::default() };
-    if !is_forgiving(cx) {
+    if !root.is_forgiving {
         return read(plain);
     }
     let mut best = read(Text::decoded(file).unwrap_or_else(|| plain.clone()));

@@ -15,7 +15,6 @@ use memchr::memmem;
 use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
-use super::read::is_forgiving;
 use super::text::{self, Text};
 use crate::Value;
 use crate::contents::{Contents, Detail, Span};
@@ -40,6 +39,10 @@ struct Writer<'w> {
     /// Only what stands between the values is written, to compare an old item's text with it.
     omits_values: bool,
     has_crlf: bool,
+    /// A `\n` of the type stands for a CRLF in the text.
+    widens_line_ends: bool,
+    /// A comment above an item has moved with it to the start of its list.
+    has_leading_comment: bool,
     depth: usize,
     notes: Vec<Misfit>,
     /// The bits of each float that was rounded, and those of what was written for it.
@@ -72,7 +75,7 @@ pub fn write(
         into_latin1(new)?;
     }
     let attempt = |keeps_columns, keeps_ending| -> Result<(Writer, Bytes, Contents), Misfit> {
-        let mut writer = Writer::new(cx, &text, &places, keeps_columns);
+        let mut writer = Writer::new(cx, root, &text, &places, keeps_columns);
         writer.called(&root.arguments, |writer| match &before.span {
             Some(span) => writer.patch(root.root, span, &value, new),
             None => writer.fresh(root.root, Some(new)),
@@ -86,7 +89,10 @@ pub fn write(
             }
             _ => false,
         };
-        compare::same_or(new, &Value::of(&after.value), &is_rounded)?;
+        compare::same_or(new, &Value::of(&after.value), &is_rounded).map_err(|misfit| {
+            let why = "the type allows no comment before the first item, so an item that has one above it cannot come first";
+            if writer.has_leading_comment { Misfit::new(why) } else { misfit }
+        })?;
         Ok((writer, bytes, after))
     };
     let is_no_worse = |it: &(_, _, Contents)| errors(&it.2) <= errors(&before);
@@ -170,7 +176,13 @@ fn is_bare(is_record: bool, all: &[Part]) -> bool {
 }
 
 impl<'w> Writer<'w> {
-    fn new(cx: Context<'w>, text: &'w Text, places: &'w Places, keeps_columns: bool) -> Self {
+    fn new(
+        cx: Context<'w>,
+        root: &PadsType,
+        text: &'w Text,
+        places: &'w Places,
+        keeps_columns: bool,
+    ) -> Self {
         Writer {
             cx,
             source: &text.bytes,
@@ -181,6 +193,9 @@ impl<'w> Writer<'w> {
             keeps_columns,
             omits_values: false,
             has_crlf: text.prefers_crlf(),
+            widens_line_ends: root.is_forgiving
+                && (text.prefers_crlf() || memmem::find(&text.bytes, b"\r\n").is_some()),
+            has_leading_comment: false,
             depth: 0,
             notes: Vec::new(),
             rounded: FxHashSet::default(),
@@ -189,11 +204,6 @@ impl<'w> Writer<'w> {
 
     fn kind(&self, id: PadsId) -> &'w Pads {
         &self.cx.program.pads[id].kind
-    }
-
-    /// Whether a `\n` of the type stands for a CRLF in the text.
-    fn widens_line_ends(&self) -> bool {
-        self.has_crlf && is_forgiving(self.cx)
     }
 
     fn copy_to(&mut self, end: usize) {

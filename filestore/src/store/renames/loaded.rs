@@ -76,7 +76,7 @@ impl<'f> LoadedFiles<'f> {
 
     /// Whether the file at `path` held exactly the slot's value.
     pub fn held(&mut self, path: &Path, slot: &Slot) -> bool {
-        let codec = self.planner.codec(slot.id, &slot.place);
+        let codec = self.planner.codec_of(slot);
         self.source(path).is_some_and(|it| codec.parse(&it.bytes) == slot.value)
     }
 
@@ -88,7 +88,7 @@ impl<'f> LoadedFiles<'f> {
     ) -> &[(&'f Path, bool)] {
         let hash = |value: &Value| ContentHash::of(format!("{value:?}").as_bytes());
         if !self.values.contains_key(&slot.id) {
-            let (codec, mut all) = (self.planner.codec(slot.id, &slot.place), ByValue::default());
+            let (codec, mut all) = (self.planner.codec_of(slot), ByValue::default());
             for path in among {
                 if let Some((value, is_valid)) = self.source(path).map(|it| codec.read(&it.bytes)) {
                     all.entry(hash(&value)).or_default().push((path, is_valid));

@@ -5,7 +5,7 @@ use expect_test::expect;
 use super::*;
 
 /// The outcome of each edit of a file with the PADS type `t`.
-fn each(types: &str, text: &[u8], edits: &[(&str, &str)]) -> String {
+pub fn each(types: &str, text: &[u8], edits: &[(&str, &str)]) -> String {
     let cases: Vec<_> = edits.iter().map(std::slice::from_ref).collect();
     outcomes(&format!("{types}\nmain = \"f\" :: pads t"), &[("f", text)], &cases)
 }
@@ -232,7 +232,7 @@ fn moved_items_take_their_text_along_and_changed_ones_leave_it() {
 
     let types = r#"ptype t = { n : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
     let raised = each(types, b"1 a\n2 b\n3 c\n", &[("", r#"[{"n": 2}, {"n": 3}, {"n": 4}]"#)]);
-    assert_eq!(raised, "f = \"2 a\\n3 b\\n4 c\\n\"\n");
+    assert!(raised.contains("unclear whether the items have moved or changed"), "{raised}");
 }
 
 #[test]
@@ -246,9 +246,9 @@ fn text_that_does_not_fit_never_passes_to_another_item() {
     let moved = each(types, b"1,2\n3,4 # bern\n", &edits);
     let mended = each(r#"ptype t = { v : Pint; "\n" }"#, b"warm\n", &[("v", "4")]);
     expect![[r#"
-        round-trip: /f: the list ends at text that does not fit its type, which would pass to another item: mend that by hand first
+        f = "1,2\n"
         --
-        round-trip: /f: the list ends at text that does not fit its type, which would pass to another item: mend that by hand first
+        f = "1,2\n3,4 # bern\n5,6\n"
         --
         f = "3,4 # bern\n"
         invalid: /f:1:2: it would load with an error: expected `\n`, found `warm`; the file has text that does not fit its type: mend that by hand first
@@ -273,7 +273,7 @@ fn an_item_is_known_by_its_strings_and_arithmetic_moves_none() {
     .assert_eq(&each(types, b"c=0 #c\nb=0 #b\na=1 #a\n", &edits));
 
     let types = r#"ptype t = { x : Pint; " "; y : Pint; $RE "[^\n]*"$ } Plist("\n", EOF)"#;
-    for (old, new) in [([1, 2, 7], [2, 4, 14]), ([1, 2, 3], [2, 3, 4])] {
+    for (old, new) in [([1, 2, 7], [2, 4, 14]), ([1, 2, 3], [3, 4, 5])] {
         let text = |[a, b, c]: [u8; 3]| format!("{a} {a}0 low\n{b} {b}0 mid\n{c} {c}0 high\n");
         let value = format!("[{}]", new.map(|n| format!(r#"{{"x": {n}, "y": {n}0}}"#)).join(","));
         assert_eq!(

@@ -3,7 +3,6 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::internal::{self, json};
 use crate::tests::seeded;
 use crate::value::compare::parts;
 
@@ -153,13 +152,6 @@ fn cursors(root: &Cursor) -> Vec<Cursor> {
         next += 1;
     }
     all
-}
-
-fn through_json(cursor: &Cursor, loaded: &Loaded) -> crate::store::Manifest {
-    let (document, mut text) =
-        (json::Document { spec: "main", root: &cursor.root, forced: &[], loaded }, Vec::new());
-    json::write(&document, &mut text, false).unwrap();
-    internal::manifest(cursor, &text).unwrap()
 }
 
 fn choices() -> impl Strategy<Value = Vec<usize>> {

@@ -29,7 +29,7 @@ pub(in crate::cli) struct Args {
 
 pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
     let plan = if args.dry_run { internal::manifest } else { internal::manifest_in_turn };
-    let manifest = plan(&store.cursor, &input()?)
+    let manifest = plan(&store.cursor, input()?)
         .map_err(|why| Failure::Unusable(format!("cannot use the standard input: {why}")))?;
     // Changes have their links resolved.
     let places = &store.places.resolved();

@@ -103,6 +103,7 @@ impl Writer<'_> {
             } else if let Some(at) = origin.filter(|&at| gaps.has_heading(at)) {
                 // Reading back shows whether what stands before the list can hold it.
                 self.out.extend_from_slice(gaps.leads[at]);
+                self.has_leading_comment = true;
             }
             let neighbour = index.saturating_sub(1).min(old.len().saturating_sub(1));
             self.under(Some(Step::Index(index)), |writer| match origin {

@@ -116,9 +116,9 @@ impl<'w> Writer<'w> {
     pub(super) fn length_in(&self, delimiter: &Delimiter, text: &[u8]) -> Option<usize> {
         match delimiter {
             Delimiter::Eof => text.is_empty().then_some(0),
-            Delimiter::Text(literal) => literal_length(literal, text, self.widens_line_ends()),
+            Delimiter::Text(literal) => literal_length(literal, text, self.widens_line_ends),
             Delimiter::Computed(it) => {
-                self.regex(it)?.pattern.prefix_in(text, self.widens_line_ends())
+                self.regex(it)?.pattern.prefix_in(text, self.widens_line_ends)
             }
         }
     }
