@@ -300,7 +300,7 @@ inNeovim(
   "a missing server comes with advice",
   "shop.forest",
   async (editor) => {
-    await editor.sees(/cannot run `no-iforest`\. Run `cargo install --path server`/);
+    await editor.sees(/`no-iforest` is not installed/);
     await editor.command("silent checkhealth iforest");
     await editor.sees(/ERROR Cannot run `no-iforest`/);
   },

@@ -60,3 +60,22 @@ let link = 2
   "stock/tea": "green",
   "stock/rice": "brown",
 };
+
+/** As `fmt` writes it, with each kind of line that typing must indent. */
+export const typedSpec = `type reading =
+  | Missing of int
+  | Celsius of float
+
+station = dir {
+  about is "a description of the station, for people to read before they use its data.txt" ::
+    file;
+  (* One for each month. *)
+  logs is [
+    "logs" :: name :: file
+    | name <- $lines about$,
+      $Filename.check_suffix name ".csv" && String.length name > 4$
+  ];
+  notes is "notes about the station and its instruments.txt" :: file
+    where $String.length this < 10000000 || this = ""$
+}
+quick = station @ logs(<>)`;

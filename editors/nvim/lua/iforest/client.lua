@@ -1,8 +1,7 @@
 -- Starting the server, and asking it things.
 local M = {}
 
-M.install_advice = 'Run `cargo install --path server` in a checkout of iforest, '
-  .. 'or set `cmd` (:help iforest-settings).'
+M.install_advice = 'See :help iforest-install'
 
 M.no_spec = 'there is no spec here; put the cursor in a definition such as `d = dir { … }`'
 
@@ -39,12 +38,22 @@ function M.program()
   return type(cmd) == 'table' and cmd[1] or nil
 end
 
+--- The command line that runs another subcommand of the server's program, if that is there.
+function M.command(...)
+  local cmd, program = vim.lsp.config.iforest.cmd, M.program()
+  local at = program and vim.fn.executable(program) == 1 and vim.fn.index(cmd, 'lsp') or -1
+  return at > 0 and vim.list_extend(vim.list_slice(cmd, 1, at), { ... }) or nil
+end
+
 --- Neovim itself only logs a server that it cannot find.
 function M.warn_if_missing(buffer)
   local program = M.program()
   if program and vim.fn.executable(program) == 0 and M.is_forest(buffer) then
-    local message = ('iforest: cannot run `%s`. %s'):format(program, M.install_advice)
-    vim.notify_once(message, vim.log.levels.WARN)
+    local message = ('iforest: `%s` is not installed. %s'):format(program, M.install_advice)
+    -- Later, or the name of the file that is being opened would replace it.
+    vim.schedule(function()
+      vim.notify_once(message, vim.log.levels.WARN)
+    end)
   end
 end
 
