@@ -56,6 +56,8 @@ questions! {
     generates_host_names: Ocaml,
     /// In a guard, a generator's variable is bound again, to what was loaded for it.
     guards_see_loaded_items: Ocaml,
+    /// Each guard reverses the lists of the generators that it names.
+    guards_reverse_lists: Ocaml,
     /// Metadata has other type names, its own type of times, and nothing below a delay.
     has_own_metadata: Ocaml,
 }
@@ -85,6 +87,8 @@ questions! {
 questions! {
     /// A glob or regex need not match the whole name.
     matches_anywhere: Ocaml,
+    /// Globs are those of OCaml's `Re`: no braces, and a leading wildcard only avoids a dot.
+    has_re_globs: Ocaml,
     /// Regexes have the syntax of OCaml's `Str`.
     has_str_regexes: Ocaml,
     /// `a * (b * c)` is one tuple of three.
@@ -95,6 +99,25 @@ questions! {
     leaves_terminators: Ocaml,
     /// `Pint` and `Pfloat` take a leading `+`.
     reads_plus_signs: Standalone,
+    /// `Pfloat` takes `1e3`, and not only `1E+3`.
+    reads_any_exponent: Standalone,
+    /// An `int` has 63 bits.
+    has_short_ints: Ocaml,
+    /// A PADS file is a list of one or more lines that end alike, and each string, literal and
+    /// regex sees the rest of one line, with its end.
+    reads_by_lines: Ocaml,
+    /// An expression sees a `file` without its last LF.
+    hides_last_newline: Ocaml,
+    /// `AsciiK` is what `file -i` calls ASCII, and not any text.
+    has_strict_ascii: Ocaml,
+}
+
+// Loading.
+questions! {
+    /// A path that starts with `/` goes on from its directory all the same.
+    ignores_leading_slashes: Ocaml,
+    /// A link that leads nowhere makes an `option` `None`.
+    options_follow_links: Ocaml,
 }
 
 impl Dialect {

@@ -39,6 +39,14 @@ pub fn values(kind: ItemKind) -> &'static [Value] {
     }
 }
 
+/// A `val` line for each value that a definition gives the host. `None` if it gives none.
+pub fn signatures(kind: ItemKind, name: &str) -> Option<String> {
+    let line =
+        |it: &Value| format!("val {name}{} : {}", it.suffix, it.signature.replace('#', name));
+    let lines: Vec<String> = values(kind).iter().map(line).collect();
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
 /// What follows a definition's name in the names of its types.
 pub fn type_suffixes(kind: ItemKind) -> &'static [&'static str] {
     match kind {

@@ -20,8 +20,9 @@ pub fn name_regex(pattern: &[u8], dialect: Dialect) -> Result<NamePattern, Strin
 }
 
 pub fn name_glob(pattern: &[u8], dialect: Dialect) -> Result<NamePattern, String> {
-    let regex = checked(format!("(?s-u:{})", glob(pattern)?))?;
-    let skips_hidden = matches!(pattern, [b'*' | b'?' | b'[', ..]);
+    let translate = if dialect.has_re_globs() { re_glob } else { glob };
+    let regex = checked(format!("(?s-u:{})", translate(pattern)?))?;
+    let skips_hidden = !dialect.has_re_globs() && matches!(pattern, [b'*' | b'?' | b'[', ..]);
     Ok(NamePattern { regex: anchored(&regex, dialect), skips_hidden })
 }
 
@@ -192,6 +193,64 @@ fn glob(pattern: &[u8]) -> Result<String, String> {
     if depth > 0 { Err("`{` is never closed: expected `}`".into()) } else { Ok(text) }
 }
 
+/// A glob of OCaml's `Re`, for a search anywhere in a name. A wildcard at the start does not take
+/// a dot first, but the search may begin after one.
+fn re_glob(pattern: &[u8]) -> Result<String, String> {
+    let (mut text, mut rest) = (String::new(), pattern);
+    let is_after_star = matches!(pattern, [b'*', next, ..] if *next != b'*');
+    while !rest.is_empty() {
+        let at = pattern.len() - rest.len();
+        let is_leading = at == usize::from(is_after_star);
+        let mut piece = String::new();
+        match rest {
+            [b'*', after @ ..] => (piece, rest) = (if at == 0 { "" } else { ".*" }.into(), after),
+            [b'?', after @ ..] if is_leading && is_after_star => {
+                (piece, rest) = ("[^.].*".into(), after)
+            }
+            [b'?', after @ ..] => {
+                (piece, rest) = (if is_leading { "[^.]" } else { "." }.into(), after)
+            }
+            [b'[', after @ ..] => {
+                rest = after;
+                let class = re_class(&mut rest).ok_or("`[` is never closed: expected `]`")?;
+                piece = match (is_leading, is_after_star) {
+                    (false, _) => class,
+                    (true, false) => format!("[{class}&&[^.]]"),
+                    (true, true) => format!("(?:[{class}&&[^.]]|[^.].*{class})"),
+                };
+            }
+            _ => {
+                let byte = unescaped(&mut rest).ok_or("it ends in a lone `\\`")?;
+                piece.extend((is_leading && is_after_star && byte == b'.').then_some("[^.].*"));
+                literal(&mut piece, byte);
+            }
+        }
+        text += &piece;
+    }
+    Ok(text)
+}
+
+/// Takes the class after a `[` from `rest`. A backslash escapes, and a range may run either way.
+fn re_class(rest: &mut &[u8]) -> Option<String> {
+    let take =
+        |rest: &mut &[u8], sign: &[u8]| rest.strip_prefix(sign).map(|it| *rest = it).is_some();
+    let negation = if take(rest, b"^") || take(rest, b"!") { "^" } else { "" };
+    let mut members = String::new();
+    while members.is_empty() || !take(rest, b"]") {
+        let one = unescaped(rest)?;
+        let other =
+            if !rest.starts_with(b"-]") && take(rest, b"-") { unescaped(rest)? } else { one };
+        let _ = write!(members, r"\x{:02X}-\x{:02X}", one.min(other), one.max(other));
+    }
+    Some(format!("[{negation}{members}]"))
+}
+
+fn unescaped(rest: &mut &[u8]) -> Option<u8> {
+    let (&byte, after) = rest.strip_prefix(b"\\").unwrap_or(rest).split_first()?;
+    *rest = after;
+    Some(byte)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -209,7 +268,10 @@ mod tests {
             |pattern: &str, dialect, name| matches(name_glob(pattern.as_bytes(), dialect), name);
         assert!(glob("*.txt", Standalone, "a.txt") && !glob("*.txt", Standalone, "a.txt.bak"));
         assert!(glob("*.txt", Ocaml, "a.txt.bak"));
-        assert!(!glob("*", Standalone, ".git") && !glob("*", Ocaml, ".git"));
+        assert!(!glob("*", Standalone, ".git") && glob("*", Ocaml, ".git"));
+        assert!(glob("*.txt", Ocaml, ".a.txt") && !glob("*.txt", Ocaml, ".txt"));
+        assert!(!glob("{a,b}", Ocaml, "a") && glob("{a,b}", Ocaml, "{a,b}"));
+        assert!(glob(r"x[c-a\]]", Ocaml, "xb") && glob(r"x[c-a\]]", Ocaml, "x]"));
         assert!(glob(".*", Standalone, ".git"));
         assert!(glob("?[!a-c].{gw,hru}", Standalone, "éd.hru"));
     }

@@ -1,8 +1,8 @@
 //! Delay trees to nodes.
 
-use analysis::hir::{self, BinderKind, Expr, ExprId, Site, Source, Spec};
+use analysis::hir::{self, BinderId, BinderKind, Expr, ExprId, Part, Site, Source, Spec};
 use analysis::tree::{self, Shape, Tree};
-use analysis::{Db, Item, skinned, types};
+use analysis::{Db, Item, generated, skinned, types};
 use syntax::with_stack;
 
 use crate::eval::{Arguments, Code};
@@ -97,7 +97,7 @@ impl Compiler<'_> {
                 Kind::List {
                     is_keyed: *keyed,
                     item: self.node(inner),
-                    clauses: clauses.iter().map(|clause| self.clause(item, clause)).collect(),
+                    clauses: self.clauses(item, clauses),
                 }
             }
             (Shape::Dir(fields), Spec::Dir(directory)) => self.directory(tree, fields, directory),
@@ -107,11 +107,13 @@ impl Compiler<'_> {
 
     fn directory(&mut self, tree: &Tree, fields: &[tree::Field], source: &hir::Directory) -> Kind {
         let (item, needs) = (tree.origin.item, self.forcing.needs(tree, false));
+        let last = fields.last().map(|field| field.binder);
         let field = |(field, forced): (&tree::Field, &Option<ExprId>)| Field {
             lets: Vec::new(),
             variable: self.variable(item, field.binder),
             node: self.node(&field.tree),
             is_forced: forced.is_some(),
+            hides_path: self.hiding_path(item, field.binder).filter(|_| Some(field.binder) != last),
         };
         let names = fields.iter().map(|field| field.name.clone()).collect();
         let mut fields: Vec<Field> = fields.iter().zip(&needs.forced).map(field).collect();
@@ -144,14 +146,41 @@ impl Compiler<'_> {
         inputs.map(|expr| self.code(item, expr)).collect()
     }
 
-    fn clause(&mut self, item: Item, clause: &hir::Clause) -> Clause {
+    fn hiding_path(&mut self, item: Item, binder: BinderId) -> Option<Site> {
+        let is_hiding = item.dialect(self.db).generates_host_names()
+            && item.body(self.db).binders[binder].name == generated::PATH_VARIABLES[0];
+        is_hiding.then(|| self.site(item, Part::Binder(binder)))
+    }
+
+    fn clauses(&mut self, item: Item, clauses: &[hir::Clause]) -> Vec<Clause> {
+        let (body, mut all) = (item.body(self.db), Vec::new());
+        for (index, clause) in clauses.iter().enumerate() {
+            if clause.variable().is_none() && item.dialect(self.db).guards_see_loaded_items() {
+                let earlier = clauses[..index].iter().filter_map(hir::Clause::variable);
+                let named =
+                    earlier.filter(|&it| body.asks_for(clause.expr(), &body.binders[it].name));
+                all.extend(named.map(|it| Clause::Reload(self.variable(item, it))));
+            }
+            all.push(self.clause(item, clause, &clauses[index..]));
+            all.extend(
+                clause.variable().and_then(|it| self.hiding_path(item, it)).map(Clause::HiddenPath),
+            );
+        }
+        all
+    }
+
+    fn clause(&mut self, item: Item, clause: &hir::Clause, later: &[hir::Clause]) -> Clause {
         let code = self.code(item, clause.expr());
         let hir::Clause::Generator { variable, source, .. } = clause else {
             return Clause::Guard(code);
         };
         let variable = self.variable(item, *variable);
         let is_glob = match source {
-            Source::List(_) => return Clause::Generator(variable, code),
+            Source::List(_) => {
+                let is_reversed = item.dialect(self.db).guards_reverse_lists()
+                    && item.body(self.db).reversing_guard(variable.binder, later).is_some();
+                return Clause::Generator { variable, code, is_reversed };
+            }
             Source::Glob(_) => true,
             Source::Regex(_) => false,
         };

@@ -19,6 +19,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use analysis::Dialect;
 use analysis::hir::Wrapper;
 use bytes::Bytes;
 
@@ -52,16 +53,23 @@ pub struct Disk {
     mount: Option<Arc<Mount>>,
     spellings: Arc<Spellings>,
     halt: Halt,
+    dialect: Dialect,
 }
 
 impl Disk {
-    pub fn new(budget: &Budget, overlay: Option<Arc<Overlay>>, spellings: &Arc<Spellings>) -> Disk {
+    pub fn new(
+        budget: &Budget,
+        overlay: Option<Arc<Overlay>>,
+        spellings: &Arc<Spellings>,
+        dialect: Dialect,
+    ) -> Disk {
         Disk {
             footprint: budget.control.keeps_footprint.then(Arc::default),
             spellings: if overlay.is_some() { Arc::default() } else { spellings.clone() },
             overlay,
             mount: None,
             halt: budget.halt(),
+            dialect,
         }
     }
 
@@ -139,6 +147,13 @@ impl Disk {
     /// An entry that cannot be looked at may well exist.
     pub fn is_absent(&self, path: &Path) -> bool {
         self.entry(path).is_err_and(|error| means_absent(&error))
+    }
+
+    /// Whether this is a link to nowhere that an `option` takes for nothing.
+    pub fn is_overlooked(&self, path: &Path) -> bool {
+        self.dialect.options_follow_links()
+            && self.target(path).is_err()
+            && self.entry(path).is_ok_and(|stat| stat.entry == Entry::Link)
     }
 
     /// Checks that there is an entry of this sort. Links are followed unless one is expected.
@@ -269,6 +284,7 @@ impl Disk {
                 |path: &Path| self.entry(path).is_ok_and(|stat| stat.entry == Entry::Link);
             match component {
                 Component::CurDir => {}
+                Component::RootDir if self.dialect.ignores_leading_slashes() => {}
                 Component::ParentDir if !path.ends_with("..") && !is_link(&path) => {
                     _ = path.pop();
                 }

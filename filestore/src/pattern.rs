@@ -89,9 +89,13 @@ pub struct LinePattern {
 
 impl LinePattern {
     pub fn new(source: &[u8], dialect: Dialect) -> Outcome<LinePattern> {
+        let hir = parse(analysis::pattern::regex(source, dialect))?;
+        if dialect.reads_by_lines() {
+            // It is given no more than one line.
+            return LinePattern::of(source, hir, true);
+        }
         let mut names_line_end = false;
-        let hir =
-            within_line(parse(analysis::pattern::regex(source, dialect))?, &mut names_line_end);
+        let hir = within_line(hir, &mut names_line_end);
         LinePattern::of(source, hir, names_line_end)
     }
 

@@ -139,12 +139,26 @@ pub struct Field {
     pub node: NodeId,
     /// A later field that is loaded with the directory needs it.
     pub is_forced: bool,
+    /// Its name, if that is the generated code's `path` and a field follows.
+    pub hides_path: Option<Site>,
 }
 
 pub enum Clause {
     Guard(Code),
-    Generator(Variable, Code),
-    Matches { variable: Variable, pattern: Pattern, site: Site },
+    Generator {
+        variable: Variable,
+        code: Code,
+        is_reversed: bool,
+    },
+    /// Before a guard that makes the variable stand for its loaded item.
+    Reload(Variable),
+    /// After a generator whose variable is the generated code's `path`.
+    HiddenPath(Site),
+    Matches {
+        variable: Variable,
+        pattern: Pattern,
+        site: Site,
+    },
 }
 
 pub enum Pattern {
@@ -168,9 +182,9 @@ impl Program {
 impl Clause {
     pub fn code(&self) -> Option<Code> {
         match self {
-            Clause::Guard(code) | Clause::Generator(_, code) => Some(*code),
+            Clause::Guard(code) | Clause::Generator { code, .. } => Some(*code),
             Clause::Matches { pattern: Pattern::Computed { code, .. }, .. } => Some(*code),
-            Clause::Matches { .. } => None,
+            Clause::Matches { .. } | Clause::Reload(_) | Clause::HiddenPath(_) => None,
         }
     }
 }

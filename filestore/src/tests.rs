@@ -8,6 +8,8 @@ mod editor;
 mod faults;
 mod layouts;
 mod loading;
+#[cfg(unix)]
+mod ocaml;
 mod parameters;
 #[cfg(unix)]
 mod paths;

@@ -16,6 +16,7 @@ mod parallel;
 mod place;
 mod repeats;
 pub mod sink;
+mod variables;
 mod wrappers;
 
 use std::borrow::Cow;
@@ -24,7 +25,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use analysis::hir::{Facet, Site};
+use analysis::hir::Site;
 use analysis::text::grouped;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
@@ -177,7 +178,12 @@ fn with_walk<T>(
         mode,
         budget,
         evaluator: Evaluator::new(&cursor.program.expressions, &is_stopped),
-        disk: Disk::new(budget, overlay, &cursor.program.spellings),
+        disk: Disk::new(
+            budget,
+            overlay,
+            &cursor.program.spellings,
+            cursor.program.expressions.dialect,
+        ),
         cache: cursor.cache.as_deref(),
         is_inexact: AtomicBool::new(false),
         allowance: allowance::Allowance::default(),
@@ -203,21 +209,6 @@ impl<'p> Want<'p> {
 impl Out {
     fn new(value: Val, want: Want) -> Out {
         Out { value, md: want.md.then(Box::default), ..Out::default() }
-    }
-
-    /// `env` with this under the names of `variable`.
-    fn bind(&self, variable: Variable, mut env: Env) -> Env {
-        let known = |value: &dyn Fn() -> Option<Val>| {
-            value().filter(|_| !self.is_partial).unwrap_or(Val::Unknown)
-        };
-        if variable.metadata {
-            env = env.with(
-                variable.binder,
-                Facet::Metadata,
-                known(&|| Some(self.md.as_ref()?.to_val(&self.value))),
-            );
-        }
-        env.with(variable.binder, Facet::Value, known(&|| Some(self.value.clone())))
     }
 }
 
@@ -371,7 +362,8 @@ impl Walk<'_> {
     fn option<S: Sink>(&self, inner: NodeId, place: &Place, want: Want, sink: &mut S) -> Out {
         let is_absent = place.ground == Ground::Nowhere || {
             self.budget.spend();
-            self.disk(place).is_absent(&place.path)
+            let disk = self.disk(place);
+            disk.is_absent(&place.path) || disk.is_overlooked(&place.path)
         };
         let inner = (!is_absent).then(|| self.child(0, inner, place, want, sink));
         let is_partial = inner.as_ref().is_some_and(|inner| inner.is_partial);

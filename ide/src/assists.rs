@@ -103,7 +103,9 @@ fn worked_fixes(db: &Database, file: File, diagnostic: &Diagnostic) -> Vec<Assis
         (Code::UnknownName, Some(site)) => add_import::fixes(db, site),
         (Code::SkinMismatch, Some(site)) => applications::mismatch_fixes(db, site),
         (Code::UselessDelay, Some(site)) => useless_delay::fix(db, site).into_iter().collect(),
-        (Code::OcamlCompat, Some(site)) => ocaml_compat::map_fixes(db, site),
+        (Code::OcamlCompat | Code::OcamlPitfall, Some(site)) => {
+            ocaml_compat::fixes(db, site, diagnostic)
+        }
         (Code::OcamlCompat, None) if diagnostic.fixes.is_empty() => {
             ocaml_compat::syntax_fix(db, file, diagnostic.range).into_iter().collect()
         }

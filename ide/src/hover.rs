@@ -54,6 +54,9 @@ pub fn hover(db: &Db, file: File, offset: TextSize) -> Option<Hover> {
         }
         _ => describe(db, subject, &mut sections)?,
     }
+    if subject.part == Part::Name {
+        sections.signatures(db, subject.item);
+    }
     if sections.is_cut {
         sections.text("Cut short at `…`. `iforest types` and `iforest tree` print more.");
     }
@@ -136,6 +139,15 @@ impl Sections {
         let typed: Vec<String> = typed.map(|(name, ty)| format!("{name} : {ty}")).collect();
         if !typed.is_empty() {
             let text = format!("{}({})", item.name(db), typed.join(", "));
+            self.code("ocaml", Rendered { text, is_cut: false });
+        }
+    }
+
+    /// The functions that a definition in a block gives the host.
+    fn signatures(&mut self, db: &Db, item: Item) {
+        if item.dialect(db).generates_host_names()
+            && let Some(text) = analysis::generated::signatures(item.kind(db), &item.name(db))
+        {
             self.code("ocaml", Rendered { text, is_cut: false });
         }
     }

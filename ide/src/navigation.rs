@@ -1,6 +1,7 @@
 //! Definitions, references, calls, symbols, folding, selection and links.
 
 mod calls;
+mod generated;
 mod meetings;
 mod members;
 mod mentions;
@@ -57,7 +58,12 @@ pub struct Highlight {
 }
 
 pub fn definition(db: &Database, file: File, offset: TextSize) -> Option<Definitions> {
-    let Some((origin, symbols)) = Workspace::new(db).symbols_at(file, offset) else {
+    let generated = || {
+        let (origin, item) = generated::generator_at(db, file, offset)?;
+        Some((origin, vec![Symbol::Global(item, item.name(db))]))
+    };
+    let found = Workspace::new(db).symbols_at(file, offset).or_else(generated);
+    let Some((origin, symbols)) = found else {
         return imported_file(db, file, offset);
     };
     let parses = Parses::new(db);

@@ -70,6 +70,36 @@ impl Spot {
         Spot { file, position, is_recursive: false }
     }
 
+    /// At the end of the module that `path` means here. `sibling` finds a module's own file.
+    pub fn in_module(
+        self,
+        db: &Db,
+        path: &[&str],
+        sibling: impl Fn(&str) -> Option<File>,
+    ) -> Option<Spot> {
+        let Some((root, inner)) = path.split_first() else { return Some(self) };
+        let own = self.value(db, root).item();
+        let file = own.map_or(self.file, |it| it.file(db));
+        let outside = Module::Outside(Name::new(root));
+        let (file, outer) = match own.and_then(|it| file.index(db).place(it)).map(|it| &it.role) {
+            Some(Role::Module(Module::Own(own))) => (file, *own),
+            role => {
+                let module = if let Some(Role::Module(module)) = role { module } else { &outside };
+                let Module::Outside(path) = module else { return None };
+                let mut path = path.split('.');
+                let file = sibling(path.next()?)?;
+                (file, submodule(db, file, 0, path)?)
+            }
+        };
+        match submodule(db, file, outer, inner.iter().copied())? {
+            0 => Some(Spot::end_of(file)),
+            module => {
+                let position = file.index(db).structure.modules[module].clone().last()?;
+                Some(Spot { file, position, is_recursive: true })
+            }
+        }
+    }
+
     /// The nearest meaning of `spelling`, which is written as in [`library`]. `own` gives the items
     /// of a file that define it.
     pub fn nearest(self, db: &Db, spelling: &str, own: &dyn Fn(File) -> Vec<Item>) -> Found {
@@ -211,7 +241,7 @@ impl Search<'_> {
             (Module::Own(own), _) => return self.exports(file, *own),
             (Module::Outside(path), Some(sibling)) => {
                 let inner = path.split('.').skip(1);
-                if let Some(own) = submodule(self.db, sibling, inner) {
+                if let Some(own) = submodule(self.db, sibling, 0, inner) {
                     return self.exports(sibling, own);
                 }
             }
@@ -233,10 +263,15 @@ impl Search<'_> {
     }
 }
 
-/// The `struct` of `file` at the end of `path`.
-fn submodule<'p>(db: &Db, file: File, mut path: impl Iterator<Item = &'p str>) -> Option<usize> {
+/// The `struct` of `file` at the end of `path`, from the module `start`.
+fn submodule<'p>(
+    db: &Db,
+    file: File,
+    start: usize,
+    mut path: impl Iterator<Item = &'p str>,
+) -> Option<usize> {
     let index = file.index(db);
-    path.try_fold(0, |outer, name| {
+    path.try_fold(start, |outer, name| {
         let items = index.definitions(Namespace::Helper, &Name::new(name)).iter();
         let mut places = items.filter_map(|&item| index.place(item));
         match places.rfind(|place| place.module == outer)?.role {

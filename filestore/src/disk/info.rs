@@ -6,11 +6,15 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use analysis::Dialect;
+
 use super::Disk;
 use crate::{FileInfo, FileKind};
 
 /// How much of a file decides whether it is text.
 const SAMPLE_BYTES: usize = 1024;
+/// How much of it `file -i` looks at.
+const STRICT_SAMPLE_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Entry {
@@ -147,7 +151,8 @@ impl Stat {
 impl Disk {
     /// `contents` saves a read, where they are at hand.
     pub fn info(&self, path: Arc<Path>, stat: Stat, contents: Option<&[u8]>) -> Arc<Info> {
-        let kind = contents.map(kind_of_contents).map_or_else(OnceLock::new, OnceLock::from);
+        let kind = contents.map(|it| kind_of_contents(it, self.dialect));
+        let kind = kind.map_or_else(OnceLock::new, OnceLock::from);
         let disk = (stat.entry == Entry::File && contents.is_none()).then(|| self.clone());
         Arc::new(Info { path, stat, kind, disk })
     }
@@ -160,9 +165,12 @@ impl Info {
             Entry::Link => FileKind::Link,
             Entry::Special(_) => FileKind::Unknown,
             Entry::File => {
-                let read = |disk: &Disk| disk.open(&self.path).ok()?.head(SAMPLE_BYTES as u64).ok();
-                let sample = self.disk.as_ref().and_then(read);
-                sample.map_or(FileKind::Unknown, |sample| kind_of_contents(&sample))
+                let read = |disk: &Disk| {
+                    let sample =
+                        disk.open(&self.path).ok()?.head(sample_bytes(disk.dialect) as u64);
+                    Some(kind_of_contents(&sample.ok()?, disk.dialect))
+                };
+                self.disk.as_ref().and_then(read).unwrap_or(FileKind::Unknown)
             }
         })
     }
@@ -174,8 +182,16 @@ impl Info {
     }
 }
 
+fn sample_bytes(dialect: Dialect) -> usize {
+    if dialect.has_strict_ascii() { STRICT_SAMPLE_BYTES } else { SAMPLE_BYTES }
+}
+
 /// Text, in any encoding of single bytes or in UTF-8, has no control character but those of layout.
-fn kind_of_contents(bytes: &[u8]) -> FileKind {
-    let is_text = |byte: &u8| matches!(byte, 7..=13 | 26 | 27 | b' '..);
-    if bytes.iter().take(SAMPLE_BYTES).all(is_text) { FileKind::Text } else { FileKind::Binary }
+fn kind_of_contents(bytes: &[u8], dialect: Dialect) -> FileKind {
+    let mut sample = bytes.iter().take(sample_bytes(dialect));
+    let is_text = match dialect.has_strict_ascii() {
+        true => bytes.len() > 1 && sample.all(|byte| matches!(byte, 7..=13 | 27 | b' '..=b'~')),
+        false => sample.all(|byte| matches!(byte, 7..=13 | 26 | 27 | b' '..)),
+    };
+    if is_text { FileKind::Text } else { FileKind::Binary }
 }

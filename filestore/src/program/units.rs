@@ -159,8 +159,12 @@ fn builtin(db: &Db, item: Item, name: &str) -> Option<Val> {
     };
     let is_qualified = name.starts_with(char::is_uppercase);
     let entry = prelude::lookup(name).filter(|entry| entry.is_in(item.dialect(db)))?;
-    builtins::lookup(entry)
-        .filter(|_| !(is_qualified && name.split_once('.').is_some_and(is_hidden)))
+    let value = match builtins::lookup(entry) {
+        // `max_int` and `min_int`
+        Some(Val::Int(limit)) if item.dialect(db).has_short_ints() => Some(Val::Int(limit >> 1)),
+        value => value,
+    };
+    value.filter(|_| !(is_qualified && name.split_once('.').is_some_and(is_hidden)))
 }
 
 /// `length` after `open List`.

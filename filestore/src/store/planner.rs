@@ -198,6 +198,7 @@ impl Planner<'_> {
             (_, Value::Unknown) => {}
             (Kind::File | Kind::Contents(_), value) => self.file(id, place, value)?,
             (Kind::Link, Value::String(target)) => self.link(path, target)?,
+            (Kind::Option(_), Value::Option(None)) if self.guide.overlooks(place) => {}
             (Kind::Option(_), Value::Option(None)) => self.remove(path)?,
             (Kind::Option(inner), Value::Option(Some(value))) => {
                 if matches!(**value, Value::List(_) | Value::Map(_)) && self.is_listing(*inner) {

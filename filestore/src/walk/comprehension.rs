@@ -116,8 +116,22 @@ impl Comprehension<'_> {
                     }
                 };
             }
-            Clause::Generator(variable, code) => {
-                let elements = |list: Val| Ok(list.as_list()?.iter().cloned().collect());
+            Clause::Reload(variable) => {
+                let (inner, loaded) = self.reload(*variable, place);
+                return with_stack(|| self.clauses(rest, &inner, Some(&loaded), items, sink));
+            }
+            Clause::HiddenPath(site) => {
+                self.fail(self.walk.hidden_path(*site, place), items, sink);
+                return with_stack(|| self.clauses(rest, place, last, items, sink));
+            }
+            Clause::Generator { variable, code, is_reversed } => {
+                let elements = |list: Val| {
+                    let mut elements: Vec<Val> = list.as_list()?.iter().cloned().collect();
+                    if *is_reversed {
+                        elements.reverse();
+                    }
+                    Ok(elements)
+                };
                 (variable, code.site, evaluator.run(*code, &place.env, elements))
             }
             Clause::Matches { variable, pattern, site } => {
@@ -174,6 +188,15 @@ impl Comprehension<'_> {
             env = env.with(variable.binder, Facet::Attributes, attributes.unwrap_or(Val::Unknown));
         }
         place.with_env(env)
+    }
+
+    /// Binds `variable` anew, to the item that is loaded for it. That load's errors and costs are lost.
+    fn reload(&self, variable: Variable, place: &Place) -> (Place, Val) {
+        let (walk, want) = (self.walk, Want::default().for_variable(variable, true));
+        let out = walk.node(self.item, place, want, &mut ());
+        let env = walk.bind(variable, &out, Some(self.item), place, place.env.clone());
+        let loaded = env.get(variable.binder, Facet::Value).cloned().unwrap_or(Val::Unknown);
+        (self.bind(variable, &loaded, &place.with_env(env)), loaded)
     }
 
     fn item<S: Sink>(&self, place: &Place, last: Option<&Val>, items: &mut Items, sink: &mut S) {

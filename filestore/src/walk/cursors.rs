@@ -192,13 +192,13 @@ impl Walk<'_> {
         }
         let want = Want::default().for_variable(pending.variable, true);
         let place = pending.place.with_env(env.clone());
-        let out = match pending.origin {
-            Origin::Field(node) => self.node(node, &place, want, sink),
+        let (out, node) = match pending.origin {
+            Origin::Field(node) => (self.node(node, &place, want, sink), Some(node)),
             Origin::Let(code) => {
-                Out::new(self.let_value(code, &place, &mut Out::default(), sink), want)
+                (Out::new(self.let_value(code, &place, &mut Out::default(), sink), want), None)
             }
         };
-        let loaded = out.bind(pending.variable, Env::default());
+        let loaded = self.bind(pending.variable, &out, node, &place, Env::default());
         lock(&self.dependencies).insert(address, (pending.clone(), loaded.clone()));
         loaded
     }

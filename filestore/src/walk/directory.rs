@@ -55,6 +55,9 @@ impl Walk<'_> {
             self.lets(field, &mut inside, &mut out, sink);
             let want = Want { plan: want.plan.and_then(|plan| plan.field(name)), ..want };
             let loaded = self.field(index, field, &mut inside, want, sink);
+            if let Some(site) = field.hides_path.filter(|_| !place.is_nowhere()) {
+                self.report(self.hidden_path(site, place), &mut out, sink);
+            }
             out.is_partial |= loaded.is_partial;
             values.extend(want.value.then_some(loaded.value));
             mds.extend(loaded.md.filter(|_| want.md).map(|md| *md));
@@ -89,7 +92,7 @@ impl Walk<'_> {
         let out =
             self.child(index, field.node, place, want.for_variable(variable, is_forced), sink);
         if is_forced {
-            place.env = out.bind(variable, place.env.clone());
+            place.env = self.bind(variable, &out, Some(field.node), place, place.env.clone());
         } else if is_needed && self.mode == Mode::Load {
             place.postpone(variable, Origin::Field(field.node));
         }

@@ -49,6 +49,11 @@ impl<'g> Guide<'g> {
         Some((Value::of(&contents.value), hash))
     }
 
+    /// Whether an `option` loads as `None` although there is an entry, which must then stay.
+    pub fn overlooks(self, place: &Place) -> bool {
+        self.0.disk(place).is_overlooked(&place.path)
+    }
+
     /// Adds the `let`s before a field to `place`.
     pub fn bind_lets(self, field: &Field, place: &mut Place) {
         self.0.lets(field, place, &mut Out::default(), &mut ());

@@ -60,7 +60,7 @@ impl Walk<'_> {
             );
         }
         let mut out = self.child(0, inner, place, want.for_variable(this, this.is_needed()), sink);
-        let mut env = out.bind(this, place.env.clone());
+        let mut env = self.bind(this, &out, Some(inner), place, place.env.clone());
         let own = std::cell::LazyCell::new(|| self.resolved_destination(inner, place).0);
         if this.attributes {
             env = env.with(this.binder, Facet::Attributes, self.attributes(&own));

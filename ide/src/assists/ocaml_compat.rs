@@ -1,17 +1,19 @@
 //! Fixes for the `ocaml-compat` warnings that do not carry one.
 
+use analysis::diagnostics::Diagnostic;
 use analysis::hir::{Part, Site, Skin, Spec};
 use analysis::skin::{Application, Matcher, Meeting, SkinRef};
 use analysis::skinned::subtrees;
 use analysis::tree::{MAX_STEPS, Origin, Shape};
-use analysis::{Database, File, TextRange};
+use analysis::{Database, File, Item, TextRange, TextSize};
 use syntax::ast::{self, AstNode};
+use syntax::format::line_end;
 use syntax::literal::unquote;
 use syntax::{SyntaxKind as K, SyntaxToken};
 
 use super::cursor::Cursor;
-use super::lines::comments_in;
-use super::{Assist, insert, replace};
+use super::lines::{comments_in, margin};
+use super::{Assist, AssistKind, extract_spec, insert, replace};
 use crate::rename::rename;
 
 pub(super) fn syntax_fix(db: &Database, file: File, range: TextRange) -> Option<Assist> {
@@ -19,7 +21,7 @@ pub(super) fn syntax_fix(db: &Database, file: File, range: TextRange) -> Option<
     if let Some(token) = cursor.element.as_token() {
         return match token.kind() {
             K::String => escape_dollars(file, token, range),
-            _ => rename_keyword(db, file, token.text(), range),
+            _ => free_name(db, file, token.text(), range),
         };
     }
     let binary = ast::BinarySpec::cast(cursor.element.into_node()?)?;
@@ -29,9 +31,9 @@ pub(super) fn syntax_fix(db: &Database, file: File, range: TextRange) -> Option<
 }
 
 /// Not offered where a rename would be refused, as when host code uses the name.
-fn rename_keyword(db: &Database, file: File, keyword: &str, range: TextRange) -> Option<Assist> {
+fn free_name(db: &Database, file: File, taken: &str, range: TextRange) -> Option<Assist> {
     ["_", "2", "3"].into_iter().find_map(|suffix| {
-        let name = format!("{keyword}{suffix}");
+        let name = format!("{taken}{suffix}");
         let edits = rename(db, file, range.start(), &name).ok().filter(|it| !it.is_empty())?;
         Some(Assist { edits, ..Assist::fix(format!("Rename to `{name}`"), file, Vec::new()) })
     })
@@ -49,8 +51,47 @@ fn escape_dollars(file: File, token: &SyntaxToken, range: TextRange) -> Option<A
     Some(Assist::fix("Write `$` as `\\036`", file, vec![replace(range, format!("\"{text}\""))]))
 }
 
-pub(super) fn map_fixes(db: &Database, application: Site) -> Vec<Assist> {
-    risky_maps(db, application).into_iter().filter_map(|map| keep_the_rest(db, map)).collect()
+/// Does what the warning's help says, where that is mechanical.
+pub(super) fn fixes(db: &Database, site: Site, warning: &Diagnostic) -> Vec<Assist> {
+    let (file, range) = (site.item.file(db), warning.range);
+    let advises = |words: &str| warning.help.as_ref().is_some_and(|help| help.contains(words));
+    Vec::from_iter(match site.part {
+        Part::Binder(id) if advises("rename") => {
+            free_name(db, file, &site.item.body(db).binders[id].name, range)
+        }
+        Part::Spec(_) if advises("a definition of its own") => {
+            let extraction = Cursor::new(db, file, range).and_then(|it| extract_spec::assist(&it));
+            extraction.map(|it| Assist { kind: AssistKind::QuickFix, is_preferred: true, ..it })
+        }
+        Part::Ref(id) if advises("move ") => {
+            site.item.target(db, id).and_then(|def| move_above(db, def, site.item))
+        }
+        _ => {
+            let maps = risky_maps(db, site).into_iter();
+            return maps.filter_map(|map| keep_the_rest(db, map)).collect();
+        }
+    })
+}
+
+/// Not offered across blocks, or if `def` needs something that would then come after it.
+fn move_above(db: &Database, def: Item, user: Item) -> Option<Assist> {
+    let file = user.file(db);
+    let (text, index) = (file.text(db), file.index(db));
+    let (from, to) = (index.position(def)?, index.position(user)?);
+    let mut used =
+        def.body(db).refs.iter().filter_map(|(id, _)| index.position(def.target(db, id)?));
+    let is_free = used.all(|at| at < to || at == from);
+    (is_free && index.structure.block_of(to)?.contains(&from)).then_some(())?;
+
+    let (own, other) = (def.text(db), user.text(db));
+    let at = user.start(db) + TextSize::of(&**other) - TextSize::of(other.trim_start());
+    let gap = format!("{}{}", line_end(text), margin(text, at));
+    let end = def.start(db) + TextSize::of(own.trim_end());
+    let start = TextSize::of(text[..(end - TextSize::of(own.trim())).into()].trim_end());
+    let edits =
+        vec![insert(at, format!("{}{gap}", own.trim())), replace(TextRange::new(start, end), "")];
+    let title = format!("Move `{}` above `{}`", def.name(db), user.name(db));
+    Some(Assist::fix(title, file, edits))
 }
 
 /// The `map`s of an application that meet a directory with a field that their skin does not fit.
@@ -156,6 +197,46 @@ mod tests {
         "#]],
         );
         refused("Rename", &(ml("‸p = file") + "let x = p_load \".\""));
+    }
+
+    #[test]
+    fn what_the_help_says_is_done() {
+        check(
+            "Rename",
+            &ml(r#"d = directory { ‸info is "i" :: file; b is $info$ :: file }"#),
+            expect![[r#"
+                Rename to `info_` (QuickFix, preferred, resolves ocaml-compat)
+                [%%forest {|
+                d = directory { info_ is "i" :: file; b is $info_$ :: file }
+                |}]
+            "#]],
+        );
+        check(
+            "Extract",
+            &ml(r#"d = directory { a is "a" :: ‸directory { b is "b" :: file } }"#),
+            expect![[r#"
+                Extract as the spec `a` (QuickFix, preferred, resolves ocaml-compat)
+                [%%forest {|
+                a = directory { b is "b" :: file }
+
+                d = directory { a is "a" :: a }
+                |}]
+            "#]],
+        );
+        check(
+            "Move",
+            &ml("  d = ‸e option\n  (* Doc. *)\n  e = file\n  f = link"),
+            expect![[r#"
+            Move `e` above `d` (QuickFix, preferred, resolves ocaml-compat)
+            [%%forest {|
+              (* Doc. *)
+              e = file
+              d = e option
+              f = link
+            |}]
+        "#]],
+        );
+        refused("Move", &ml("d = ‸e option\nf = link\ne = f"));
     }
 
     #[test]

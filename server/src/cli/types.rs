@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use analysis::generated::signatures;
 use analysis::hir::Namespace;
 use analysis::names::find_definition;
 use analysis::rep::declarations;
@@ -16,6 +17,9 @@ pub(super) struct Args {
     file: PathBuf,
     /// A spec, data type or PADS type in it [default: all of them]
     name: Option<String>,
+    /// In a .ml file, also print the functions that the compiler generates
+    #[arg(long)]
+    signatures: bool,
 }
 
 pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
@@ -29,14 +33,25 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
             vec![sources.spec(name).or_else(as_type)?]
         }
     };
-    let all = items.into_iter().filter_map(|item| declarations(db, item, tree::MAX_NODES));
+    let all =
+        items.into_iter().filter_map(|item| Some((item, declarations(db, item, tree::MAX_NODES)?)));
     let mut all = all.peekable();
     if all.peek().is_none() && exit == Exit::Fine && !sources.main().kind(db).is_hosted() {
         draw::note("note: this file has no spec and no PADS type, so it generates no types");
     }
-    for (index, rendered) in all.enumerate() {
+    let has_functions = sources.main().dialect(db).generates_host_names();
+    if args.signatures && !has_functions {
+        draw::note("note: only the blocks of a .ml file generate functions");
+    }
+    for (index, (item, rendered)) in all.enumerate() {
         out.write_all(if index == 0 { b"" } else { b"\n" })?;
         tree::print(&rendered, out)?;
+        if args.signatures
+            && has_functions
+            && let Some(lines) = signatures(item.kind(db), &item.name(db))
+        {
+            writeln!(out, "{lines}")?;
+        }
     }
     Ok(exit)
 }

@@ -66,7 +66,7 @@ fn guard(
     let (body, site) = (list.item().body(db), list.item().site(Part::Expr(guard)));
     let name = |variable: BinderId| &body.binders[variable].name;
     let has_attributes = |variable| body.has_word(guard, &format!("{}_att", name(variable)));
-    let is_named = |variable| body.asks_for(guard, name(variable)) || has_attributes(variable);
+    let is_named = |variable| body.filters(guard, variable);
     if !earlier.iter().any(|&it| is_named(it)) {
         let message = "OCaml Forest rejects a guard that uses no variable of a generator before it";
         return (!is_opaque(body, guard)).then(|| warning(site, message));

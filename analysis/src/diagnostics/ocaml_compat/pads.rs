@@ -24,6 +24,19 @@ pub(super) fn check(db: &Db, item: Item, problems: &mut Vec<Problem>) {
                 problems.push(problem.help("name one, or join the parts with `*`"));
             }
             Pads::Record(entries) => record(db, item, entries, problems),
+            Pads::Variants(variants) => {
+                let site = |binder| item.site(Part::Binder(binder));
+                let by_name = variants.iter().map(|it| (&*body.binders[it.0].name, it.0));
+                let by_name: rustc_hash::FxHashMap<&str, _> = by_name.collect();
+                problems.extend(variants.iter().filter_map(|&(binder, _)| {
+                    let name = &body.binders[binder].name;
+                    Some(beside_metadata(
+                        site(binder),
+                        name,
+                        site(*by_name.get(name.strip_suffix("_md")?)?),
+                    ))
+                }));
+            }
             Pads::Checked { value, .. } if body.binders[*value].name == "state" => {
                 problems.push(taken(item.site(Part::Binder(*value)), "state", "variable"));
             }

@@ -131,3 +131,59 @@ fn standalone_files_are_not_held_to_it() {
         "#]],
     );
 }
+
+/// The codes that a program gets, and the text that each marks.
+fn marks(program: &str) -> String {
+    let source = format!("//- main.ml\nopen Pads\nmodule CostMon = Forest.CostUnitMon\n{program}");
+    let fixture = crate::fixture::Fixture::new(&source);
+    let text = fixture.files[0].text(&fixture.db);
+    let all = fixture.diagnostics().into_iter();
+    Vec::from_iter(all.map(|it| format!("{} {}", it.code.name(), &text[it.range]))).join(", ")
+}
+
+#[test]
+fn each_kind_of_rejection_is_marked_at_its_cause() {
+    let in_forest = [
+        (
+            r#"d = directory { a is "a" :: directory { b is "b" :: file } }"#,
+            r#"directory { b is "b" :: file }"#,
+        ),
+        ("d = URL file", "URL file"),
+        ("d = e option  e = file", "e"),
+        (r#"d = directory { m is "a" :: file }"#, "m"),
+        (r#"d = file where $lines this = []$"#, "lines"),
+        (r#"d = file where $(this : strng) = ""$"#, "(this : strng)"),
+        (
+            r#"d = [a :: [b :: file | b <- $["b"]$] | a <- $["a"]$]"#,
+            r#"[b :: file | b <- $["b"]$]"#,
+        ),
+        (
+            r#"d = directory { a is "a" :: <file>; b is [f :: file | f <- $[a]$, $f_att.size > 0$] }"#,
+            "f",
+        ),
+    ];
+    let in_pads = [
+        ("pdatatype x = A of Pint | A_md of Pint", "A_md"),
+        ("ptype x = { state : Pint }", "state"),
+        ("ptype x = { a : Pint }  ptype y = { a : Pfloat }", "a"),
+    ];
+    for (block, cases) in [("forest", &in_forest[..]), ("pads", &in_pads)] {
+        for (source, cause) in cases {
+            let found = marks(&format!("[%%{block} {{| {source} |}}]"));
+            assert!(found.contains(&format!("ocaml-compat {cause}")), "{source}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_module_of_the_file_offers_only_its_own_names() {
+    let using = |name| {
+        marks(&format!(
+            r#"module M = struct let n = "a" end [%%forest {{| d = ${name}$ :: file |}}]"#
+        ))
+    };
+    assert_eq!(
+        [using("M.n"), using("M.m"), using("n")],
+        ["", "ocaml-compat M.m", "ocaml-compat n"]
+    );
+}

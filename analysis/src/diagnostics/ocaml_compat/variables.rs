@@ -42,7 +42,7 @@ pub(super) fn taken(site: Site, name: &str, noun: &str) -> Problem {
 pub(super) fn beside_metadata(site: Site, name: &str, other: Site) -> Problem {
     let message =
         format!("`{name}` is also the name of the metadata of `{}`", name.trim_end_matches("_md"));
-    warning(site, message).related(other, "this field").help("rename one of them")
+    warning(site, message).related(other, "this one").help("rename one of them")
 }
 
 /// The generated code binds `x_manifest` for a field `x`.

@@ -85,6 +85,7 @@ impl Inference<'_> {
 
     fn unknown_type(&mut self, part: Part, name: &Name) -> Ty {
         if self.excuses_unknown_names() {
+            self.check_type_name(part, name);
             return UNKNOWN;
         }
         let message = format!("there is no type named `{name}`");

@@ -38,6 +38,9 @@ const OWN_PRELUDE: [(&str, &str); 2] = [
     ("words", r#"let words = Str.split (Str.regexp "[ \t\r\n]+")"#),
 ];
 
+/// Besides those that iforest knows, and those with a digit, as the compilers' own records have.
+const PREDEFINED_TYPES: &str = "array bytes exn extension_constructor floatarray lazy_t nativeint";
+
 pub(super) fn as_warning(problem: Problem) -> Problem {
     Problem { code: Code::OcamlCompat, severity: Severity::Warning, ..problem }
 }
@@ -173,6 +176,36 @@ impl Inference<'_> {
             Some(_) => problem.help("it came with OCaml 5, which does not build OCaml Forest"),
             None => problem.suggest("function", near),
         });
+    }
+
+    /// Warns of `M.x` where `M` is a `struct` of this file that certainly has no `x`.
+    pub(super) fn check_own_member(&mut self, id: ExprId, name: &Name) {
+        let Some((module, member)) = name.rsplit_once('.') else { return };
+        let (db, path) = (self.db, Vec::from_iter(module.split('.')));
+        let spot = Spot::of(db, self.item);
+        let inside =
+            spot.in_module(db, &path, |_| None).filter(|_| spot.value(db, path[0]).is_certain);
+        if self.is_in_block() && inside.is_some_and(|it| it.value(db, member).is_unbound()) {
+            let message = format!("the module `{module}` has no `{member}`");
+            self.hosted.unbound.push(Problem::new(
+                Code::OcamlCompat,
+                self.site(Part::Expr(id)),
+                message,
+            ));
+        }
+    }
+
+    /// Warns of a type in an annotation that nothing defines.
+    pub(super) fn check_type_name(&mut self, part: Part, name: &Name) {
+        let is_predefined = PREDEFINED_TYPES.split(' ').any(|it| it == name);
+        if self.is_in_block()
+            && !is_predefined
+            && !name.contains(|c: char| c == '.' || c.is_ascii_digit())
+            && Spot::of_block(self.db, self.item).type_name(self.db, name).is_unbound()
+        {
+            let message = format!("OCaml has no type named `{name}` here");
+            self.hosted.unbound.push(Problem::new(Code::OcamlCompat, self.site(part), message));
+        }
     }
 
     /// The type of a generator's variable in a guard of its own comprehension.

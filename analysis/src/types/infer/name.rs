@@ -79,6 +79,7 @@ impl Inference<'_> {
     pub(super) fn qualified(&mut self, id: ExprId, name: &Name) -> Ty {
         let module = name.split('.').next().unwrap_or_default();
         if self.dialect.has_host() && host::defines(self.db, self.item, module) {
+            self.check_own_member(id, name);
             return UNKNOWN;
         }
         if self.is_in_block() {

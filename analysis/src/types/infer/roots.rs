@@ -71,10 +71,19 @@ impl Inference<'_> {
         this.table.cursors = cursors;
         this.allow_for_size();
         let mut roots = Roots::of(this.body, false);
-        roots.retain(|root| root.expr == expr || root.expr < expr && root.binder.is_some());
+        // A generator passes its cursors on to whatever uses its variable.
+        let variable = roots.iter().find(|root| root.expr == expr).and_then(|root| root.binder);
+        let is_use =
+            |it| matches!(this.body.exprs[it], Expr::Local(own, _) if Some(own) == variable);
+        roots.retain(|root| match root.expr < expr {
+            true => root.binder.is_some(),
+            false => root.expr == expr || this.body.descendants(root.expr).any(is_use),
+        });
         roots.sort_unstable_by_key(|root| root.expr);
         for root in roots {
-            this.problems.clear();
+            if root.expr <= expr {
+                this.problems.clear();
+            }
             match root.role {
                 Role::Glob | Role::NameRegex => this.name_pattern(root),
                 _ => this.whole_expression(root),

@@ -109,7 +109,8 @@ impl<'a> Reader<'a> {
     fn counted(&mut self, list: List<'a>, wanted: usize) -> Progress {
         let separates_last = self.dialect().separates_last_item();
         for index in 0..wanted {
-            let (mark, is_last) = (self.mark(), index + 1 == wanted);
+            // Where the last item has a separator too, it is like any other.
+            let (mark, is_last) = (self.mark(), index + 1 == wanted && !separates_last);
             self.item(list)?;
             let is_clean = self.failures == mark.count.failures;
             let mut gap = self.length_of(list.separator)?;
@@ -117,7 +118,7 @@ impl<'a> Reader<'a> {
             if gap == Some(0) || !is_last && self.at < self.text_end() {
                 gap = self.gap(list, mark, None)?;
             }
-            if !is_last || separates_last {
+            if !is_last {
                 self.pass(gap.unwrap_or(0));
             } else if gap == Some(self.bytes.len() - self.at) {
                 self.last_separator = Some(self.at);
@@ -128,7 +129,10 @@ impl<'a> Reader<'a> {
                 return self.expected(list.site, || missing(index));
             }
             if gap.is_none() && !is_last {
-                let lead = format!("{}, after ", missing(index + 1));
+                let lead = match index + 1 == wanted {
+                    true => "a separator after the last item too: ".into(),
+                    false => format!("{}, after ", missing(index + 1)),
+                };
                 return self.expected_one_of(list.site, &[list.separator], &lead);
             }
         }

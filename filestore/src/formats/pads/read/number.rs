@@ -18,14 +18,36 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// The length of a number such as `-1`, `2.`, `.5` or `1.5e-3` at the start of `text`, or zero.
+    fn float_length(&self, text: &[u8]) -> usize {
+        let sign = self.sign_length(text);
+        let whole = digits(text, sign);
+        let has_dot = text.get(whole) == Some(&b'.');
+        let end = if has_dot { digits(text, whole + 1) } else { whole };
+        if end == sign + usize::from(has_dot) {
+            return 0;
+        }
+        let exponent = match text[end..] {
+            [b'E', b'+' | b'-', b'0'..=b'9', ..] => end + 2,
+            _ if !self.dialect().reads_any_exponent() => return end,
+            [b'e', b'+' | b'-', b'0'..=b'9', ..] => end + 2,
+            [b'e' | b'E', b'0'..=b'9', ..] => end + 1,
+            _ => return end,
+        };
+        digits(text, exponent)
+    }
+
     pub(super) fn int(&mut self, id: PadsId, detail: Detail) -> Progress {
         let (before, rest) = (self.count(), self.rest());
         let sign = self.sign_length(rest);
         let length = Some(digits(rest, sign)).filter(|&end| end > sign).unwrap_or(0);
-        let value = parse(&rest[..length]);
+        let spare = u32::from(self.dialect().has_short_ints());
+        let value = parse::<i64>(&rest[..length]).filter(|it| it << spare >> spare == *it);
         if value.is_none() {
-            let what = if length == 0 { "an integer" } else { "an integer that fits in 64 bits" };
-            self.expected(self.nodes[id].site, || what.into())?;
+            self.expected(self.nodes[id].site, || match length {
+                0 => "an integer".into(),
+                _ => format!("an integer that fits in {} bits", i64::BITS - spare),
+            })?;
         }
         self.leaf(id, before, length, detail, |_| Val::Int(value.unwrap_or(0)));
         Ok(())
@@ -33,7 +55,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn float(&mut self, id: PadsId, detail: Detail) -> Progress {
         let (before, rest) = (self.count(), self.rest());
-        let length = float_length(rest, self.sign_length(rest));
+        let length = self.float_length(rest);
         if length == 0 {
             self.expected(self.nodes[id].site, || "a number".into())?;
         }
@@ -63,7 +85,7 @@ impl<'a> Reader<'a> {
         let text = cell.trim_ascii();
         let value = match is_float {
             _ if length < width || cell.contains(&b'\t') => None,
-            true if float_length(text, self.sign_length(text)) != text.len() => None,
+            true if self.float_length(text) != text.len() => None,
             true => parse(text).map(Val::Float),
             false => parse(text).map(Val::Int),
         };
@@ -99,20 +121,4 @@ fn parse<T: std::str::FromStr>(text: &[u8]) -> Option<T> {
 /// Where the digits that start at `from` end.
 fn digits(text: &[u8], from: usize) -> usize {
     from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count()
-}
-
-/// The length of a number such as `-1`, `2.`, `.5` or `1.5e-3` at the start of `text`, or zero.
-fn float_length(text: &[u8], sign: usize) -> usize {
-    let whole = digits(text, sign);
-    let has_dot = text.get(whole) == Some(&b'.');
-    let end = if has_dot { digits(text, whole + 1) } else { whole };
-    if end == sign + usize::from(has_dot) {
-        return 0;
-    }
-    let exponent = match text[end..] {
-        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => end + 2,
-        [b'e' | b'E', b'0'..=b'9', ..] => end + 1,
-        _ => return end,
-    };
-    digits(text, exponent)
 }

@@ -16,6 +16,15 @@ impl<'a> Reader<'a> {
         &self.bytes[self.at..]
     }
 
+    /// As much of the rest as one string, literal or regex can take.
+    #[inline]
+    fn window(&mut self) -> &'a [u8] {
+        match self.dialect().reads_by_lines() {
+            true => &self.bytes[self.at..self.bytes.len().min(self.line_end() + 1)],
+            false => self.rest(),
+        }
+    }
+
     /// Where the next LF is, or else the end of the file.
     pub(super) fn line_end(&mut self) -> usize {
         if !(self.line.start..=self.line.end).contains(&self.at) {
@@ -82,7 +91,9 @@ impl<'a> Reader<'a> {
 
     /// A line that is too short gives what it has.
     pub(super) fn fixed_width(&mut self, id: PadsId, width: usize, detail: Detail) -> Progress {
-        let (before, length) = (self.count(), width.min(self.text_end() - self.at));
+        let has_end = self.dialect().reads_by_lines();
+        let left = if has_end { self.window().len() } else { self.text_end() - self.at };
+        let (before, length) = (self.count(), width.min(left));
         if length < width {
             self.expected(self.nodes[id].site, || {
                 count(width as u64, "more byte", "more bytes") + " on this line"
@@ -93,10 +104,10 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn until(&mut self, id: PadsId, end: &'a Delimiter, detail: Detail) -> Progress {
-        let (before, rest, line) = (self.count(), self.rest(), self.line_end() - self.at);
+        let (before, rest, line) = (self.count(), self.window(), self.line_end() - self.at);
         let found = match end {
-            Delimiter::Eof => Some((rest.len(), 0)),
-            Delimiter::Text(text) => self.find_literal(text, line),
+            Delimiter::Eof => Some((self.rest().len(), 0)),
+            Delimiter::Text(text) => self.find_literal(text, rest, line),
             Delimiter::Computed(it) => match &*self.extent(it)? {
                 Extent::Size(width) => return self.fixed_width(id, *width, detail),
                 Extent::Match(it) => {
@@ -116,8 +127,7 @@ impl<'a> Reader<'a> {
 
     /// How far ahead `text` starts, on a line with this many bytes left, and how long it is there.
     #[inline]
-    fn find_literal(&self, text: &[u8], line: usize) -> Option<(usize, usize)> {
-        let rest = self.rest();
+    fn find_literal(&self, text: &[u8], rest: &[u8], line: usize) -> Option<(usize, usize)> {
         if let Some(before) = self.has_crlf.then(|| memchr(b'\n', text)).flatten() {
             let mut starts = [before + 1, before].into_iter().filter_map(|it| line.checked_sub(it));
             return starts.find_map(|at| Some((at, literal_length(text, &rest[at..], true)?)));
@@ -130,7 +140,7 @@ impl<'a> Reader<'a> {
     /// How many bytes `delimiter` takes here, if it is here.
     #[inline]
     pub(super) fn length_of(&mut self, delimiter: &'a Delimiter) -> Progress<Option<usize>> {
-        let (rest, has_crlf) = (self.rest(), self.has_crlf);
+        let (rest, has_crlf) = (self.window(), self.has_crlf);
         Ok(match delimiter {
             Delimiter::Eof => rest.is_empty().then_some(0),
             Delimiter::Text(text) => literal_length(text, rest, has_crlf),
