@@ -1,6 +1,7 @@
 //! Every look at the disk. Nothing here writes, and only regular files are opened.
 
 mod archive;
+mod case;
 pub mod codec;
 mod compressed;
 mod entries;
@@ -35,7 +36,7 @@ pub use mount::Mount;
 pub use overlay::{Overlay, STAGING_PREFIX, State, is_staging};
 pub use spelling::Spellings;
 use system::is_loop;
-pub use system::path_of;
+pub use system::{is_possible_name, path_of};
 pub use trouble::Trouble;
 use trouble::means_absent;
 
@@ -308,5 +309,5 @@ fn read_rest(source: impl Read, mut bytes: Vec<u8>) -> Result<Bytes, Trouble> {
 }
 
 pub fn bytes_of(path: &Path) -> Bytes {
-    Bytes::copy_from_slice(path.as_os_str().as_encoded_bytes())
+    Bytes::copy_from_slice(&crate::text::path_bytes(path))
 }

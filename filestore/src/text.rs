@@ -1,5 +1,6 @@
 //! Bytes from a disk as text that is safe to print.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -24,7 +25,16 @@ pub fn printable(bytes: &[u8]) -> String {
 
 /// As [`printable`].
 pub fn printable_path(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
+    printable(&path_bytes(path))
+}
+
+/// With `/` between the names on every system, so that values and messages are the same on all.
+pub fn path_bytes(path: &Path) -> Cow<'_, [u8]> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    match cfg!(windows) {
+        true => bytes.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect(),
+        false => bytes.into(),
+    }
 }
 
 /// The start of `bytes`, between backticks.

@@ -106,8 +106,18 @@ impl From<io::Error> for Failure {
     }
 }
 
+#[cfg(not(windows))]
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    execute(Cli::parse().command)
+}
+
+/// The shells of Windows expand no wildcards, and its main thread has an eighth of the usual stack.
+#[cfg(windows)]
+pub fn main() -> ExitCode {
+    stacker::grow(8 << 20, || execute(Cli::parse_from(wild::args_os()).command))
+}
+
+fn execute(command: Command) -> ExitCode {
     // Where the output is no terminal, anstream drops colours, and other control bytes with them.
     let mut out = io::BufWriter::<Box<dyn Write>>::new(match command.has_colours() {
         true => Box::new(anstream::stdout()),

@@ -8,7 +8,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use analysis::Dialect;
 
-use super::Disk;
+use super::{Disk, is_possible_name};
 use crate::{FileInfo, FileKind};
 
 /// How much of a file decides whether it is text.
@@ -88,6 +88,9 @@ impl Stat {
     };
 
     pub fn read(path: &Path, follows: bool) -> io::Result<Stat> {
+        if !is_possible_name(path) {
+            return Err(io::ErrorKind::InvalidFilename.into());
+        }
         let metadata = if follows { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
         let entry = Entry::of(metadata.file_type());
         let [modified, accessed] =
@@ -122,7 +125,12 @@ impl Stat {
         let hash = xxhash_rust::xxh3::xxh3_128(
             real.as_deref().unwrap_or(path).as_os_str().as_encoded_bytes(),
         );
-        let permissions = if metadata.permissions().readonly() { 0o444 } else { 0o666 };
+        let permissions = match metadata.permissions().readonly() {
+            // On a directory, the mark only says that it has an icon of its own.
+            _ if metadata.is_dir() => 0o777,
+            true => 0o444,
+            false => 0o666,
+        };
         Stat {
             identity: ((hash >> 64) as u64, hash as u64),
             changed: self.modified,

@@ -11,6 +11,7 @@ use bytes::Bytes;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 
+use super::case::NewNames;
 use super::entries::{Entries, Listed, Listing, Opened, Real};
 use super::{Entry, MAX_LINKS, Stat, bytes_of, path_of, system};
 use crate::lock::lock;
@@ -52,9 +53,17 @@ pub struct Overlay {
     resolved: Mutex<FxHashMap<PathBuf, PathBuf>>,
     /// Goes up whenever a listing may have changed.
     generation: AtomicU64,
+    new_names: Mutex<NewNames>,
+    keeps_spelling: bool,
 }
 
 impl Overlay {
+    /// Whether a path that was resolved before still leads through no link.
+    pub(crate) fn is_resolved(path: &Path, follows: bool) -> bool {
+        let overlay = Overlay { keeps_spelling: true, ..Overlay::default() };
+        overlay.resolve(path, follows).is_ok_and(|real| real == path)
+    }
+
     pub(crate) fn put(&self, real: &Path, state: &State) {
         let staged = match state {
             State::Absent => None,
@@ -62,7 +71,11 @@ impl Overlay {
             State::Link(target) => Some((Entry::Link, bytes_of(target))),
             State::Directory => Some((Entry::Directory, Bytes::new())),
         };
-        let was_file = self.stat_resolved(real).is_ok_and(|stat| stat.entry == Entry::File);
+        let before = self.stat_resolved(real);
+        if before.is_err() {
+            lock(&self.new_names).add(real);
+        }
+        let was_file = before.is_ok_and(|stat| stat.entry == Entry::File);
         let stays_file = was_file && matches!(state, State::File(_));
         self.generation.fetch_add(u64::from(!stays_file), Relaxed);
         lock(&self.entries).insert(real.to_owned(), staged);
@@ -104,6 +117,7 @@ impl Overlay {
     }
 
     /// A full path without links, except for the last name unless that is followed. It need not exist.
+    /// Where letter case is ignored, it is spelt as its entry is.
     pub(crate) fn resolve(&self, path: &Path, follows: bool) -> io::Result<PathBuf> {
         let names = |path: &Path| path.iter().rev().map(OsString::from).collect::<Vec<_>>();
         let (mut real, mut pending) = match path.parent().zip(path.file_name()) {
@@ -119,7 +133,14 @@ impl Overlay {
                 real.pop();
             } else if name != "." {
                 real.push(name);
+                if !self.keeps_spelling
+                    && let Some(name) = lock(&self.new_names).respelling(&real)
+                {
+                    real.set_file_name(name);
+                }
+                // A drive alone, `C:`, stands for its current directory.
                 if (follows || !pending.is_empty())
+                    && real.has_root()
                     && let Ok(target) = self.target(&real)
                 {
                     links += 1;

@@ -34,7 +34,7 @@ struct Known {
     generation: u64,
 }
 
-fn fold(name: &[u8]) -> Vec<u8> {
+pub(super) fn fold(name: &[u8]) -> Vec<u8> {
     match str::from_utf8(name) {
         // By way of capitals, so that `ß` meets `ss`, and `ς` meets `σ`.
         Ok(text) if !text.is_ascii() => {
@@ -87,7 +87,7 @@ impl Disk {
     }
 
     /// Empty for what cannot be listed.
-    fn folded(&self, directory: &Path) -> Arc<Folded> {
+    pub(super) fn folded(&self, directory: &Path) -> Arc<Folded> {
         let Ok(stat) = self.target(directory) else { return Arc::default() };
         let generation = self.overlay.as_ref().map_or(0, |it| it.generation());
         {

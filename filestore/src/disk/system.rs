@@ -1,6 +1,6 @@
 //! What differs between operating systems.
 
-pub use own::{is_loop, loop_error, open, path_of};
+pub use own::{is_loop, is_possible_name, loop_error, open, path_of};
 
 #[cfg(unix)]
 mod own {
@@ -13,6 +13,10 @@ mod own {
 
     pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
         Path::new(std::ffi::OsStr::from_bytes(bytes)).into()
+    }
+
+    pub fn is_possible_name(_: &Path) -> bool {
+        true
     }
 
     pub fn loop_error() -> io::Error {
@@ -38,6 +42,17 @@ mod own {
 
     pub fn path_of(bytes: &[u8]) -> Cow<'_, Path> {
         PathBuf::from(String::from_utf8_lossy(bytes).into_owned()).into()
+    }
+
+    /// False for a last name that Windows refuses, or takes for something else: `NUL` is a device,
+    /// `ab:c` a hidden stream of `ab`, and `a.` is `a`.
+    pub fn is_possible_name(path: &Path) -> bool {
+        let Some(name) = path.file_name() else { return true };
+        let is_reserved = |byte: &u8| *byte < b' ' || br#"<>:"|?*"#.contains(byte);
+        // Which names are devices differs between versions.
+        let meant = std::path::absolute(Path::new(r"C:\").join(name));
+        !name.as_encoded_bytes().iter().any(is_reserved)
+            && meant.is_ok_and(|it| it.starts_with(r"C:\") && it.file_name() == Some(name))
     }
 
     const ERROR_CANT_RESOLVE_FILENAME: i32 = 1921;

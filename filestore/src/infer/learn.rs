@@ -23,12 +23,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use crate::source::links::canonical;
 use crate::spec::Spec;
 use leaves::Leaves;
 
 /// The definition of `name`, and all that it uses.
 pub fn write(name: &str, folder: &Path, depth: u8) -> io::Result<String> {
-    let root = folder.canonicalize()?;
+    let root = canonical(folder)?;
     let listing = survey::survey(&root, depth)?;
     let noun = words::snake(root.file_name().unwrap_or_default().as_encoded_bytes());
     // A shape does not tell all: a key may be there twice, or a number be ambiguous. So the spec is

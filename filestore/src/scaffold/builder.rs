@@ -18,6 +18,7 @@ use crate::eval::{Env, Evaluator};
 use crate::formats::{self, Choices, Context, Style, Wish};
 use crate::load::validate;
 use crate::program::{Kind, Program};
+use crate::source::links::canonical;
 use crate::{Cursor, Error, ErrorKind, Report};
 
 /// In a recursive spec each new entry may call for another, so mending has limits.
@@ -95,7 +96,7 @@ impl<'a> Builder<'a> {
     }
 
     fn file(&mut self, path: &Path, origin: Origin) -> bool {
-        let Some(path) = self.folder.empty_file(path).then(|| path.canonicalize().ok()).flatten()
+        let Some(path) = self.folder.empty_file(path).then(|| canonical(path).ok()).flatten()
         else {
             return false;
         };
@@ -176,7 +177,7 @@ impl<'a> Builder<'a> {
 
     /// Gives a file other contents, or after the last its first again.
     fn retry(&mut self, error: &Error) -> bool {
-        let Ok(path) = error.path.canonicalize() else { return false };
+        let Ok(path) = canonical(&error.path) else { return false };
         let Some(file) = self.files.get_mut(&path) else { return false };
         file.retries += 1;
         let candidate = match (self.kinds.get(&file.origin), error.kind) {

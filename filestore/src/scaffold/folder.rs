@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::describe;
+use crate::source::links::canonical;
 use crate::text::printable_path;
 
 pub struct Folder {
@@ -20,13 +21,13 @@ pub struct Folder {
 impl Folder {
     /// Takes a new or empty folder; with `is_file`, a new path.
     pub fn claim(path: &Path, is_file: bool) -> Result<Folder, String> {
-        let shown = path.display();
+        let shown = printable_path(path);
         let cannot = |error: io::Error| format!("cannot write {shown}: {}", describe(&error));
         let exists = fs::symlink_metadata(path).is_ok();
         let root = match (is_file, path.file_name()) {
             (true, Some(name)) if !exists => {
                 let parent = std::path::absolute(path).map_err(cannot)?.with_file_name("");
-                parent.canonicalize().map_err(cannot)?.join(name)
+                canonical(&parent).map_err(cannot)?.join(name)
             }
             (true, _) => {
                 return Err(format!(
@@ -41,7 +42,7 @@ impl Folder {
                 if fs::read_dir(path).map_err(cannot)?.next().is_some() {
                     return Err(format!("{shown} is not empty: give a new or empty folder"));
                 }
-                path.canonicalize().map_err(cannot)?
+                canonical(path).map_err(cannot)?
             }
         };
         Ok(Folder { root, spelling: path.to_owned(), made: Vec::new(), failures: Vec::new() })

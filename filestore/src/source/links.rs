@@ -4,6 +4,7 @@
 //! nothing is there does it count from the links that led to the source, which is how a folder of
 //! links to scattered files still works.
 
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -127,10 +128,16 @@ pub fn entry(path: &Path) -> PathBuf {
 /// `path` without links, as far as it exists. A relative one stands for nothing on disk.
 pub fn real(path: &Path) -> PathBuf {
     let is_on_disk = path.is_absolute() && path.as_os_str().len() <= MAX_PATH_BYTES;
-    let resolved = path.ancestors().take_while(|_| is_on_disk).find_map(|start| {
-        Some(plain(start.canonicalize().ok()?).join(path.strip_prefix(start).ok()?))
-    });
+    let resolved = path
+        .ancestors()
+        .take_while(|_| is_on_disk)
+        .find_map(|start| Some(canonical(start).ok()?.join(path.strip_prefix(start).ok()?)));
     normalize(resolved.as_deref().unwrap_or(path))
+}
+
+/// As [`Path::canonicalize`], in the form that other paths have.
+pub fn canonical(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize().map(plain)
 }
 
 /// Windows answers `\\?\C:\…`, in which `..` and `/` have no meaning.

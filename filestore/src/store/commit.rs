@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::entries::state_of;
 use super::stale::CHANGED;
@@ -88,7 +89,7 @@ fn directories(intent: &Intent) -> BTreeSet<&Path> {
 
 /// Removes staging files. One that stays does no harm, since no listing shows it.
 fn sweep(directories: &BTreeSet<&Path>) {
-    let real = directories.iter().filter(|path| path.canonicalize().is_ok_and(|it| it == **path));
+    let real = directories.iter().filter(|path| Overlay::is_resolved(path, true));
     let entries = real.flat_map(fs::read_dir).flatten().flatten();
     let is_left_over = |name: &[u8]| is_staging(name) && !spare::is_spare(name);
     for entry in entries.filter(|entry| is_left_over(entry.file_name().as_encoded_bytes())) {
@@ -140,8 +141,7 @@ fn write(staging: &Path, bytes: &[u8], replaced: &Path, gate: Gate) -> io::Resul
 
 /// Whether the change is still to be made. Its entry must hold what it did, or what it will.
 fn check(change: &Change) -> Result<bool, Refusal> {
-    let is_in_place =
-        Overlay::default().resolve(&change.path, false).is_ok_and(|it| it == change.path);
+    let is_in_place = Overlay::is_resolved(&change.path, false);
     match state_of(&change.path)? {
         now if is_in_place && now == change.after => Ok(false),
         now if is_in_place && now == change.before => Ok(true),
@@ -165,14 +165,33 @@ fn still_to_do(ready: Vec<Ready>) -> Result<Vec<Ready>, StoreError> {
 fn commit(ready: &[Ready], gate: Gate) -> Result<(), StoreError> {
     for (applied, (change, staging)) in ready.iter().enumerate() {
         let done = gate().and_then(|()| match (staging, &change.before, &change.after) {
-            (Some(staging), ..) => fs::rename(staging, &change.path),
+            (Some(staging), ..) => patiently(|| fs::rename(staging, &change.path)),
             (None, _, State::Directory) => fs::create_dir(&change.path),
             (None, State::Directory, _) => remove_directory(&change.path),
-            (None, ..) => fs::remove_file(&change.path),
+            // There, a link to a directory is a directory.
+            (None, State::Link(_), _) if cfg!(windows) => {
+                fs::remove_file(&change.path).or_else(|_| fs::remove_dir(&change.path))
+            }
+            (None, ..) => patiently(|| fs::remove_file(&change.path)),
         });
         done.map_err(failed(change, applied))?;
     }
     Ok(())
+}
+
+/// On Windows, virus scanners and indexers hold a file for a moment.
+fn patiently(step: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    for attempt in (0..10).filter(|_| cfg!(windows)) {
+        match step() {
+            Err(error)
+                if error.kind() == ErrorKind::PermissionDenied || access::is_in_use(&error) =>
+            {
+                std::thread::sleep(Duration::from_millis(1 << attempt));
+            }
+            outcome => return outcome,
+        }
+    }
+    step()
 }
 
 /// It is empty but for spare copies.

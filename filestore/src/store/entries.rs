@@ -8,7 +8,7 @@ use super::stale::{NOT_LOADED, REMOVED, check_fresh};
 use super::verify::conflict;
 use super::{Change, Refusal, RefusalKind, State};
 use crate::ContentHash;
-use crate::disk::{Disk, Entry, bytes_of, is_staging, path_of};
+use crate::disk::{Disk, Entry, bytes_of, is_possible_name, is_staging, path_of};
 use crate::error::describe;
 use crate::text::printable_path;
 
@@ -137,7 +137,11 @@ impl Planner<'_> {
             return Err(Refusal::new(RefusalKind::Outside, path, why));
         }
         let name = change.path.file_name().unwrap_or_default().as_encoded_bytes();
-        if is_staging(name) || name.contains(&0) || name.len() > 255 {
+        if is_staging(name)
+            || name.contains(&0)
+            || name.len() > 255
+            || !is_possible_name(&change.path)
+        {
             return Err(blocked(path, "no entry can have this name"));
         }
         if let Some(by) = self.rival(&change) {

@@ -1,6 +1,7 @@
 //! Stores into one folder take turns, from their first look at it to their last write.
 
 use std::fs::{self, File, TryLockError};
+use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -20,7 +21,7 @@ impl Turn {
     /// has no links.
     pub fn take(root: &Path) -> Turn {
         let top = nearest_directory(root);
-        let mut around: Vec<File> = top.ancestors().skip(1).flat_map(File::open).collect();
+        let mut around: Vec<File> = top.ancestors().skip(1).flat_map(lockable).collect();
         // From the outside in, so that no two stores wait for each other.
         around.reverse();
         let deadline = Instant::now() + PATIENCE;
@@ -31,9 +32,21 @@ impl Turn {
                 std::thread::sleep(PAUSE);
             }
         }
-        around.extend(File::open(top).into_iter().filter(|it| it.lock().is_ok()));
+        around.extend(lockable(top).into_iter().filter(|it| it.lock().is_ok()));
         Turn { _locks: around }
     }
+}
+
+/// Windows cannot lock a directory, so there an empty file among the user's own stands for it.
+fn lockable(folder: &Path) -> io::Result<File> {
+    if !cfg!(windows) {
+        return File::open(folder);
+    }
+    let name = folder.canonicalize()?.to_string_lossy().to_lowercase();
+    let locks = std::env::temp_dir().join("iforest-locks");
+    fs::create_dir_all(&locks)?;
+    let path = locks.join(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(name.as_bytes())));
+    File::options().write(true).create(true).truncate(false).open(path)
 }
 
 pub fn nearest_directory(path: &Path) -> &Path {

@@ -55,7 +55,7 @@ pub(super) fn run(Command::Fmt(args): Command, out: &mut dyn Write) -> Outcome {
     for path in search.paths {
         match file(&path, args.check) {
             Ok(true) if args.check => {
-                writeln!(out, "{}", draw::plain(&path.display().to_string()))?;
+                writeln!(out, "{}", draw::plain(&sources::spelt(&path)))?;
                 exit = exit.max(Exit::ErrorsFound);
             }
             Ok(_) => {}
@@ -70,7 +70,7 @@ pub(super) fn run(Command::Fmt(args): Command, out: &mut dyn Write) -> Outcome {
 
 /// Returns whether the file was not formatted yet.
 fn file(path: &Path, only_check: bool) -> Result<bool, String> {
-    let (kind, name) = (sources::kind_of(path)?, path.display().to_string());
+    let (kind, name) = (sources::kind_of(path)?, sources::spelt(path));
     let (text, encoding) = source::read(path).map_err(|status| match status {
         Status::Unreadable(reason) => format!("cannot read {name}: {reason}"),
         _ => too_large(&name),

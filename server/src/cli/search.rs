@@ -115,7 +115,7 @@ fn short(path: &Path) -> &Path {
 }
 
 fn listed(paths: &[PathBuf]) -> String {
-    let one_line = |path: &PathBuf| draw::plain(&path.display().to_string()).replace('\n', "\\n");
+    let one_line = |path: &PathBuf| draw::plain(&super::sources::spelt(path)).replace('\n', "\\n");
     let more = paths.len().saturating_sub(MAX_NAMED) as u64;
     let more = (more > 0).then(|| format!("and {}", count(more, "other", "others")));
     paths.iter().take(MAX_NAMED).map(one_line).chain(more).collect::<Vec<_>>().join(", ")

@@ -30,6 +30,11 @@ pub(super) fn kind_of(path: &Path) -> Result<FileKind, String> {
     })
 }
 
+/// With `/` on every system, as annotations for GitHub need it.
+pub fn spelt(path: &Path) -> String {
+    path.display().to_string().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 impl Sources {
     /// Reads files and their imports. Also returns a message for each file that cannot be read.
     pub fn read(paths: &[PathBuf]) -> (Sources, Vec<String>) {
@@ -82,7 +87,7 @@ impl Sources {
             let (path, here) = (file.path(&self.db), std::env::current_dir().unwrap_or_default());
             path.strip_prefix(links::real(&here)).unwrap_or(path).to_owned()
         });
-        path.display().to_string()
+        spelt(&path)
     }
 
     /// All diagnostics of the files that were asked for, then the errors of those they import.

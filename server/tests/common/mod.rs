@@ -47,7 +47,8 @@ impl Run {
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Project {
         let folder = tempfile::Builder::new().prefix("iforest").tempdir().unwrap();
-        let project = Project { root: folder.path().canonicalize().unwrap(), _folder: folder };
+        let project =
+            Project { root: filestore::internal::links::real(folder.path()), _folder: folder };
         files.iter().for_each(|(name, text)| project.write(name, text));
         project
     }

@@ -1,7 +1,7 @@
-//! `Filename`, with `/` as the separator on every system.
+//! `Filename`. It writes `/` on every system, and on Windows also reads `\` and drive letters.
 
 use bytes::Bytes;
-use memchr::memrchr;
+use memchr::{memrchr, memrchr2};
 
 use super::{Definition, found, value};
 use crate::eval::Val;
@@ -10,7 +10,7 @@ pub fn of_filename(name: &str) -> Option<Definition> {
     Some(match name {
         "concat" => value(2, |m, a| {
             let folder = a[0].as_str()?;
-            let separator = if folder.is_empty() || folder.ends_with(b"/") { "" } else { "/" };
+            let separator = if folder.last().is_none_or(is_separator) { "" } else { "/" };
             m.join(&[folder, separator.as_bytes(), a[1].as_str()?])
         }),
         "basename" => value(1, |m, a| Ok(Val::Str(split(m.text(&a[0])?).1))),
@@ -35,30 +35,49 @@ pub fn of_filename(name: &str) -> Option<Definition> {
                 "the name does not end in the suffix",
             )
         }),
-        "is_relative" => value(1, |_, a| Ok(Val::Bool(!a[0].as_str()?.starts_with(b"/")))),
+        "is_relative" => value(1, |_, a| {
+            let path = a[0].as_str()?;
+            Ok(Val::Bool(drive_length(path) == 0 && !path.first().is_some_and(is_separator)))
+        }),
         _ => return None,
     })
 }
 
+fn is_separator(byte: &u8) -> bool {
+    *byte == b'/' || cfg!(windows) && *byte == b'\\'
+}
+
+fn last_separator(path: &[u8]) -> Option<usize> {
+    memrchr2(b'/', std::path::MAIN_SEPARATOR as u8, path)
+}
+
+/// Of the `C:` in `C:/data`.
+fn drive_length(path: &[u8]) -> usize {
+    let has_drive = matches!(path, [letter, b':', next, ..] if letter.is_ascii_alphabetic() && is_separator(next));
+    if cfg!(windows) && has_drive { 2 } else { 0 }
+}
+
 /// The folder and the last name, as `dirname` and `basename` give them.
 fn split(path: &Bytes) -> (Bytes, Bytes) {
-    let without_slashes =
-        |end: usize| path[..end].iter().rposition(|&it| it != b'/').map(|at| at + 1);
+    let drive = drive_length(path);
+    let without_slashes = |end: usize| {
+        path[drive..end].iter().rposition(|it| !is_separator(it)).map(|at| drive + at + 1)
+    };
     let Some(end) = without_slashes(path.len()) else {
-        let only = Bytes::from(if path.is_empty() { "." } else { "/" });
+        let only = if path.is_empty() { ".".into() } else { path.slice(..=drive) };
         return (only.clone(), only);
     };
-    match memrchr(b'/', &path[..end]) {
+    match last_separator(&path[..end]) {
         None => (".".into(), path.slice(..end)),
         Some(slash) => {
-            (path.slice(..without_slashes(slash).unwrap_or(1)), path.slice(slash + 1..end))
+            (path.slice(..without_slashes(slash).unwrap_or(drive + 1)), path.slice(slash + 1..end))
         }
     }
 }
 
 /// Where the extension starts. Dots at the start of a name begin none.
 fn stem_length(path: &[u8]) -> usize {
-    let name = memrchr(b'/', path).map_or(0, |slash| slash + 1);
+    let name = last_separator(path).map_or(0, |slash| slash + 1);
     let start = name + path[name..].iter().take_while(|&&byte| byte == b'.').count();
     memrchr(b'.', &path[start..]).map_or(path.len(), |dot| start + dot)
 }

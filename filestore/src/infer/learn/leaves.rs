@@ -8,6 +8,7 @@ use super::entries::Entry;
 use super::sniff::{Content, Data};
 use super::types::Types;
 use super::words::comment;
+use crate::text::printable_path;
 
 /// Stands before the index of a leaf in a spec's text, and after it. No string holds it unescaped.
 const MARK: char = '\0';
@@ -34,7 +35,7 @@ impl<'a> Leaves<'a> {
             _ => Some((path, self.misfits.get(path)?)),
         });
         if let Some((path, why)) = trouble {
-            let path = path.strip_prefix(self.root).unwrap_or(path).display();
+            let path = printable_path(path.strip_prefix(self.root).unwrap_or(path));
             return ("file".into(), comment(&format!("Left unchecked because of {path}:{why}")));
         }
         let mut all = files().map(|(_, content)| content.data());

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 use filestore::internal::json::severity;
-use filestore::internal::printable_path;
+use filestore::internal::{links, printable_path};
 use filestore::store::Refusal;
 use filestore::{Error, Location};
 use unicode_width::UnicodeWidthStr;
@@ -52,7 +52,7 @@ impl Places {
 
     /// For paths whose links are resolved.
     pub fn resolved(&self) -> Places {
-        Places::new(&self.spelling, self.root.canonicalize().as_ref().unwrap_or(&self.root))
+        Places::new(&self.spelling, &links::real(&self.root))
     }
 
     /// The refusal, its place in the JSON, and the part of the spec that would be broken.
