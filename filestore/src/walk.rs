@@ -247,6 +247,7 @@ impl Walk<'_> {
     fn visit<S: Sink>(&self, id: NodeId, place: &Place, want: Want, sink: &mut S) -> Out {
         let node = &self.program.nodes[id];
         let site = node.origin.site();
+        sink.visit(id, place);
         match &node.kind {
             _ if node.weight[usize::from(want.force)] > MAX_WEIGHT => {
                 let why = format!(

@@ -214,6 +214,13 @@ fn the_examples_are_scaffolded_and_the_calibration_skin_is_matched() {
             assert_eq!(run.status, 0, "{}", run.all());
         }
     }
+    let datasets =
+        ["bids dataset", "gtfs feed", "gtfs zipped", "oci image", "zarr group", "yolo dataset"];
+    for (folder, name) in datasets.map(|it| it.split_once(' ').unwrap()) {
+        let (file, out) = (path(&format!("{folder}/{folder}")), format!("{folder}-{name}"));
+        let run = project.run(&["scaffold", &file, name, &out]);
+        assert_eq!(run.status, 0, "{}", run.all());
+    }
     let swat = path("swat/swat");
     let skin =
         project.run(&["skin", &swat, "swatIn", "--need", "bsn,gws,hrus", "--name", "few"]).stdout;
@@ -324,17 +331,17 @@ fn infer_describes_a_folder() {
     expect![[r#"
         (* filestore: store *)
         store = dir {
-          data is "data" :: data;
-          index_txt is "index.txt" :: file;
-          latest is "latest" :: link
+          index is "index.txt" :: text;
+          latest is "latest" :: link;
+          data is "data" :: data
         }
 
-        data = dir { txt_files is [f :: file | f <- matches GL "*.txt"] }
+        data = dir { txt_files is [f :: text | f <- matches GL "*.txt"] } only
         [status 0]
         (* filestore: store *)
         root = dir {
           (* Left out: data, a folder below `--depth`. *)
-          index_txt is "index.txt" :: file;
+          index is "index.txt" :: text;
           latest is "latest" :: link
         }
         [status 0]
@@ -394,10 +401,10 @@ proptest! {
     #![proptest_config(Config { cases: 25, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn an_inferred_spec_is_formatted_clean_and_valid(entries in folder(2)) {
+    fn a_spec_of_names_is_formatted_clean_and_valid(entries in folder(2)) {
         let project = Project::new(&[]);
         let files = create(&project.root.join("d"), &entries);
-        let text = project.run(&["infer", "d"]).stdout;
+        let text = project.run(&["infer", "d", "--names-only"]).stdout;
         prop_assert_eq!(&syntax::format::format(&text, syntax::FileKind::Forest), &text);
         project.write("s.forest", &text);
         let found = project.run(&["check", "--format", "json", "s.forest"]).json();
@@ -419,4 +426,14 @@ fn scaffold_refuses_a_path_that_no_system_could_hold() {
         run.all(),
         "error: `top` is too large: its paths are too many or too long\n[status 1]\n"
     );
+}
+
+#[test]
+fn scaffold_takes_arguments() {
+    let source = r#"s(id) = dir { a is $id ^ ".json"$ :: json [s : string | $s = id$] }"#;
+    let project = Project::new(&[("a.forest", source)]);
+    let bare = project.run(&["scaffold", "a.forest", "s", "out"]).all();
+    assert_eq!(bare, "error: `s` has parameters: add --arg id=VALUE\n[status 2]\n");
+    assert_eq!(project.run(&["scaffold", "a.forest", "s", "out", "--arg", "id=x1"]).status, 0);
+    assert_eq!(project.read("out/x1.json"), "\"x1\"\n");
 }

@@ -5,10 +5,12 @@ mod compile;
 mod conform;
 mod default;
 mod finding;
+mod hints;
 mod sample;
 pub mod tree;
 
 pub use check::{Checker, Notation};
 pub use conform::conform;
 pub use finding::{Finding, locate};
+pub use hints::Hints;
 pub use sample::sample;

@@ -4,6 +4,7 @@ use analysis::Dialect;
 use analysis::pattern::{self, NamePattern};
 use regex_automata::meta::Regex;
 
+use super::example::Example;
 use crate::fault::Outcome;
 
 /// How many globs the braces that hold a `/` may stand for.
@@ -26,8 +27,10 @@ pub enum Step {
 }
 
 pub struct NameTest {
+    /// That of the regular expression.
+    pub source: String,
     regex: Regex,
-    skips_hidden: bool,
+    pub skips_hidden: bool,
 }
 
 impl NameTest {
@@ -68,6 +71,18 @@ impl PathPattern {
         Ok(PathPattern { steps: vec![name_step(translated)?, Step::End { is_folder: false }] })
     }
 
+    /// A short path that matches, with `word` for each `*` that can hold it.
+    pub fn example(&self, word: &[u8]) -> Option<Vec<u8>> {
+        let example = Example { word: Some(word), plainest: b"a1A" };
+        let first = self.steps.iter().take_while(|step| !matches!(step, Step::End { .. }));
+        let names = first.filter(|step| !matches!(step, Step::Folders)).map(|step| match step {
+            Step::Name(test) => example.of(&super::parse(Ok(test.source.clone())).ok()?),
+            Step::Fixed(name) => Some(name.as_bytes().to_vec()),
+            _ => None,
+        });
+        Some(names.collect::<Option<Vec<_>>>()?.join(&b'/'))
+    }
+
     /// The steps that a search starts at.
     pub fn starts(&self) -> Vec<usize> {
         let is_start = |&at: &usize| at == 0 || matches!(self.steps[at - 1], Step::End { .. });
@@ -87,7 +102,9 @@ impl PathPattern {
 
 fn name_step(translated: Result<NamePattern, String>) -> Outcome<Step> {
     let skips_hidden = translated.as_ref().is_ok_and(|it| it.skips_hidden);
-    Ok(Step::Name(NameTest { regex: super::compile(translated.map(|it| it.regex))?, skips_hidden }))
+    let source = translated.map(|it| it.regex);
+    let regex = super::compile(source.clone())?;
+    Ok(Step::Name(NameTest { source: source.unwrap_or_default(), regex, skips_hidden }))
 }
 
 /// A byte of a glob that is neither escaped nor in a class.

@@ -4,6 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
+use analysis::hir::Wrapper;
+use bytes::Bytes;
+
+use super::packed::{Member, Packed};
 use crate::error::describe;
 use crate::source::links::canonical;
 use crate::text::printable_path;
@@ -14,6 +18,7 @@ pub struct Folder {
     spelling: PathBuf,
     /// In the order they were made.
     made: Vec<PathBuf>,
+    packed: Packed,
     /// What could not be written, each with why.
     pub failures: Vec<String>,
 }
@@ -45,7 +50,8 @@ impl Folder {
                 canonical(path).map_err(cannot)?
             }
         };
-        Ok(Folder { root, spelling: path.to_owned(), made: Vec::new(), failures: Vec::new() })
+        let (made, packed, failures) = Default::default();
+        Ok(Folder { root, spelling: path.to_owned(), made, packed, failures })
     }
 
     /// The path from the root, if it is inside. The only links there are those made here, which
@@ -61,19 +67,32 @@ impl Folder {
     }
 
     pub fn size(&self) -> usize {
-        self.made.len()
+        self.made.len() + self.packed.members.len()
+    }
+
+    /// Without links, if it is on the disk.
+    pub fn canonical(&self, path: &Path) -> PathBuf {
+        canonical(path).unwrap_or_else(|_| path.to_owned())
     }
 
     /// Whether a new entry was made.
-    fn make(&mut self, path: &Path, make: impl FnOnce() -> io::Result<()>) -> bool {
+    fn make(&mut self, path: &Path, member: Member) -> bool {
         let Some(relative) = self.relative(path) else { return false };
+        if self.packed.holder(path).is_some() {
+            return self.packed.add(path, member);
+        }
         if fs::symlink_metadata(path).is_ok() {
             return false;
         }
         if let Some(parent) = path.parent().filter(|_| relative.parent().is_some()) {
             syntax::with_stack(|| self.directory(parent));
         }
-        let is_made = self.note(path, make());
+        let made = match member {
+            Member::Directory => fs::create_dir(path),
+            Member::File(_) => File::create_new(path).map(drop),
+            Member::Link(target) => symlink(&target, path),
+        };
+        let is_made = self.note(path, made);
         self.made.extend(is_made.then(|| path.to_owned()));
         is_made
     }
@@ -87,21 +106,43 @@ impl Folder {
     }
 
     pub fn directory(&mut self, path: &Path) -> bool {
-        self.make(path, || fs::create_dir(path))
+        self.make(path, Member::Directory)
     }
 
     pub fn empty_file(&mut self, path: &Path) -> bool {
-        self.make(path, || File::create_new(path).map(drop))
+        self.make(path, Member::File(Bytes::new()))
     }
 
     /// A link to `target`, which is `.` or a name beside it.
     pub fn link(&mut self, path: &Path, target: &Path) -> bool {
-        self.make(path, || symlink(target, path))
+        self.make(path, Member::Link(target.into()))
+    }
+
+    /// Makes a compressed file or an archive, with the outermost wrapper first. From then on its
+    /// path, and those below, stand for what it holds; [`Self::flush`] writes that.
+    pub fn wrap(&mut self, path: &Path, wrappers: &[Wrapper]) -> bool {
+        let has_place =
+            self.packed.holder(path).is_some() || self.empty_file(path) || path.is_file();
+        has_place && self.relative(path).is_some() && self.packed.wrap(path, wrappers)
+    }
+
+    pub fn flush(&mut self) {
+        for path in std::mem::take(&mut self.packed.stale) {
+            self.write(&path, self.packed.bytes(&path));
+        }
     }
 
     /// Replaces the contents of a file that [`Self::empty_file`] made.
-    pub fn fill(&mut self, path: &Path, contents: Result<Vec<u8>, String>) {
-        let write = |mut file: File| match contents.map_err(io::Error::other)? {
+    pub fn fill(&mut self, path: &Path, contents: Result<Bytes, String>) {
+        match (self.packed.holder(path), contents.map_err(io::Error::other)) {
+            (Some(_), Ok(bytes)) => self.packed.fill(path, bytes),
+            (Some(_), Err(error)) => _ = self.note(path, Err(error)),
+            (None, contents) => self.write(path, contents),
+        }
+    }
+
+    fn write(&mut self, path: &Path, contents: io::Result<Bytes>) {
+        let write = |mut file: File| match contents? {
             zeros if zeros.iter().all(|&byte| byte == 0) => file.set_len(zeros.len() as u64),
             bytes => file.write_all(&bytes),
         };
@@ -113,6 +154,7 @@ impl Folder {
     /// Removes what was made here, and nothing else.
     pub fn clear(&mut self) {
         self.failures.clear();
+        self.packed = Packed::default();
         while let Some(path) = self.made.pop() {
             self.note(&path, fs::remove_file(&path).or_else(|_| fs::remove_dir(&path)));
         }
@@ -122,14 +164,18 @@ impl Folder {
     pub fn listing(&self) -> Vec<String> {
         let line = |path: &PathBuf| {
             let shown = printable_path(&self.shown(path).unwrap_or_default());
-            match fs::read_link(path) {
-                Ok(target) => format!("{shown} -> {}", printable_path(&target)),
-                Err(_) if path.is_dir() => shown + "/",
-                Err(_) => shown,
+            match (self.packed.members.get(path), &fs::read_link(path)) {
+                (_, Ok(target)) | (Some(Member::Link(target)), _) => {
+                    format!("{shown} -> {}", printable_path(target))
+                }
+                (Some(Member::Directory), _) if !self.packed.is_wrapped(path) => shown + "/",
+                _ if path.is_dir() => shown + "/",
+                _ => shown,
             }
         };
-        let mut made: Vec<&PathBuf> = self.made.iter().collect();
+        let mut made: Vec<&PathBuf> = self.made.iter().chain(self.packed.members.keys()).collect();
         made.sort();
+        made.dedup();
         made.into_iter().map(line).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::cost::{Cost, Entry};
+use crate::cursor::Place;
 use crate::program::NodeId;
 
 pub trait Sink: Send {
@@ -12,6 +13,8 @@ pub trait Sink: Send {
 
     fn entry(&mut self, _: &Entry) {}
     fn error(&mut self, _: Error) {}
+    /// The walk has come to a node, whatever it will find there.
+    fn visit(&mut self, _: NodeId, _: &Place) {}
     /// Something at the current node is left out.
     fn unknown(&mut self) {}
     /// The current node's child with this index becomes the current node.

@@ -1,10 +1,11 @@
 //! A small value of a data type, for `scaffold`.
 
-use analysis::hir::{Expr, Facet, Literal};
+use analysis::hir::Facet;
 use syntax::with_stack;
 
 use super::check::{Checker, Notation};
-use crate::eval::{Block, Check, Env, Map, Val, Verdict};
+use super::hints::Hints;
+use crate::eval::{Block, Env, Map, Val, Verdict};
 use crate::formats::{Context, Wish};
 use crate::program::data::{Data, DataId, RecordType};
 use crate::value::{Misfit, Value};
@@ -13,9 +14,6 @@ use crate::value::{Misfit, Value};
 const MAX_STEPS: usize = 20_000;
 /// How many of a type's values are tried against a condition.
 const MAX_CANDIDATES: usize = 48;
-/// Texts that many conditions on a string's form accept.
-const COMMON_TEXTS: [&str; 8] =
-    ["a", "1", "A", "2024-01-31", "08:00:00", "1.0.0", "https://example.org", "a@example.org"];
 
 struct Sampler<'s> {
     cx: Context<'s>,
@@ -23,14 +21,14 @@ struct Sampler<'s> {
     /// The named types around the current one.
     open: Vec<DataId>,
     /// What the conditions around the current type mention.
-    hints: Vec<Val>,
+    hints: Hints,
     steps: usize,
 }
 
 /// If it is to be filled, its lists have an item and its options a value. Where no value that it
 /// tries meets a condition, it gives one that does not, and reading it back reports that.
 pub fn sample(cx: Context, id: DataId, wish: &Wish) -> Result<Value, Misfit> {
-    let mut sampler = Sampler { cx, wish, open: Vec::new(), hints: Vec::new(), steps: 0 };
+    let mut sampler = Sampler { cx, wish, open: Vec::new(), hints: Hints::default(), steps: 0 };
     let value = sampler.values(id, cx.env, 1).pop();
     Ok(Value::of(&value.unwrap_or_else(|| Checker::new(cx, Notation::Json).default(id))))
 }
@@ -49,7 +47,6 @@ impl Sampler<'_> {
 
     fn candidates(&mut self, id: DataId, env: &Env, wanted: usize) -> Vec<Val> {
         let (program, is_filled) = (self.cx.program, self.wish.is_filled());
-        let hints = self.hints.iter().rev().cloned();
         let by_filling = |filled: Vec<Val>, empty: Val| -> Vec<Val> {
             let [first, second] =
                 if is_filled { [filled, vec![empty]] } else { [vec![empty], filled] };
@@ -62,38 +59,17 @@ impl Sampler<'_> {
             Data::Bool => vec![Val::Bool(false), Val::Bool(true)],
             Data::OneOf(words) => words.iter().map(|it| Val::string(it.to_string())).collect(),
             Data::Int => {
-                let near = hints.filter_map(|it| it.as_int().ok());
-                let near = near.flat_map(|it| [it, it.saturating_add(1), it.saturating_sub(1)]);
-                [i64::from(is_filled), i64::from(!is_filled)]
-                    .into_iter()
-                    .chain(near)
-                    .map(Val::Int)
-                    .collect()
+                let plain = [i64::from(is_filled), i64::from(!is_filled)];
+                plain.into_iter().chain(self.hints.ints()).map(Val::Int).collect()
             }
             Data::Float => {
-                let near = hints
-                    .filter_map(|it| it.as_float().ok())
-                    .flat_map(|it| [it, it + 1.0, it - 1.0]);
-                [f64::from(is_filled), f64::from(!is_filled), 0.5]
-                    .into_iter()
-                    .chain(near)
-                    .map(Val::Float)
-                    .collect()
+                let plain = [f64::from(is_filled), f64::from(!is_filled), 0.5];
+                plain.into_iter().chain(self.hints.floats()).map(Val::Float).collect()
             }
             Data::String => {
-                let hinted = hints.flat_map(|hint| match hint {
-                    Val::Str(text) => vec![
-                        Val::Str(text.clone()),
-                        Val::string([&text, &b"a"[..]].concat()),
-                        Val::string([&b"a"[..], &text].concat()),
-                    ],
-                    Val::Int(length @ 1..=256) => {
-                        [0, 1].map(|more| Val::string(vec![b'a'; length as usize + more])).into()
-                    }
-                    _ => Vec::new(),
-                });
-                let first = Val::string(self.wish.word().unwrap_or_default());
-                std::iter::once(first).chain(hinted).chain(COMMON_TEXTS.map(Val::string)).collect()
+                let others = if wanted > 1 { self.hints.texts() } else { Vec::new() };
+                let first = self.wish.word().unwrap_or_default();
+                std::iter::once(first).chain(others).map(Val::string).collect()
             }
             Data::Option(inner) => {
                 let some = if needs_filled { self.values(*inner, env, wanted) } else { Vec::new() };
@@ -114,15 +90,11 @@ impl Sampler<'_> {
                 by_filling(lengths.chain(repeats).collect(), Val::list([]))
             }
             Data::Map(item) => {
-                let keys: Vec<_> = [Val::string("key")]
-                    .into_iter()
-                    .chain(hints)
-                    .filter_map(|it| it.as_str().ok().cloned())
-                    .collect();
+                let keys = [b"key".to_vec()].into_iter().chain(self.hints.words());
                 let item = if needs_filled { self.values(*item, env, 1).pop() } else { None };
-                let maps = keys
-                    .into_iter()
-                    .filter_map(|key| Some(Val::Map(Map::of_strings([(key, item.clone()?)]))));
+                let maps = keys.filter_map(|key| {
+                    Some(Val::Map(Map::of_strings([(key.into(), item.clone()?)])))
+                });
                 by_filling(maps.collect(), Val::Map(Map::of_strings([])))
             }
             Data::Record(record) => self.records(record, env, wanted),
@@ -149,10 +121,14 @@ impl Sampler<'_> {
                 values
             }
             Data::Checked { variable, inner, check } => {
-                let known = self.hints.len();
-                self.add_hints(check, env);
+                let known = self.hints.clone();
+                self.hints.add(self.cx.evaluator, check.condition, env);
+                self.wish
+                    .choice(check.condition.site)
+                    .into_iter()
+                    .for_each(|it| self.hints.add_text(it));
                 let mut values = self.values(*inner, env, MAX_CANDIDATES);
-                self.hints.truncate(known);
+                self.hints = known;
                 let fails = |value: &Val| {
                     let env = env.with(variable.binder, Facet::Value, value.clone());
                     matches!(self.cx.evaluator.check(check, &env), Verdict::Fails(_))
@@ -204,26 +180,5 @@ impl Sampler<'_> {
             others.push(all);
         }
         Some((Val::Record(record.names.clone(), values.into_iter().collect()), others))
-    }
-
-    /// Adds the literals of a condition, and the values of the names in it.
-    fn add_hints(&mut self, check: &Check, env: &Env) {
-        let body = &self.cx.program.expressions.units[check.condition.unit].body;
-        for expr in body.descendants(check.condition.expr) {
-            let hint = match &body.exprs[expr] {
-                Expr::Literal(Literal::Int(int)) => Val::Int(*int),
-                Expr::Literal(Literal::Float(bits)) => Val::Float(f64::from_bits(*bits)),
-                Expr::Literal(Literal::String(text)) => Val::string(text.to_vec()),
-                Expr::Local(binder, facet) => env.get(*binder, *facet).cloned().unwrap_or_default(),
-                _ => continue,
-            };
-            self.hints.push(match &hint {
-                Val::List(items) => items.iter().next().cloned().unwrap_or_default(),
-                Val::Map(map) => map.iter().next().map(|it| it.0.clone()).unwrap_or_default(),
-                _ => hint,
-            });
-        }
-        self.hints
-            .extend(self.wish.choice(check.condition.site).map(|it| Val::string(it.to_vec())));
     }
 }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use analysis::text::count;
 use filestore::internal::scaffold::{Refusal, Scaffolded, scaffold};
-use filestore::internal::{printable_path, site_of};
+use filestore::internal::{compile_located, printable_path, site_of};
 use filestore::{Error, ErrorKind};
 
+use crate::cli::data::Arguments;
 use crate::cli::sources::Sources;
 use crate::cli::{Exit, Failure, Outcome, UNCHECKED, draw};
 
@@ -17,8 +18,10 @@ pub(in crate::cli) struct Args {
     file: PathBuf,
     /// A spec in it
     name: String,
-    /// A new or empty folder
+    /// A new or empty folder, or a new file if the spec describes one
     dir: PathBuf,
+    #[command(flatten)]
+    arguments: Arguments,
 }
 
 /// How many entries are listed.
@@ -29,7 +32,11 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     if sources.report_errors() != Exit::Fine {
         return Ok(Exit::ErrorsFound);
     }
-    let made = match scaffold(&sources.db, sources.spec(&args.name)?, &args.dir) {
+    let item = sources.spec(&args.name)?;
+    let spec =
+        compile_located(&sources.db, item).ok_or_else(|| format!("`{}` is not a spec", args.name));
+    let spec = spec.and_then(|it| args.arguments.give_to(it)).map_err(Failure::Unusable)?;
+    let made = match scaffold(&sources.db, item, &spec, &args.dir) {
         Ok(made) => made,
         Err(Refusal::Unusable(why)) => return Err(Failure::Unusable(why)),
         Err(Refusal::Impossible(why)) => {
