@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, Read};
+use std::ops::Range;
 
 use analysis::hir::Format;
 use rustc_hash::FxHashSet;
@@ -9,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::shape::{Field, Object, Shape};
 use super::sniff::{Content, Data, Reading};
-use crate::formats::table::number::numeral;
+use crate::formats::table::number::{is_int, is_usual_marker, numeral};
 use crate::formats::table::rows::Rows;
 use crate::formats::table::scan::{self, Dialect, Extent, Quotes, Row};
 
@@ -17,6 +18,7 @@ use crate::formats::table::scan::{self, Dialect, Extent, Quotes, Row};
 const MAX_COLUMNS: usize = 1_000;
 /// A longer table is not searched for a key.
 const MAX_KEYS: usize = 1_000_000;
+const YEARS: Range<i64> = 1700..2200;
 
 /// The likeliest way to read the first lines.
 struct Guess {
@@ -37,7 +39,10 @@ pub fn learn(source: Box<dyn Read + '_>, format: Option<Format>) -> io::Result<C
         return Ok(Content::Broken(why.unwrap_or_else(|| " it has no row".into())));
     };
     let names: Vec<Cow<str>> = first.cells.iter().map(|cell| dialect.text(head, cell)).collect();
-    let has_header = is_header(&names);
+    let below = scan::rows(head, dialect, extent).filter(|row| row.line > first.line);
+    let below: Vec<Vec<Cow<str>>> =
+        below.map(|row| row.cells.iter().map(|cell| dialect.text(head, cell)).collect()).collect();
+    let has_header = is_header(&names) || stands_out(&names, &below);
     if format.is_none() && !(has_header && first.line == 1 && is_plain_header(&names)) {
         return Ok(Content::Opaque);
     }
@@ -142,10 +147,25 @@ fn is_header(names: &[Cow<str>]) -> bool {
     let years: Vec<i64> = numbers.iter().filter_map(|it| it.parse().ok()).collect();
     let is_run = years.len() == numbers.len()
         && years.len() > 1
-        && years.iter().all(|year| (1700..2200).contains(year))
+        && years.iter().all(|year| YEARS.contains(year))
         && years.is_sorted_by(|a, b| a < b);
     let starts_with_date = names.clone().next().as_ref().is_some_and(is_date);
     !starts_with_date && (numbers.is_empty() || is_run)
+}
+
+/// Whether a first row with numbers differs from the others as a header does: it has a word above
+/// numbers, or a year above what are none.
+fn stands_out(names: &[Cow<str>], below: &[Vec<Cow<str>>]) -> bool {
+    let is_year = |cell: &str| cell.parse().is_ok_and(|year| YEARS.contains(&year));
+    names.iter().map(|name| name.trim()).enumerate().any(|(at, name)| {
+        let cells = below.iter().filter_map(|row| row.get(at)).map(|cell| cell.trim());
+        let cells = Vec::from_iter(cells.filter(|it| !it.is_empty() && !is_usual_marker(it)));
+        let is_word = name.starts_with(char::is_alphabetic) && !is_usual_marker(name);
+        let is_amount = |cell: &&str| !is_year(cell) && !is_int(cell);
+        cells.len() >= 3
+            && (is_word && cells.iter().all(|cell| numeral(cell).is_some())
+                || is_year(name) && cells.iter().all(is_amount))
+    })
 }
 
 /// Prose has commas too, but spaces after them.

@@ -361,3 +361,47 @@ fn the_cells_that_short_rows_leave_out_are_options() {
     "#]],
     );
 }
+
+#[test]
+fn a_header_may_hold_a_number() {
+    let files = [
+        ("lean.csv", "state,2020\nAA,1.5\nBB,-2.25\nCC,0.5\n"),
+        ("doses.csv", "rat,5,10\n1,3,4\n2,5,6\n3,7,8\n"),
+        ("born.csv", "ann,1990\nbo,1985\ncy,2001\ndi,1977\n"),
+    ];
+    check(
+        &files,
+        expect![[r#"
+        root = dir {
+          born is "born.csv" :: csv born with { header = false };
+          doses is "doses.csv" :: csv dose;
+          lean is "lean.csv" :: csv lean
+        }
+
+        type born = { column_1 : string; column_2 : int }
+
+        type dose = { rat : int; field_5 "5" : int; field_10 "10" : int }
+
+        type lean = { state : string; field_2020 "2020" : float }
+    "#]],
+    );
+}
+
+#[test]
+fn names_that_people_chose_are_the_keys_of_a_map() {
+    let needs = ["a", "b", "c", "d", "e"].map(|name| format!("{name} = {{ version = \"1\" }}\n"));
+    let needs = format!("[needs]\n{}f = {{ version = \"2\", lazy = true }}\n", needs.concat());
+    let job = |name| (format!("{name}.yml"), format!("jobs:\n  {name}: {{ runs: x }}\n"));
+    let files = [job("build"), job("lint"), job("ship"), ("pack.toml".into(), needs)];
+    expect![[r#"
+        root = dir {
+          pack is "pack.toml" :: toml pack;
+          yml_files is [f :: yaml data | f <- matches GL "*.yml"]
+        } only
+
+        type pack = { needs : { version : string; lazy_ "lazy" : bool option } map }
+
+        type data = { jobs : { runs : string } map }
+    "#]]
+    .assert_eq(&inferred(&folder(files)));
+}

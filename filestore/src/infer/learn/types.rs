@@ -258,15 +258,17 @@ fn is_map(object: &Object) -> bool {
     let uses: usize = fields.iter().map(|field| field.count).sum();
     let are_rare = fields.len() >= 8
         && 4 * uses <= fields.len() * object.count
-        && fields.iter().all(|field| field.count < object.count);
+        && fields.iter().all(|field| 10 * field.count < 9 * object.count);
+    // Their values are objects with a key in common.
     let are_alike = || {
-        let mut keys = fields.iter().map(|field| field.shape.keys());
-        keys.next().is_some_and(|first| first.len() > 1 && keys.all(|other| other == first))
+        let keys = Vec::from_iter(fields.iter().map(|field| field.shape.keys()));
+        keys[0].iter().any(|key| keys.iter().all(|others| others.contains(key)))
     };
+    let never_recur = uses == fields.len() && fields.len().min(object.count) >= 3;
     object.overflow.is_some()
         || !fields.iter().any(is_word)
         || are_rare
-        || fields.len() >= 6 && are_alike()
+        || (fields.len() >= 6 || never_recur) && are_alike()
 }
 
 /// An element that has only text is a record too, where its like have attributes or children.
