@@ -36,6 +36,11 @@ pub fn by_start(bytes: &[u8]) -> Result<(Encoding, usize), &'static str> {
         [0x28, 0xB5, 0x2F, 0xFD, ..] => {
             return Err("expected text, found zstd data: describe it with `zstd`");
         }
+        _ if bytes.starts_with(b"version https://git-lfs.github.com/spec/") => {
+            return Err(
+                "expected text, found a Git LFS pointer: fetch the file with `git lfs pull`",
+            );
+        }
         _ => (Charset::Utf8, 0),
     };
     Ok((Encoding { charset, has_mark: mark > 0 }, mark))

@@ -78,7 +78,7 @@ impl<S: Syntax> Format for Document<S> {
         let value = match self.parse(cx, &text) {
             Ok(root) => checker.document(*data, &root, text.len(), detail > Detail::Errors),
             Err(finding) => {
-                findings.push(finding);
+                findings.push(foreign_line(&text).unwrap_or(finding));
                 checker.default(*data)
             }
         };
@@ -174,6 +174,20 @@ impl<S: Syntax> Document<S> {
             (text, round) = (edited, round + 1);
         }
     }
+}
+
+/// A line that another program has put in explains a syntax error better than the parser can.
+fn foreign_line(text: &str) -> Option<Finding> {
+    let mut starts = text.match_indices("<<<<<<< ").map(|it| it.0);
+    let conflict = starts.find(|&at| at == 0 || text[..at].ends_with(['\n', '\r']));
+    let (at, message) = match conflict.filter(|&at| text[at..].contains(">>>>>>> ")) {
+        Some(at) => (at, "the file has a merge conflict that is not resolved"),
+        None if text.trim_start().starts_with("```") => {
+            (text.find('`')?, "the file is wrapped in a Markdown code fence: remove those lines")
+        }
+        None => return None,
+    };
+    Some(Finding::syntax(at..at, message))
 }
 
 pub fn undecodable(Undecodable { position, message }: Undecodable) -> Flaw {

@@ -353,6 +353,8 @@ fn explain(text: &str, error: &ScanError) -> Finding {
         "; YAML is indented with spaces, not tabs"
     } else if line.contains('\u{A0}') {
         "; there is a no-break space on this line"
+    } else if text[..start].contains(":\u{A0}") {
+        "; an earlier key has a no-break space after its `:`"
     } else {
         ""
     };

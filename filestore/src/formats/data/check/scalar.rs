@@ -91,6 +91,9 @@ fn as_number(data: &Data, number: Number) -> Result<Val, Refusal> {
     match (data, number) {
         (Data::Int, Number::Int(int)) => Ok(Val::Int(int)),
         (Data::Int, Number::Long(_)) => Err(Refusal::Mismatch(", which does not fit in 64 bits")),
+        (Data::Int, Number::Float(float)) if float.fract() == 0.0 => {
+            Err(Refusal::Mismatch("; an `int` has no point or exponent"))
+        }
         (Data::Int, _) => Err(MISMATCH),
         _ => (number.as_float().map(Val::Float))
             .ok_or(Refusal::Mismatch(", which is out of the range of a float")),

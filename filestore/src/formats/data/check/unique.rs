@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
+use analysis::hir::Expr;
 use rustc_hash::FxHashMap;
 use syntax::with_stack;
 use xxhash_rust::xxh3::xxh3_128;
@@ -123,6 +124,12 @@ impl Checker<'_> {
         }
         if let Some(first) = self.uniques.note(way, &group, &value, self.choices.is_open()) {
             let (site, notation) = (self.program.data[id].site, self.notation);
+            let units = &self.program.expressions.units;
+            let name = |code: &Code| match units[code.unit].body.exprs[code.expr] {
+                Expr::Local(binder, _) => Some(units[code.unit].body.binders[binder].name.as_str()),
+                _ => None,
+            };
+            let group = Vec::from_iter(among.iter().map(name).zip(&group));
             let message = || wording::not_unique(notation, way, found, first, &group);
             self.fail(ErrorKind::Contents, site, wording::place(found), message)?;
         }

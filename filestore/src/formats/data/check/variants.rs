@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wording::{self, Way};
 use super::{Checker, Found, Halt, Progress};
+use crate::error::ErrorKind;
 use crate::eval::{Block, Val};
 use crate::formats::data::Finding;
 use crate::formats::data::tree::Kind;
@@ -154,7 +155,9 @@ impl Checker<'_> {
         let value = self.check(variants[index].1, found, way, keep)?;
         if self.score != mark.score && variants.len() > 1 {
             let is_particular = |it: &&mut Finding| {
-                !it.is_warning
+                // A condition that fails has been reached, and speaks for itself.
+                it.kind != ErrorKind::Predicate
+                    && !it.is_warning
                     && !it.message.ends_with(" comes closest)")
                     && !self.choices.shared_offsets.contains(&it.span.start)
             };

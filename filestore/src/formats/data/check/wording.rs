@@ -239,7 +239,7 @@ pub(super) fn not_unique(
     way: &Way,
     found: Found,
     first: Step,
-    among: &[Val],
+    among: &[(Option<&str>, &Val)],
 ) -> String {
     let first = match first {
         Step::Line(line) => format!("line {line}"),
@@ -247,13 +247,20 @@ pub(super) fn not_unique(
         _ => "an earlier key".into(),
     };
     let value = shown(found).unwrap_or_else(|| "one".into());
-    let group = among.iter().filter_map(|it| match it.as_option().unwrap_or(Some(it))? {
-        Val::Str(text) => Some(quoted(text)),
-        Val::Int(int) => Some(format!("`{int}`")),
-        _ => None,
+    let group = among.iter().filter_map(|&(name, it)| {
+        let value = match it.as_option().unwrap_or(Some(it)) {
+            Some(Val::Str(text)) => Some(quoted(text)),
+            Some(Val::Int(int)) => Some(format!("`{int}`")),
+            _ => None,
+        };
+        match (name, value) {
+            (Some(name), Some(value)) => Some(format!("whose `{name}` is {value}")),
+            (Some(name), None) => Some(format!("with the same `{name}`")),
+            (None, value) => Some(format!("with {}", value?)),
+        }
     });
     let group = group.collect::<Vec<_>>().join(" and ");
-    let among = if group.is_empty() { group } else { format!(" among those with {group}") };
+    let among = if group.is_empty() { group } else { format!(" among those {group}") };
     at(notation, way, format!("expected a unique value{among}, found {value} that {first} has too"))
 }
 

@@ -293,3 +293,31 @@ fn an_error_carries_its_line_and_a_missing_file_its_default() {
     "#]]
     .assert_eq(&store.show(&loaded));
 }
+
+#[test]
+fn what_other_programs_leave_in_a_file_is_named() {
+    let texts = [
+        "\n```\na = 1\n```\n",
+        "a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n>>>>>>> other\n",
+        "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n",
+    ];
+    for format in ["json", "yaml", "toml", "xml"] {
+        check_flaws(
+            &format!("main = {format} {{ a : int }}"),
+            &texts,
+            expect![[r#"
+            contents 2:1: the file is wrapped in a Markdown code fence: remove those lines
+            contents 2:1: the file has a merge conflict that is not resolved
+            contents 1:1: expected text, found a Git LFS pointer: fetch the file with `git lfs pull`
+        "#]],
+        );
+    }
+    check_flaws(
+        "main = yaml { a : int }",
+        &["a:\u{A0}1\nb: 2\n", "a: 12.0"],
+        expect![[r#"
+        contents 2:2: invalid YAML: mapping values are not allowed in this context; an earlier key has a no-break space after its `:`
+        contents 1:4: .a: expected an integer, found the number `12.0`; an `int` has no point or exponent
+    "#]],
+    );
+}

@@ -52,8 +52,8 @@ fn numbers_that_do_not_fit_are_errors() {
             {i = [9223372036854775807; -9223372036854775808]; f = [1.0; 1.8446744073709552e19; 5e-324; 0.0]}
             {i = [0; 0; 0]; f = [0.0; 0.0]}
             contents 1:8: .i[0]: expected an integer, found the number `9223372036854775808`, which does not fit in 64 bits
-            contents 1:29: .i[1]: expected an integer, found the number `1.0`
-            contents 1:34: .i[2]: expected an integer, found the number `1e3`
+            contents 1:29: .i[1]: expected an integer, found the number `1.0`; an `int` has no point or exponent
+            contents 1:34: .i[2]: expected an integer, found the number `1e3`; an `int` has no point or exponent
             contents 1:46: .f[0]: expected a number, found the number `1e999`, which is out of the range of a float
             contents 1:53: .f[1]: expected a number, found the number `1e-999`, which is out of the range of a float
         "#]],
@@ -154,7 +154,7 @@ fn unique_looks_at_one_place_of_the_nearest_list() {
             contents 1:29: .rows[1].a: expected a unique value, found `x` that item [0] has too
             contents 1:48: .rows[1].tags[1]: expected a unique value, found `t` that item [0] has too
             contents 1:37: .vs[1].id: expected a unique value, found `x` that item [0] has too (no variant of `v` fits, and `B` comes closest)
-            contents 1:77: .calls[2].n: expected a unique value among those with `a`, found `1` that item [0] has too
+            contents 1:77: .calls[2].n: expected a unique value among those whose `trip` is `a`, found `1` that item [0] has too
             contents 1:21: .m.a: expected a unique value, found `1` that an earlier key has too
         "#]],
     );
@@ -186,5 +186,17 @@ fn a_recursive_type_has_a_default() {
         N 0
         contents 1:2: the JSON ends inside an object: was it cut short?
     "#]],
+    );
+}
+
+#[test]
+fn a_failed_condition_in_a_variant_has_only_its_own_message() {
+    check_flaws(
+        r#"type time = Lasts of [x : float | $x >= 0.0$ else "it cannot be negative"] | Unknown of ("n/a")
+           main = json time"#,
+        &["-1"],
+        expect![[r#"
+            predicate 1:1: it cannot be negative (found `-1`)
+        "#]],
     );
 }

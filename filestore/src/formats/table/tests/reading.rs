@@ -170,7 +170,7 @@ fn numbers_are_never_guessed() {
         "n,x\n9223372036854775808,1e-999\n1.0,\"1,234\"\n−1,#DIV/0!\n"
           2:1: column `n`: expected an integer, found `9223372036854775808`, which does not fit in 64 bits
           2:21: column `x`: expected a number, found `1e-999`, which is out of the range of a float
-          3:1: column `n`: expected an integer, found `1.0`
+          3:1: column `n`: expected an integer, found `1.0`; an `int` has no point or exponent
           3:5: column `x`: expected a number, found `1,234`; the comma may mark decimals or thousands: write a point, or nothing
           4:1: column `n`: expected a number, found `−1`; its minus sign is not the ASCII `-`
           4:4: column `x`: expected a number, found `#DIV/0!`; that is a spreadsheet's error
