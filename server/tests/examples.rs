@@ -116,45 +116,45 @@ fn bids_faults() {
         BIDS,
         &faults,
         expect![[r#"
-        error[contents]: study/dataset_description.json:3:3: the key `BIDSVersion` is missing; is `BidsVersion` a misspelling?
+            error[contents]: study/dataset_description.json:3:3: the key `BIDSVersion` is missing; is `BidsVersion` a misspelling?
 
-        warning[predicate]: study/participants.tsv:3:1: column `participant_id`: this participant has no folder (found `sub-03`)
-        error[predicate]: study/sub-02: this subject has no row in participants.tsv
+            warning[predicate]: study/participants.tsv:3:1: column `participant_id`: this participant has no folder (found `sub-03`)
+            error[predicate]: study/sub-02: this subject has no row in participants.tsv
 
-        error[contents]: study/participants.tsv:1:1: there is no column `participant_id`; the header has `subject`, `age` and `handedness`
-        error[predicate]: study/sub-01: this subject has no row in participants.tsv
-        error[predicate]: study/sub-02: this subject has no row in participants.tsv
+            error[contents]: study/participants.tsv:1:1: there is no column `participant_id`; the header has `subject`, `age` and `handedness`
+            error[predicate]: study/sub-01: this subject has no row in participants.tsv
+            error[predicate]: study/sub-02: this subject has no row in participants.tsv
 
-        error[predicate]: study/sub-01/ses-1/anat/sub-02_ses-1_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+            error[predicate]: study/sub-01/ses-1/anat/sub-02_ses-1_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
 
-        error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-2_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+            error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-2_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
 
-        error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-1_T1.nii.gz: BIDS has no suffix _T1 in a folder anat
+            error[predicate]: study/sub-01/ses-1/anat/sub-01_ses-1_T1.nii.gz: BIDS has no suffix _T1 in a folder anat
 
-        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: a bold image must have four dimensions
-        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
+            error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: a bold image must have four dimensions
+            error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
 
-        error[unexpected]: study/sub-01/ses-1/anatomy: found a directory that does not belong in this directory
+            error[unexpected]: study/sub-01/ses-1/anatomy: found a directory that does not belong in this directory
 
-        error[unexpected]: study/notes.txt: found a file that does not belong in this directory
+            error[unexpected]: study/notes.txt: found a file that does not belong in this directory
 
-        error[predicate]: study/sub-01/ses-1/func/notes.txt: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
+            error[predicate]: study/sub-01/ses-1/func/notes.txt: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
 
-        error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:3:1: column `onset`: expected a number or `n/a`, found `soon`
+            error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:3:1: column `onset`: expected a number or `n/a`, found `soon`
 
-        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:2:5: column `duration`: must not be negative (found `-2.0`) (no variant of `duration` fits, and `Lasts` comes closest)
+            error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:2:5: column `duration`: must not be negative (found `-2.0`)
 
-        error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:1:1: there is no column `duration`; the header has `onset`, `length` and `trial_type`
+            error[contents]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv:1:1: there is no column `duration`; the header has `onset`, `length` and `trial_type`
 
-        error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
-        error[predicate]: study/sub-01/ses-2/func/sub-01_ses-2_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
+            error[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
+            error[predicate]: study/sub-01/ses-2/func/sub-01_ses-2_task-tap_bold.nii.gz: no _bold.json beside this run or above it gives its RepetitionTime
 
-        error[predicate]: study/sub-02/ses-1/func/sub-02_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
+            error[predicate]: study/sub-02/ses-1/func/sub-02_ses-1_task-tap_bold.nii.gz: the time between this image's volumes is not its sidecar's RepetitionTime
 
-        error[wrong-kind]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: expected a gzip file, found a file that starts with `<html>Not found</html>`
+            error[wrong-kind]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: expected a gzip file, found a file that starts with `<html>Not found</html>`
 
-        warning[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: this image is empty
-    "#]],
+            warning[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: this image is empty
+        "#]],
     );
 }
 
@@ -192,31 +192,31 @@ fn gtfs_faults() {
         GTFS,
         &faults,
         expect![[r#"
-        error[missing]: feed/agency.txt: expected a file, but it does not exist
-        error[predicate]: feed/routes.txt:2:4: column `agency_id`: there is no such id in agency.txt (found `LF`)
+            error[missing]: feed/agency.txt: expected a file, but it does not exist
+            error[predicate]: feed/routes.txt:2:4: column `agency_id`: there is no such id in agency.txt (found `LF`)
 
-        error[predicate]: feed/stops.txt:4:15: column `stop_lat`: must be from -90 to 90 (found `147.032`)
+            error[predicate]: feed/stops.txt:4:15: column `stop_lat`: must be from -90 to 90 (found `147.032`)
 
-        error[contents]: feed/stops.txt:5:1: column `stop_id`: expected a unique value, found `island` that line 4 has too
-        error[predicate]: feed/stop_times.txt:4:27: column `stop_id`: there is no such id in stops.txt (found `mill`)
-        error[predicate]: feed/stop_times.txt:5:25: column `stop_id`: there is no such id in stops.txt (found `mill`)
+            error[contents]: feed/stops.txt:5:1: column `stop_id`: expected a unique value, found `island` that line 4 has too
+            error[predicate]: feed/stop_times.txt:4:27: column `stop_id`: there is no such id in stops.txt (found `mill`)
+            error[predicate]: feed/stop_times.txt:5:25: column `stop_id`: there is no such id in stops.txt (found `mill`)
 
-        error[contents]: feed/routes.txt:1:1: there is no column `route_type`; the header has `route_id`, `agency_id`, `route_short_name`, `route_long_name`, `kind` and `route_color`
+            error[contents]: feed/routes.txt:1:1: there is no column `route_type`; the header has `route_id`, `agency_id`, `route_short_name`, `route_long_name`, `kind` and `route_color`
 
-        error[predicate]: feed/routes.txt:2:31: column `route_color`: must be six hexadecimal digits, without # (found `#1F6FB2`)
+            error[predicate]: feed/routes.txt:2:31: column `route_color`: must be six hexadecimal digits, without # (found `#1F6FB2`)
 
-        error[predicate]: feed/trips.txt:3:4: column `service_id`: there is no such id in calendar.txt or calendar_dates.txt (found `nightly`)
+            error[predicate]: feed/trips.txt:3:4: column `service_id`: there is no such id in calendar.txt or calendar_dates.txt (found `nightly`)
 
-        error[predicate]: feed/stop_times.txt:3:27: column `stop_id`: there is no such id in stops.txt (found `iland`)
+            error[predicate]: feed/stop_times.txt:3:27: column `stop_id`: there is no such id in stops.txt (found `iland`)
 
-        error[contents]: feed/stop_times.txt:3:34: column `stop_sequence`: expected a unique value among those with `morning`, found `1` that line 2 has too
+            error[contents]: feed/stop_times.txt:3:34: column `stop_sequence`: expected a unique value among those whose `trip_id` is `morning`, found `1` that line 2 has too
 
-        error[predicate]: feed/stop_times.txt:3:9: column `arrival_time`: must be a time written HH:MM:SS (found `08:70:00`)
+            error[predicate]: feed/stop_times.txt:3:9: column `arrival_time`: must be a time written HH:MM:SS (found `08:70:00`)
 
-        error[predicate]: feed/stop_times.txt:3:18: column `departure_time`: is before the arrival_time (found `8:15:00`)
+            error[predicate]: feed/stop_times.txt:3:18: column `departure_time`: is before the arrival_time (found `8:15:00`)
 
-        error[predicate]: feed/calendar.txt:2:30: column `end_date`: must be a date written YYYYMMDD (found `20270231`)
-    "#]],
+            error[predicate]: feed/calendar.txt:2:30: column `end_date`: must be a date written YYYYMMDD (found `20270231`)
+        "#]],
     );
 }
 
@@ -285,14 +285,14 @@ fn zarr_faults() {
         OLD_ZARR,
         &faults,
         expect![[r#"
-        error[predicate]: older.zarr/depth/0.2: is no chunk of this array, whose chunks go from 0.0 to 1.1
+            error[predicate]: older.zarr/depth/0.2: is no chunk of this array, whose chunks go from 0.0 to 1.1
 
-        error[predicate]: older.zarr/depth/0: is no chunk of this array, whose chunks go from 0.0 to 1.1
+            error[predicate]: older.zarr/depth/0: is no chunk of this array, whose chunks go from 0.0 to 1.1
 
-        error[predicate]: older.zarr/depth/.zarray:11:12: .dtype: must be a byte order, a kind and a size, such as <f8 (found `uint8`) (no variant of `dtype` fits, and `Simple` comes closest)
+            error[predicate]: older.zarr/depth/.zarray:11:12: .dtype: must be a byte order, a kind and a size, such as <f8 (found `uint8`)
 
-        error[predicate]: older.zarr/depth/.zarray:7:13: .chunks: must have as many dimensions as the shape
-    "#]],
+            error[predicate]: older.zarr/depth/.zarray:7:13: .chunks: must have as many dimensions as the shape
+        "#]],
     );
 }
 
