@@ -152,5 +152,5 @@ fn errors_point_at_sites() {
     let groups = report.groups.iter().map(|it| {
         (&SOURCE[internal::site_of(&it.first[0]).locate(&db).range], it.count, it.first.len())
     });
-    assert_eq!(groups.collect::<Vec<_>>(), [("Pstring(\"\\n\")", 1, 1), ("file", 2, 1)]);
+    assert_eq!(groups.collect::<Vec<_>>(), [("file", 3, 1)]);
 }

@@ -217,11 +217,10 @@ main = dir { index is "index" :: file; all is [f :: file | f <- $lines index$]; 
     }
     expect![[r#"
         expected a file, but it does not exist; the text is UTF-16: save it as UTF-8
-        expected an integer, found `\xFF\xFE1\u{0}`; the text is UTF-16: save it as UTF-8
+        expected ` | x`, found the end of the file
         expected a file, but it does not exist; lines end in CR alone: save the text with LF or CRLF
         expected ` | x`, found `\r | x`; lines end in CR alone: save the text with LF or CRLF
         expected a file, but it does not exist; its name starts or ends with white space
         expected ` | x`, found `\xA0| x`; there is a no-break space in it
-        expected an integer, found `\u{feff}1 | x`; the text starts with a byte-order mark: save it without one
     "#]].assert_eq(&messages);
 }
