@@ -2,6 +2,7 @@
 //!
 //! [`compile`] and [`root_of`] ask the database and read no file. Everything else needs no database.
 
+mod descend;
 pub mod json;
 mod root;
 
@@ -27,7 +28,13 @@ pub use crate::store::document::{manifest, manifest_in_turn};
 pub use crate::text::{printable, printable_path};
 pub use crate::walk::Ending;
 use crate::{Cursor, Error, Spec, Value};
+pub use descend::descend;
 pub use root::root_of;
+
+/// Writing a module in Rust or Python for a source.
+pub mod generate {
+    pub use crate::generate::{Language, module};
+}
 
 /// Writing a spec for a folder.
 pub mod infer {

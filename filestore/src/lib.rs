@@ -3,6 +3,7 @@
 //! Open a [`Spec`], point it at a directory to get a [`Cursor`], and load that. Whatever the spec
 //! delays comes back as further cursors. Loading is total: what is missing or wrong gets a default
 //! value, and an [`Error`] in the [`Metadata`]. A changed value goes back through a [`store::Manifest`].
+//! For structs and enums instead of dynamic values, see [`typed`].
 //!
 //! ```
 //! use filestore::{Spec, cost};
@@ -27,6 +28,8 @@
 // The floors, from the top. A module uses only those that come after it.
 //
 // - `internal`: a facade for the binary
+// - `typed`: what generated Rust stands on
+// - `generate`: modules in Rust and Python
 // - `scaffold`, `infer`
 // - `store`, `measure`, `spec`
 // - `load`, `report`: what a cursor can do
@@ -56,6 +59,8 @@ mod excerpt;
 mod fault;
 mod formats;
 #[allow(missing_docs)]
+mod generate;
+#[allow(missing_docs)]
 mod infer;
 #[doc(hidden)]
 pub mod internal;
@@ -77,6 +82,7 @@ pub mod store;
 #[cfg(test)]
 mod tests;
 mod text;
+pub mod typed;
 mod value;
 mod walk;
 

@@ -17,6 +17,10 @@ impl<T> Record<T> {
         Record { names, values }
     }
 
+    pub(crate) fn into_values(self) -> Vec<T> {
+        self.values
+    }
+
     /// The field with this name.
     pub fn get(&self, name: &str) -> Option<&T> {
         self.values.get(self.names.iter().position(|own| own == name)?)

@@ -33,27 +33,13 @@ impl Spec {
     /// Opens the spec called `name` in a `.forest` or `.ml` file, or in one that it imports.
     pub fn open(file: impl AsRef<Path>, name: &str) -> Result<Spec, OpenError> {
         let file = file.as_ref();
-        let text = source::read_text(file).map_err(|status| match status {
-            Status::Unreadable(reason) => unreadable(file, reason),
-            _ => unreadable(file, "it is too large"),
-        })?;
-        Spec::from_source(file, &text, name)
+        Spec::from_source(file, &read(file)?, name)
     }
 
     /// As [`Self::open`], as if `file` held `text`. The file need not exist: its extension gives
     /// the dialect, and imports are relative to it.
     pub fn from_source(file: impl AsRef<Path>, text: &str, name: &str) -> Result<Spec, OpenError> {
-        let path = file.as_ref();
-        let kind = FileKind::from_path(path)
-            .ok_or_else(|| unreadable(path, "it is not a .forest or .ml file"))?;
-        let absolute = std::path::absolute(path).map_err(|it| unreadable(path, describe(&it)))?;
-        let (mut db, links) = Links::database();
-        let file = db.set_file(&links.reach(&absolute), kind, text);
-        links.load_imports(&mut db);
-        let errors = errors(&db);
-        if !errors.is_empty() {
-            return Err(OpenError::Invalid(errors));
-        }
+        let (db, file) = checked(file.as_ref(), text)?;
         let item =
             find_definition(&db, file, Namespace::Spec, name).map_err(OpenError::UnknownName)?;
         Spec::located(&db, item)
@@ -94,6 +80,28 @@ impl fmt::Debug for Spec {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_tuple("Spec").field(&self.name()).finish()
     }
+}
+
+pub fn read(path: &Path) -> Result<String, OpenError> {
+    source::read_text(path).map_err(|status| match status {
+        Status::Unreadable(reason) => unreadable(path, reason),
+        _ => unreadable(path, "it is too large"),
+    })
+}
+
+/// A source and its imports, if they have no error.
+pub fn checked(path: &Path, text: &str) -> Result<(Database, File), OpenError> {
+    let kind = FileKind::from_path(path)
+        .ok_or_else(|| unreadable(path, "it is not a .forest or .ml file"))?;
+    let absolute = std::path::absolute(path).map_err(|it| unreadable(path, describe(&it)))?;
+    let (mut db, links) = Links::database();
+    let file = db.set_file(&links.reach(&absolute), kind, text);
+    links.load_imports(&mut db);
+    let errors = errors(&db);
+    if !errors.is_empty() {
+        return Err(OpenError::Invalid(errors));
+    }
+    Ok((db, file))
 }
 
 fn unreadable(path: &Path, reason: impl Into<String>) -> OpenError {

@@ -2,6 +2,7 @@
 //! they cannot disagree.
 
 mod cli;
+mod language;
 mod lines;
 mod lsp;
 mod ownership;

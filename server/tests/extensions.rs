@@ -38,6 +38,22 @@ fn types_of_one_definition_or_of_all() {
 }
 
 #[test]
+fn types_in_rust_and_python_are_what_the_command_prints() {
+    let project = Project::example();
+    let mut client = opened(&project);
+    for language in ["rust", "python"] {
+        let params = json!({ "position": find(SPEC, "d1 ="), "language": language });
+        let printed = project.run(&["types", "a.forest", "d1", "--language", language]).stdout;
+        assert!(printed.contains("D1MdFields") && !printed.contains("DMdFields"), "{printed}");
+        assert_eq!(client.ask("iforest/types", "a.forest", params)["text"], printed);
+        assert_eq!(
+            client.ask("iforest/types", "lazy.skin", json!({ "language": language })),
+            Value::Null
+        );
+    }
+}
+
+#[test]
 fn attaching_a_filestore_writes_a_relative_path() {
     let project = Project::example();
     let mut client = opened(&project);

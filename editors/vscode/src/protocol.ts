@@ -48,9 +48,13 @@ export const delayTree = new RequestType<DelayTreeParams, DelayTree | null, void
   "iforest/delayTree",
 );
 
-export const types = new RequestType<TextDocumentPositionParams, { text: string } | null, void>(
-  "iforest/types",
-);
+export type Language = "ocaml" | "rust" | "python";
+
+export const types = new RequestType<
+  TextDocumentPositionParams & { language: Language },
+  { text: string } | null,
+  void
+>("iforest/types");
 
 export const attachFilestore = new RequestType<
   TextDocumentPositionParams & { path: string },

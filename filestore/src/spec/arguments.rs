@@ -36,6 +36,18 @@ impl Spec {
         self.arguments = self.arguments.with(parameter.binder, Facet::Value, value);
         Ok(self)
     }
+
+    /// Gives the parameter with this index a value of its type; for a set, a list.
+    pub(crate) fn give(&mut self, index: usize, value: Val) {
+        let Some(parameter) = self.program.parameters.get(index) else { return };
+        let value = match value {
+            Val::List(items) if parameter.ty.ends_with(" Set.t") => {
+                set(items.iter().cloned().collect())
+            }
+            other => other,
+        };
+        self.arguments = self.arguments.with(parameter.binder, Facet::Value, value);
+    }
 }
 
 fn read(ty: &str, text: &str) -> Result<Val, String> {

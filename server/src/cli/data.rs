@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use analysis::Item;
 use filestore::Cursor;
-use filestore::internal::{self, printable_path, source};
+use filestore::internal::{self, printable, printable_path, source};
 
 use super::sources::Sources;
 use super::{Exit, Failure, Outcome};
@@ -58,6 +58,9 @@ struct Target {
     dir: Option<PathBuf>,
     #[command(flatten)]
     arguments: Arguments,
+    /// Start at a cursor in the value instead, such as '["data", 0]'. Repeat it to go further
+    #[arg(long, value_name = "JSON")]
+    at: Vec<String>,
 }
 
 impl Target {
@@ -74,7 +77,14 @@ impl Target {
                 self.name
             )));
         };
-        command(&Store::open(&sources, item, &self.arguments, &root).map_err(Failure::Unusable)?)
+        let mut store =
+            Store::open(&sources, item, &self.arguments, &root).map_err(Failure::Unusable)?;
+        for way in &self.at {
+            store.cursor = internal::descend(&store.cursor, way).map_err(|why| {
+                Failure::Unusable(format!("--at {}: {why}", printable(way.as_bytes())))
+            })?;
+        }
+        command(&store)
     }
 }
 

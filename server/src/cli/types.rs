@@ -7,9 +7,11 @@ use analysis::generated::signatures;
 use analysis::hir::Namespace;
 use analysis::names::find_definition;
 use analysis::rep::declarations;
+use filestore::internal::generate;
 
 use super::sources::Sources;
-use super::{Exit, Outcome, draw, tree};
+use super::{Exit, Failure, Outcome, draw, tree};
+use crate::language::Language;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -18,8 +20,11 @@ pub(super) struct Args {
     /// A spec, data type or PADS type in it [default: all of them]
     name: Option<String>,
     /// In a .ml file, also print the functions that the compiler generates
-    #[arg(long)]
+    #[arg(long, conflicts_with = "language")]
     signatures: bool,
+    /// What to write the types in
+    #[arg(long, value_enum, default_value_t)]
+    language: Language,
 }
 
 pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
@@ -33,6 +38,13 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
             vec![sources.spec(name).or_else(as_type)?]
         }
     };
+    if let Some(language) = args.language.of_modules() {
+        if exit == Exit::Fine {
+            let module = generate::module(db, sources.main(), &items, language);
+            out.write_all(module.map_err(Failure::Unusable)?.as_bytes())?;
+        }
+        return Ok(exit);
+    }
     let all =
         items.into_iter().filter_map(|item| Some((item, declarations(db, item, tree::MAX_NODES)?)));
     let mut all = all.peekable();

@@ -45,13 +45,13 @@ end
 
 function M.complete(lead, line)
   local action = line:match('I%a*%s+(%S+)%s')
-  if action then
+  if action and action ~= 'types' then
     local kind = ({ filestore = 'dir', move = 'file' })[action]
     return kind and vim.fn.getcompletion(lead, kind) or {}
   end
   return vim.tbl_filter(function(name)
     return vim.startswith(name, lead)
-  end, names)
+  end, action and require('iforest.types').languages or names)
 end
 
 return M

@@ -1,4 +1,4 @@
--- The split with the OCaml types that a definition generates.
+-- The split with the types that a definition generates, in OCaml, Rust or Python.
 local client = require('iforest.client')
 local split = require('iforest.split')
 
@@ -6,15 +6,23 @@ local M = {}
 
 local namespace = vim.api.nvim_create_namespace('iforest.types')
 
-local function draw(types)
-  local text = types and vim.trim(types.text) or '(* This file generates no types. *)'
+M.languages = { 'ocaml', 'python', 'rust' }
+
+local comments = { ocaml = '(* %s *)', python = '# %s', rust = '// %s' }
+
+local function draw(types, language)
+  local text = types and vim.trim(types.text) or comments[language]:format('This file generates no types.')
   local lines = vim.iter(vim.gsplit(text, '\n')):map(function(line)
     return { { line } }
   end)
   split.fill('types', lines:totable())
 end
 
-function M.show()
+function M.show(language)
+  language = language or 'ocaml'
+  if not comments[language] then
+    return client.warn(('expected one of %s; found `%s`'):format(table.concat(M.languages, ', '), language))
+  end
   local source = vim.api.nvim_get_current_buf()
   -- The mark moves with edits, so that the split stays on the same definition.
   local row, column = vim.fn.line('.') - 1, vim.fn.col('.') - 1
@@ -22,15 +30,17 @@ function M.show()
   local function ask(on_types)
     local at = vim.api.nvim_buf_get_extmark_by_id(source, namespace, mark, {})
     local position = at[1] and client.position(source, at[1], at[2])
-    client.request(source, 'iforest/types', { position = position }, on_types)
+    client.request(source, 'iforest/types', { position = position, language = language }, on_types)
   end
   ask(function(types)
     local buffer = split.open('types', source, function()
-      ask(draw)
+      ask(function(newer)
+        draw(newer, language)
+      end)
     end)
-    -- Not the file type, which would bring OCaml's own tools to a buffer that is no file.
-    vim.bo[buffer].syntax = 'ocaml'
-    draw(types)
+    -- Not the file type, which would bring the language's own tools to a buffer that is no file.
+    vim.bo[buffer].syntax = language
+    draw(types, language)
   end)
 end
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use analysis::hir::{Namespace, Part};
 use analysis::{File, Item, TextRange, rep};
+use filestore::internal::generate;
 use ide::attach::attach_filestore as attachment;
 use ide::picture::{Row, picture};
 use lsp_types::{Position, TextDocumentIdentifier, WorkspaceEdit};
@@ -11,6 +12,7 @@ use serde_json::{Value, json};
 use syntax::outline::ItemKind;
 
 use super::workspace_edit;
+use crate::language::Language;
 use crate::lsp::measure::{self, Costs};
 use crate::lsp::snapshot::Snapshot;
 
@@ -26,6 +28,7 @@ pub struct Params {
     position: Option<Position>,
     name: Option<String>,
     path: Option<PathBuf>,
+    language: Option<Language>,
 }
 
 /// The spec with that name; else the one at the position or nearest above it; else the first.
@@ -82,6 +85,13 @@ pub fn types(snapshot: &Snapshot, file: File, params: Params) -> Option<Value> {
     let db = &snapshot.db;
     let of = |item| rep::declarations(db, item, MAX_NODES).map(|rendered| rendered.text + "\n");
     let here = params.position.and_then(|at| ide::item_at(db, file, snapshot.offset(file, at)));
+    if let Some(language) = params.language.and_then(Language::of_modules) {
+        let has_types =
+            |item: &Item| matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Data);
+        let items = here.filter(has_types).map_or(file.items(db).to_vec(), |item| vec![item]);
+        let module = || generate::module(db, file, &items, language).unwrap_or_else(|why| why);
+        return items.iter().any(has_types).then(|| json!({ "text": module() }));
+    }
     let all = || file.items(db).iter().copied().filter_map(of).collect::<Vec<_>>().join("\n");
     let text = here.and_then(of).unwrap_or_else(all);
     (!text.is_empty()).then(|| json!({ "text": text }))

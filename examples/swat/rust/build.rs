@@ -1,0 +1,3 @@
+fn main() {
+    filestore::typed::build("../swat.forest", "swat.rs");
+}
