@@ -251,6 +251,41 @@ fn a_wrong_tree_is_not_printed() {
 }
 
 #[test]
+fn no_module_is_printed_for_sources_with_errors() {
+    let project = Project::new(&[("a.forest", "a = b")]);
+    for language in ["rust", "python"] {
+        let run = project.run(&["types", "a.forest", "--language", language]);
+        assert_eq!((run.status, run.stdout.as_str()), (1, ""));
+        assert!(run.stderr.starts_with("error[unknown-name]"));
+    }
+}
+
+#[test]
+fn a_way_that_leads_to_no_cursor_is_refused() {
+    let project = Project::example();
+    let ways = [
+        "data",
+        r#"["data", -1]"#,
+        r#"["data", 2]"#,
+        r#"["index"]"#,
+        r#"["data", 0, {"$cursor": "data/b.txt"}]"#,
+    ];
+    let said = ways.map(|way| project.run(&["load", "a.forest", "d1", "store", "--at", way]).all());
+    expect![[r#"
+        error: --at data: expected a JSON array of keys and indices, such as ["data", 0]
+        [status 2]
+        error: --at ["data", -1]: expected a JSON array of keys and indices, such as ["data", 0]
+        [status 2]
+        error: --at ["data", 2]: the value has nothing at 2
+        [status 2]
+        error: --at ["index"]: what is there is not a cursor
+        [status 2]
+        error: --at ["data", 0, {"$cursor": "data/b.txt"}]: the cursor was for /store/data/b.txt, and is for /store/data/a.txt now: load again
+        [status 2]
+    "#]].assert_eq(&said.concat().replace(project.root.to_str().unwrap(), ""));
+}
+
+#[test]
 fn version_and_completions() {
     let project = Project::new(&[]);
     assert_eq!(

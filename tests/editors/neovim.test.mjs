@@ -173,6 +173,14 @@ inNeovim("the types stay on their definition through edits", "shop.forest", asyn
   await editor.sees(/type quick_rep =[^]*new : string/);
 });
 
+inNeovim("the types can be shown in Rust and in Python", "shop.forest", async (editor) => {
+  await editor.attached();
+  await editor.keys("G:Iforest types ru<Tab><CR>");
+  await editor.sees(/pub struct Quick \{[^]*Cursor</);
+  await editor.keys(":Iforest types python<CR><C-w>w/class Quick(<CR>");
+  await editor.sees(/class Quick\(TypedDict\):[^]*Cursor\[/);
+});
+
 inNeovim(
   "attaching a filestore measures the spec, beside an open tree",
   "shop.forest",
@@ -196,6 +204,7 @@ inNeovim(
         /expected one of explain, filestore, log, move, restart, tree, types; found `forest`/,
       ],
       ["tree nothing", /this file has no spec `nothing`/],
+      ["types java", /expected one of ocaml, python, rust; found `java`/],
       ["filestore", /expected a folder/],
       ["filestore no where", /there is no folder at .*no where/],
     ]) {

@@ -53,6 +53,11 @@ def test_programs_are_formatted():
     run("rustfmt", "--check", "--edition=2024", *STUDIES.glob("src/**/*.rs"))
 
 
+def test_the_benchmark_compiles(modules):
+    run("rustfmt", "--check", "--edition=2024", HERE.parent / "benches/typed.rs")
+    compile_in(modules, HERE.parent / "benches/typed.rs", "--emit=metadata")
+
+
 def test_unused_modules_draw_no_warning_in_an_older_edition(modules):
     main = modules / "unused.rs"
     main.write_text("".join(f"mod {name};\n" for name in SOURCES) + "fn main() {}\n")

@@ -30,9 +30,29 @@ fn a_skin_changes_only_the_types_that_it_touches() {
         r#"
 part = dir { a is "a" :: file }
 whole = dir { inner is dir { b is "b" :: text }; one is part; two is part }
-lazy = whole @ one(<>); two(a(<>))
+lazy = whole @ (one(<>); two(a(<>)))
 "#,
-        expect![[r#""#]],
+        expect![[r#"
+            pub struct Part {
+                pub a: BString,
+            }
+            pub struct Whole {
+                pub inner: WholeInner,
+                pub one: Part,
+                pub two: Part,
+            }
+            pub struct WholeInner {
+                pub b: String,
+            }
+            pub struct Lazy {
+                pub inner: WholeInner,
+                pub one: Cursor<Part, PartMd>,
+                pub two: LazyTwo,
+            }
+            pub struct LazyTwo {
+                pub a: Cursor<BString, Md>,
+            }
+        "#]],
     );
 }
 
@@ -44,7 +64,21 @@ a = dir { b is "b" :: b option }
 b = dir { all is [n :: a | n <- matches GL "*"] }
 skinned = "top" :: a @ b(all([<>]) option)
 "#,
-        expect![[r#""#]],
+        expect![[r#"
+            pub struct A {
+                pub b: Option<B>,
+            }
+            pub struct B {
+                pub all: Vec<A>,
+            }
+            pub type Skinned = SkinnedItem;
+            pub struct SkinnedItem {
+                pub b: Option<SkinnedItemB>,
+            }
+            pub struct SkinnedItemB {
+                pub all: Vec<Cursor<SkinnedItem, SkinnedItemMd>>,
+            }
+        "#]],
     );
 }
 
@@ -57,7 +91,18 @@ lazy = base @ last(<>)
 //- base.forest
 base = dir { first is dir { deep is dir { a is any } }; last is "x" :: file }
 "#,
-        expect![[r#""#]],
+        expect![[r#"
+            pub struct Lazy {
+                pub first: LazyFirst,
+                pub last: Cursor<BString, Md>,
+            }
+            pub struct LazyFirst {
+                pub deep: LazyFirstDeep,
+            }
+            pub struct LazyFirstDeep {
+                pub a: (),
+            }
+        "#]],
     );
 }
 
@@ -65,7 +110,16 @@ base = dir { first is dir { deep is dir { a is any } }; last is "x" :: file }
 fn errors_leave_unknown_types() {
     check(
         "a = a\nb = dir { x is gone; y is pads lost; z is json t }\ntype t = t\nptype p = p * Pint",
-        expect![[r#""#]],
+        expect![[r#"
+            pub type A = Unknown;
+            pub struct B {
+                pub x: Unknown,
+                pub y: Unknown,
+                pub z: T,
+            }
+            pub type T = Unknown;
+            pub type P = Unknown;
+        "#]],
     );
 }
 
