@@ -166,9 +166,23 @@ inVSCode("rename reaches the skin's file", async () => {
   await code.shows(/later = goods\(<>\)/);
 });
 
-inVSCode("the generated types open beside the spec, and follow edits", async () => {
+async function showTypesIn(language) {
   await code.open("shop.forest", 9, 1);
   await code.command("iForest: Show Generated Types");
+  await code.page.locator(".quick-input-list").getByText(language, { exact: true }).click();
+}
+
+inVSCode("the generated types can be shown in Rust and in Python", async () => {
+  const view = (name) => code.page.locator(`.monaco-editor[data-uri*="${name}"] .view-lines`);
+  await showTypesIn("Rust");
+  await code.sees(view("shop.rs"), /pub struct Quick/);
+  await showTypesIn("Python");
+  await code.sees(view("shop.py"), /It needs Python 3/);
+  await code.command("View: Close Editors in Other Groups");
+});
+
+inVSCode("the generated types open beside the spec, and follow edits", async () => {
+  await showTypesIn("OCaml");
   const types = code.page.locator('.monaco-editor[data-uri^="iforest-types"] .view-lines');
   await code.sees(types, /type quick_rep =/);
   await code.open("shop.forest", 5, 1);
