@@ -3,6 +3,7 @@
 mod learn;
 mod names_only;
 mod naming;
+pub mod parts;
 
 use std::io;
 use std::path::Path;

@@ -38,7 +38,15 @@ pub mod generate {
 
 /// Writing a spec for a folder.
 pub mod infer {
-    pub use crate::infer::{Request, infer};
+    pub use crate::infer::{Request, infer, parts};
+}
+
+/// An editor's questions about a filestore.
+pub mod inspect {
+    pub use crate::inspect::{
+        Buffer, Delay, Evaluated, Faults, FileFaults, Inspector, Mark, Matches, Page, Quote, Row,
+        RowKind, Sample, Strays, Tally, file_holding,
+    };
 }
 
 /// Writing a folder for a spec.
@@ -53,7 +61,7 @@ pub mod source {
 }
 
 /// A spec for the editor: it reads no positions, so [`Error::spec`] is `None`, and [`site_of`] says
-/// where an error belongs. What has errors is unknown. `None` if `item` is no spec.
+/// where an error belongs. What is missing from its text is unknown. `None` if `item` is no spec.
 pub fn compile(db: &Db, item: Item) -> Option<Spec> {
     Spec::unlocated(db, item)
 }

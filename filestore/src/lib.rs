@@ -30,7 +30,7 @@
 // - `internal`: a facade for the binary
 // - `typed`: what generated Rust stands on
 // - `generate`: modules in Rust and Python
-// - `scaffold`, `infer`
+// - `scaffold`, `infer`, `inspect`
 // - `store`, `measure`, `spec`
 // - `load`, `report`: what a cursor can do
 // - `walk`: the one traversal
@@ -62,6 +62,8 @@ mod formats;
 mod generate;
 #[allow(missing_docs)]
 mod infer;
+#[allow(missing_docs)]
+mod inspect;
 #[doc(hidden)]
 pub mod internal;
 mod load;

@@ -15,6 +15,7 @@ mod mounts;
 mod parallel;
 mod place;
 mod repeats;
+pub mod scout;
 pub mod sink;
 mod variables;
 mod wrappers;

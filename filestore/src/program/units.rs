@@ -81,7 +81,6 @@ impl Compiler<'_> {
     fn meaning(&mut self, item: Item, body: &Body, expr: &Expr) -> Meaning {
         let constant = |value: Option<Val>| Meaning::Constant(value.unwrap_or(Val::Unknown));
         match expr {
-            _ if body.broken => constant(None),
             Expr::Missing | Expr::Opaque(_) => constant(None),
             Expr::Literal(literal) => Meaning::Constant(literal_value(literal)),
             Expr::Constructor(name, None) => {

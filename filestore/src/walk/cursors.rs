@@ -107,7 +107,7 @@ impl Walk<'_> {
                 Out::default()
             }
         };
-        if self.mode == Mode::Load && want.md && want.plan.is_none() {
+        if (self.mode == Mode::Load || want.stops_at_items) && want.md && want.plan.is_none() {
             let cursor = Cursor {
                 program: self.program.clone(),
                 node: id,

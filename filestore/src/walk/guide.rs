@@ -16,7 +16,7 @@ use crate::program::{Clause, Field, Kind, NodeId};
 use crate::{ContentHash, Cursor, Value};
 
 #[derive(Clone, Copy)]
-pub struct Guide<'g>(&'g Walk<'g>);
+pub struct Guide<'g>(pub(super) &'g Walk<'g>);
 
 /// Everything that the guide loads comes from `overlay`, as it is at that moment.
 pub fn guided<T>(cursor: &Cursor, overlay: &Arc<Overlay>, work: impl FnOnce(Guide) -> T) -> T {

@@ -8,6 +8,7 @@ use analysis::hir::{Format, Wrapper};
 
 use super::shape::Shape;
 use super::table;
+use crate::control::Halt;
 use crate::decode::{Failure, Positions, Stream, TextLines, decode};
 use crate::disk::{Trouble, codec};
 use crate::formats::data::Finding;
@@ -53,8 +54,33 @@ impl Content {
     }
 }
 
-pub fn file(path: &Path) -> io::Result<Content> {
-    let file = File::open(path)?;
+/// Fails once its reader must stop.
+struct Halting<R>(R, Halt);
+
+impl<R: Read> Read for Halting<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.is_due() { Err(io::ErrorKind::TimedOut.into()) } else { self.0.read(buffer) }
+    }
+}
+
+/// Whether [`file`] may find more than [`Content::Opaque`] under this name.
+pub fn is_promising(name: &str) -> bool {
+    let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+    match &*extension.to_lowercase() {
+        "gz" | "zst" => format_of(stem).is_some(),
+        "txt" => true,
+        extension => is_prose(stem, extension) || format_of(name).is_some(),
+    }
+}
+
+fn is_prose(stem: &str, extension: &str) -> bool {
+    let is_like_readme = stem.len() > 3 && stem.bytes().all(|it| it.is_ascii_uppercase());
+    matches!(extension, "md" | "rst") || extension.is_empty() && is_like_readme
+}
+
+pub fn file(path: &Path, halt: &Halt) -> io::Result<Content> {
+    let open = || File::open(path).map(|file| Halting(file, halt.clone()));
+    let file = open()?;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
     let wrapper = match &*extension.to_lowercase() {
@@ -63,18 +89,15 @@ pub fn file(path: &Path) -> io::Result<Content> {
         "txt" => {
             return match table::learn(Box::new(file), None)? {
                 table @ Content::Data(_) => Ok(table),
-                _ => text(File::open(path)?),
+                _ => text(open()?),
             };
         }
-        "md" | "rst" => return text(file),
-        "" if stem.len() > 3 && stem.bytes().all(|it| it.is_ascii_uppercase()) => {
-            return text(file);
-        }
+        extension if is_prose(stem, extension) => return text(file),
         _ => return format_of(&name).map_or(Ok(Content::Opaque), |format| data(file, format)),
     };
     let Some(format) = format_of(stem) else { return Ok(Content::Opaque) };
-    let mut content = codec::stream(wrapper, file)
-        .and_then(|stream| data(stream, format))
+    let mut content = codec::stream(wrapper, file.0)
+        .and_then(|stream| data(Halting(stream, file.1), format))
         .unwrap_or_else(|error| Content::Broken(format!(" {}", Trouble::from(error).1)));
     if let Content::Data(data) = &mut content {
         data.reading.wrapper = Some(wrapper);

@@ -10,6 +10,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rayon::prelude::*;
 
 use super::sniff::{self, Content};
+use crate::control::Budget;
 use crate::error::describe;
 
 /// What systems leave in folders. `only` overlooks these too.
@@ -44,11 +45,23 @@ impl Rules<'_> {
     }
 }
 
-pub fn survey(root: &Path, depth: u8) -> io::Result<Listing> {
-    list(root, depth, None)
+pub struct Survey<'s> {
+    pub budget: &'s Budget<'s>,
+    /// The entries of the root to look at, ignored or not. The others count as ignored.
+    pub only: Option<&'s [Vec<u8>]>,
+    /// If not, what each file holds is left unknown.
+    pub reads: bool,
 }
 
-fn list(folder: &Path, depth: u8, outer: Option<&Rules>) -> io::Result<Listing> {
+impl Survey<'_> {
+    /// An error if the budget does not reach to the end.
+    pub fn list(&self, root: &Path, depth: u8) -> io::Result<Listing> {
+        let listing = list(self, root, depth, None)?;
+        if self.budget.is_spent() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(listing) }
+    }
+}
+
+fn list(survey: &Survey, folder: &Path, depth: u8, outer: Option<&Rules>) -> io::Result<Listing> {
     let entries: Vec<DirEntry> = fs::read_dir(folder)?.collect::<io::Result<_>>()?;
     let mut builder = GitignoreBuilder::new(folder);
     for path in [".gitignore", ".ignore"].map(|name| folder.join(name)) {
@@ -60,25 +73,33 @@ fn list(folder: &Path, depth: u8, outer: Option<&Rules>) -> io::Result<Listing> 
         let name = entry.file_name().into_encoded_bytes();
         let unreadable =
             |error| Node::Unloadable(format!("which cannot be read: {}", describe(&error)));
-        let node = || syntax::with_stack(|| node(entry, depth, &rules)).unwrap_or_else(unreadable);
+        let node =
+            || syntax::with_stack(|| node(survey, entry, depth, &rules)).unwrap_or_else(unreadable);
         (!name.starts_with(b".")).then(|| (name, node()))
     });
     Ok(named.collect())
 }
 
 /// Links are not followed, and only regular files are opened.
-fn node(entry: &DirEntry, depth: u8, rules: &Rules) -> io::Result<Node> {
+fn node(survey: &Survey, entry: &DirEntry, depth: u8, rules: &Rules) -> io::Result<Node> {
     let (kind, path) = (entry.file_type()?, entry.path());
+    let chosen = survey.only.filter(|_| rules.outer.is_none());
+    let is_ignored = || match chosen {
+        Some(names) => names.binary_search(&entry.file_name().into_encoded_bytes()).is_err(),
+        None => rules.ignores(&path, kind.is_dir()),
+    };
+    survey.budget.spend();
     Ok(match () {
         _ if LITTER.iter().any(|name| entry.file_name() == *name) => Node::Litter,
-        _ if rules.ignores(&path, kind.is_dir()) => Node::Ignored,
+        _ if survey.budget.stop().is_some() || is_ignored() => Node::Ignored,
         _ if kind.is_symlink() => Node::Link,
+        _ if kind.is_file() && !survey.reads => Node::File(path, Content::Opaque),
         _ if kind.is_file() => {
-            let content = sniff::file(&path)?;
+            let content = sniff::file(&path, &survey.budget.halt())?;
             Node::File(path, content)
         }
         _ if !kind.is_dir() => Node::Unloadable("a FIFO, socket or device".into()),
         _ if depth == 1 => Node::Unloadable("a folder below `--depth`".into()),
-        _ => Node::Folder(list(&path, depth - 1, Some(rules))?),
+        _ => Node::Folder(list(survey, &path, depth - 1, Some(rules))?),
     })
 }

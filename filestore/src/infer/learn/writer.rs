@@ -26,10 +26,11 @@ struct Writer<'a> {
 }
 
 /// The definition of `name`, and all that it uses. `noun` is what the root folder is called.
-pub fn write(name: &str, noun: &str, root: &Listing, leaves: Leaves) -> String {
+pub fn write(name: &str, noun: &str, roots: &[Listing], leaves: Leaves) -> String {
     let (definitions, known, scope) = Default::default();
     let mut writer = Writer { leaves, names: Names::taking(name), definitions, known, scope };
-    let body = writer.directory(&[Folder { listing: root, values: Vec::new() }], noun);
+    let folders = roots.iter().map(|listing| Folder { listing, values: Vec::new() });
+    let body = writer.directory(&Vec::from_iter(folders), noun);
     let mut text = format!("{name} = {body}\n");
     text.extend(writer.definitions.into_iter().rev());
     writer.leaves.fill(&text)
