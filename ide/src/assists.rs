@@ -3,6 +3,7 @@
 mod add_import;
 mod extract_spec;
 mod field_count;
+pub mod from_data;
 mod inline_skin;
 mod load_only;
 mod misspelt_field;

@@ -7,7 +7,7 @@
 //!
 //! 1. `completion`
 //! 2. `assists`, `hover`, `hints`, `signature`
-//! 3. `rename`, `tokens`, `picture`, `attach`, `moves`
+//! 3. `rename`, `tokens`, `picture`, `attach`, `moves`, `subjects`
 //! 4. `navigation`
 //! 5. `sites`, `words`, `edited`, `formatting`, `explain`
 
@@ -27,6 +27,7 @@ pub mod picture;
 pub mod rename;
 pub mod signature;
 mod sites;
+pub mod subjects;
 #[cfg(test)]
 mod tests;
 pub mod tokens;

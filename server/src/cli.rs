@@ -20,6 +20,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::units::UNCHECKED;
+
 /// Tools for Incremental Forest (iForest): check specs and skins, see their types and costs, and
 /// load the filestores that they describe.
 #[derive(Parser)]
@@ -30,9 +32,6 @@ struct Cli {
 }
 
 const EXIT_STATUS: &str = "Exit status: 0 fine, 1 errors found, 2 wrong usage or unreadable input.";
-
-/// Why a result can be incomplete.
-const UNCHECKED: &str = "it lies past a limit, or needs code that iforest cannot run";
 
 #[derive(Subcommand)]
 enum Command {

@@ -7,6 +7,7 @@
 mod backend;
 mod capabilities;
 mod configure;
+mod data;
 mod disk;
 mod editor_process;
 mod features;

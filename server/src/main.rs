@@ -2,6 +2,7 @@
 //! they cannot disagree.
 
 mod cli;
+mod cost_table;
 mod language;
 mod lines;
 mod lsp;

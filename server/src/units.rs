@@ -1,5 +1,8 @@
 //! Quantities as people read them.
 
+/// Why a result can be incomplete.
+pub const UNCHECKED: &str = "it lies past a limit, or needs code that iforest cannot run";
+
 /// `22 B`, `1.6 MB`, `86 kB`: in powers of ten, with two significant digits at least.
 pub fn bytes(count: u64) -> String {
     let (mut value, mut unit) = (count as f64, "B");

@@ -1,11 +1,34 @@
-//! Measured costs and `filestore` warnings in the editor.
+//! The editor and a filestore: measured costs here, and the data itself in the modules.
 
+#[path = "measuring/actions.rs"]
+mod actions;
+#[path = "measuring/commands.rs"]
+mod commands;
 mod common;
+#[path = "measuring/explorer.rs"]
+mod explorer;
+#[path = "measuring/faults.rs"]
+mod faults;
+#[path = "measuring/values.rs"]
+mod values;
 
 use common::client::{Client, find};
 use common::{Project, SPEC};
 use expect_test::expect;
-use serde_json::json;
+use serde_json::{Value, json};
+
+/// A project with these files in its folder `d`, and a client that has `t.forest` open.
+fn opened(text: &str, files: &[(&str, &str)]) -> (Project, Client) {
+    opened_with(json!({}), text, files)
+}
+
+fn opened_with(capabilities: Value, text: &str, files: &[(&str, &str)]) -> (Project, Client) {
+    let project = Project::new(&[("d/.keep", "")]);
+    files.iter().for_each(|(name, text)| project.write(&format!("d/{name}"), text));
+    let mut client = Client::with(&project, json!({ "capabilities": capabilities }));
+    client.open("t.forest", text);
+    (project, client)
+}
 
 fn attached() -> String {
     SPEC.replace("d = dir", "(* filestore: store *)\nd = dir")

@@ -1,7 +1,6 @@
 //! `iforest cost`
 
 mod measured;
-mod table;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -14,7 +13,8 @@ use serde_json::json;
 use super::data::{Arguments, Store, attached_root};
 use super::sources::Sources;
 use super::{Exit, Failure, Outcome, draw};
-use measured::{Measured, Model};
+use crate::cost_table::{self, Model};
+use measured::Measured;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -120,7 +120,14 @@ fn print(rows: &[Row], model: Model, out: &mut dyn Write) -> io::Result<()> {
     while let Some(&first) = left.first() {
         let together: Vec<_> =
             left.extract_if(.., |it| it.store.places.root == first.store.places.root).collect();
-        table::print(&together, model, out)?;
+        let (columns, places) = (together.iter().map(|it| &it.column), &first.store.places);
+        cost_table::print(
+            &Vec::from_iter(columns),
+            model,
+            &places.root,
+            &|it| places.path(it),
+            out,
+        )?;
         if !left.is_empty() || !formulas.is_empty() {
             writeln!(out)?;
         }
@@ -142,10 +149,12 @@ fn to_json(Row { name, formula, measured }: &Row, model: Model) -> serde_json::V
 /// What is missing costs nothing, which would otherwise pass for a saving.
 fn warn_of_errors(rows: &[Row]) {
     let all = rows.iter().flat_map(|row| &row.measured).rev();
-    let Some(worst) = all.max_by_key(|it| it.report.error_count()) else { return };
-    let Some(first) = worst.report.groups.first().map(|group| &group.first[0]) else { return };
+    let Some(worst) = all.max_by_key(|it| it.column.report.error_count()) else { return };
+    let Some(first) = worst.column.report.groups.first().map(|group| &group.first[0]) else {
+        return;
+    };
     let (name, errors) =
-        (&worst.store.name, count(worst.report.error_count() as u64, "error", "errors"));
+        (&worst.store.name, count(worst.column.report.error_count() as u64, "error", "errors"));
     draw::note(&format!(
         "\nwarning: measuring `{name}` met {errors}; `iforest validate` has the details\n  {}: {}",
         worst.store.places.of(first),

@@ -10,6 +10,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::capabilities::{self, Abilities};
+use super::data::{self, commands, explorer};
 use super::features::{
     calls, completion, edits, explain, extensions, hints, hover, moves, navigation, rename,
     signature, structure, tokens, typing,
@@ -36,6 +37,11 @@ pub fn service() -> (LspService<Backend>, ClientSocket) {
         .custom_method("iforest/types", Backend::types)
         .custom_method("iforest/attachFilestore", Backend::attach_filestore)
         .custom_method("iforest/explain", Backend::explain)
+        .custom_method("iforest/explore", Backend::explore)
+        .custom_method("iforest/validate", Backend::validate)
+        .custom_method("iforest/compareCosts", Backend::compare_costs)
+        .custom_method("iforest/inferSpec", Backend::infer_spec)
+        .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
         .finish()
 }
 
@@ -76,6 +82,26 @@ impl Backend {
 
     async fn explain(&self, params: explain::Params) -> Result<Option<Value>> {
         Ok(explain::page(&params))
+    }
+
+    async fn explore(&self, params: explorer::Params) -> Result<Value> {
+        explorer::explore(&self.server, params).await
+    }
+
+    async fn validate(&self, params: commands::ValidateParams) -> Result<Value> {
+        commands::validate(&self.server, params).await
+    }
+
+    async fn compare_costs(&self, params: extensions::Params) -> Result<Value> {
+        commands::compare(&self.server, params).await
+    }
+
+    async fn infer_spec(&self, params: commands::FolderParams) -> Result<Value> {
+        commands::new_spec(&self.server, params).await
+    }
+
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        measure::cancel(&params.token);
     }
 
     async fn attach_filestore(&self, params: extensions::Params) -> Result<Option<WorkspaceEdit>> {
@@ -139,6 +165,8 @@ impl LanguageServer for Backend {
         if self.server.workspace().document(&uri).is_some() {
             self.server.change(Cause::Other, |workspace| workspace.close(&uri));
             disk::notice(&self.server, [uri].into_iter());
+        } else if self.server.workspace().has_data_file(&uri) {
+            self.server.change(Cause::Other, |workspace| workspace.close_data(&uri));
         }
     }
 
@@ -181,7 +209,9 @@ impl LanguageServer for Backend {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let at = params.text_document_position_params;
-        self.ask(at.text_document, hover::hover, at.position).await
+        let of_spec = self.ask(at.text_document.clone(), hover::hover, at.position);
+        let (of_spec, values) = tokio::join!(of_spec, data::hover::values(&self.server, at));
+        Ok(data::hover::join(&self.server, values, of_spec?))
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
@@ -193,7 +223,10 @@ impl LanguageServer for Backend {
         params: GotoDefinitionParams,
     ) -> Result<Option<GotoDefinitionResponse>> {
         let at = params.text_document_position_params;
-        self.ask_workspace(at.text_document, navigation::definition, at.position).await
+        let name =
+            self.ask_workspace(at.text_document.clone(), navigation::definition, at.position);
+        let (name, entries) = tokio::join!(name, data::paths::definition(&self.server, at));
+        Ok(name?.or(entries))
     }
 
     async fn goto_type_definition(
@@ -317,7 +350,9 @@ impl LanguageServer for Backend {
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let at = params.text_document_position;
-        self.ask(at.text_document, completion::complete, at.position).await
+        let words = self.ask(at.text_document.clone(), completion::complete, at.position);
+        let (words, names) = tokio::join!(words, data::paths::complete(&self.server, at));
+        Ok(names.or(words?))
     }
 
     async fn prepare_rename(
@@ -338,9 +373,18 @@ impl LanguageServer for Backend {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let explanations = explain::actions(self.server.workspace().client, &params.context);
-        let asked = (params.range, params.context.only);
-        let actions = self.ask(params.text_document, edits::code_actions, asked).await?;
-        Ok(actions.map(|actions| [actions, explanations].concat()))
+        let asked = (params.range, params.context.only.clone());
+        let actions = self.ask(params.text_document.clone(), edits::code_actions, asked);
+        let (actions, of_data) = tokio::join!(actions, data::actions::offer(&self.server, &params));
+        Ok(actions?.map(|actions| [of_data.unwrap_or_default(), actions, explanations].concat()))
+    }
+
+    async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
+        data::actions::resolve(&self.server, action).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.ask(params.text_document, data::lenses::lenses, ()).await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
@@ -351,6 +395,9 @@ impl LanguageServer for Backend {
                 Ok(Some(message.into()))
             }
             edits::APPLY_EDIT => edits::apply(&self.server, params.arguments).await.map(|()| None),
+            name if commands::ALL.contains(&name) => {
+                commands::execute(&self.server, params).await.map(Some)
+            }
             other => Err(Error::invalid_params(format!("there is no command `{other}`"))),
         }
     }

@@ -3,6 +3,7 @@
 use lsp_types::*;
 use serde_json::{Value, json};
 
+use super::data;
 use super::features::{completion, edits, explain, moves, signature, tokens, typing};
 use crate::lines::Unit;
 
@@ -30,8 +31,11 @@ pub struct Abilities {
     pub versioned_edits: bool,
     pub prepares_rename: bool,
     pub action_literals: bool,
+    /// It asks for an action's edit when the action is chosen.
+    pub resolves_edits: bool,
     pub shows_progress: bool,
     pub refreshes_hints: bool,
+    pub refreshes_lenses: bool,
     pub refreshes_tokens: bool,
     pub watches_files: bool,
     pub gives_settings: bool,
@@ -42,6 +46,9 @@ pub struct Abilities {
     pub wants_did_analyze: bool,
     /// It runs [`explain::COMMAND`] itself.
     pub shows_explanations: bool,
+    /// It runs [`data::commands::ALL`] itself.
+    pub runs_data_commands: bool,
+    pub opens_folders: bool,
 }
 
 impl Abilities {
@@ -102,8 +109,12 @@ impl Abilities {
             versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
             prepares_rename: has("/textDocument/rename/prepareSupport"),
             action_literals: given("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
+            resolves_edits: has("/textDocument/codeAction/dataSupport")
+                && given("/textDocument/codeAction/codeActionLiteralSupport").is_some()
+                && lists("/textDocument/codeAction/resolveSupport/properties", "edit"),
             shows_progress: has("/window/workDoneProgress"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             gives_settings: has("/workspace/configuration"),
@@ -111,6 +122,8 @@ impl Abilities {
             misreads_latin1: has("/experimental/iforestMisreadsLatin1"),
             wants_did_analyze: has("/experimental/iforestDidAnalyze"),
             shows_explanations: has("/experimental/iforestExplain"),
+            runs_data_commands: has("/experimental/iforestDataCommands"),
+            opens_folders: !has("/experimental/iforestOpensOnlyFiles"),
         }
     }
 }
@@ -153,6 +166,7 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
     };
     let actions = CodeActionOptions {
         code_action_kinds: Some(edits::ACTION_KINDS.into()),
+        resolve_provider: client.resolves_edits.then_some(true),
         ..CodeActionOptions::default()
     };
     let commands = [
@@ -160,8 +174,8 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
         (explain::COMMAND, client.shows_explanations),
     ];
     let commands = ExecuteCommandOptions {
-        commands: commands
-            .iter()
+        commands: (commands.into_iter())
+            .chain(data::commands::ALL.map(|name| (name, client.runs_data_commands)))
             .filter(|(_, is_spared)| !is_spared)
             .map(|it| it.0.into())
             .collect(),
@@ -180,6 +194,7 @@ pub fn of_server(client: Abilities) -> ServerCapabilities {
             workspace_folders: Some(folders),
             file_operations: Some(moves::options()),
         }),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
         hover_provider: Some(true.into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
         definition_provider: Some(OneOf::Left(true)),

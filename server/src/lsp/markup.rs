@@ -19,6 +19,11 @@ pub fn content(sections: &[Section], markdown: bool) -> MarkupContent {
     MarkupContent { kind, value: sections.iter().map(part).collect::<Vec<_>>().join("\n\n") }
 }
 
+/// For a notification, in which some editors make a link of `[text](target)`.
+pub fn without_links(text: &str) -> String {
+    text.replace("](", "] (")
+}
+
 /// Keeps `` `code` `` spans, and escapes the markup outside them.
 fn escape_line(line: &str) -> String {
     let pieces: Vec<&str> = line.split('`').collect();

@@ -3,7 +3,9 @@
 //! The work runs beside the database, never in it, so a slow disk cannot delay a keystroke. An
 //! outcome is shown for as long as the spec's [`Ingredients`] are the ones that it was made from.
 
+mod faults;
 mod progress;
+mod reading;
 mod runner;
 mod view;
 
@@ -13,13 +15,17 @@ use std::sync::Arc;
 use analysis::Item;
 use analysis::hir::{Def, Spec};
 use analysis::ingredients::{Ingredients, ingredients};
-use filestore::Report;
+use faults::Checked;
+pub use faults::{DataReport, Fault, data_reports, locate, verdict, warnings};
 use filestore::internal::{Footprint, root_of};
-pub use runner::follow;
+pub use progress::cancel;
+pub use reading::{Filestore, MAX_TIME, budget, read_apart};
+pub use runner::{follow, validate_in_full};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use view::{Costs, costs, hover_sections, replace_hints, warnings};
+pub use view::{Amount, Costs, costs, hover_sections, replace_hints};
 
 use super::snapshot::Snapshot;
+use super::workspace::DataFile;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Job {
@@ -38,18 +44,49 @@ enum Task {
 pub struct Outcome {
     ingredients: Arc<Ingredients>,
     footprint: Footprint,
+    /// The data files that were taken from the client, not from the disk.
+    open: Vec<DataFile>,
     finding: Finding,
 }
 
 enum Finding {
     Costs(Costs),
-    Report(Report),
+    Checked(Checked),
     NoFilestore,
 }
 
 pub type Outcomes = FxHashMap<Job, Arc<Outcome>>;
 
+impl Outcome {
+    pub fn checked(&self) -> Option<&Checked> {
+        if let Finding::Checked(checked) = &self.finding { Some(checked) } else { None }
+    }
+}
+
+/// The folders that are being validated.
+pub fn roots(outcomes: &Outcomes) -> Vec<&PathBuf> {
+    let mut roots = Vec::from_iter(outcomes.keys().map(|job| &job.root));
+    roots.sort();
+    roots.dedup();
+    roots
+}
+
 impl Job {
+    /// Whether it has an outcome, and no data file that it saw has been typed in since.
+    fn is_done(&self, snapshot: &Snapshot) -> bool {
+        let edits = |files: &[DataFile]| Vec::from_iter(files.iter().map(|it| it.edit));
+        self.outcome(snapshot)
+            .is_some_and(|it| edits(&it.open) == edits(&self.open_files(snapshot)))
+    }
+
+    /// Costs are those of the files as they are saved.
+    fn open_files(&self, snapshot: &Snapshot) -> Vec<DataFile> {
+        match self.task {
+            Task::Measure => Vec::new(),
+            Task::Validate => reading::open_files(snapshot, &self.root),
+        }
+    }
+
     /// Its outcome, unless the spec has changed since.
     fn outcome<'s>(&self, snapshot: &'s Snapshot) -> Option<&'s Arc<Outcome>> {
         let outcome = snapshot.measured.get(self).filter(|_| snapshot.settings.measure)?;

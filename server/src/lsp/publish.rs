@@ -15,7 +15,7 @@ use super::features::diagnostics;
 use super::report::{self, Entry, Report, result_id};
 use super::server::{Cause, Changes, Server};
 use super::snapshot::Snapshot;
-use super::uri;
+use super::{measure, uri};
 
 /// Typing must pause this long before the closed files are checked.
 const SETTLE: Duration = Duration::from_millis(80);
@@ -90,7 +90,9 @@ impl Publisher {
         }
         let items = server.read({
             let uri = uri.clone();
-            move |snapshot| of_any_file(snapshot, &uri).unwrap_or_default()
+            move |snapshot| {
+                of_source(snapshot, &uri).or_else(|| of_data(snapshot, &uri)).unwrap_or_default()
+            }
         });
         let items = items.await?;
         self.note_pulled(&uri, &items);
@@ -151,8 +153,12 @@ impl Publisher {
     }
 }
 
+fn of_data(snapshot: &Snapshot, uri: &Url) -> Option<Vec<Diagnostic>> {
+    Some(measure::data_reports(snapshot).remove(&uri::to_path(uri))?.diagnostics)
+}
+
 /// A closed file has only what the workspace's report would give it.
-fn of_any_file(snapshot: &Snapshot, uri: &Url) -> Option<Vec<Diagnostic>> {
+fn of_source(snapshot: &Snapshot, uri: &Url) -> Option<Vec<Diagnostic>> {
     let file = snapshot.file(uri)?;
     if snapshot.documents.contains_key(&uri::to_path(uri)) {
         return Some(diagnostics::of_file(snapshot, file));

@@ -12,6 +12,7 @@ use lsp_types::{Diagnostic, Url};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::features::diagnostics;
+use super::measure::{self, DataReport};
 use super::snapshot::Snapshot;
 use super::uri;
 use super::workspace::Document;
@@ -52,7 +53,7 @@ pub fn result_id(diagnostics: &[Diagnostic]) -> String {
 pub struct Report {
     /// The workspace's revision that this describes.
     pub revision: u64,
-    /// Each open source, and each closed one that has a diagnostic, by the path in its URI.
+    /// Each open file that is checked, and each closed one that has a diagnostic, by the path in its URI.
     pub entries: FxHashMap<PathBuf, Entry>,
     pub suspects: Suspects,
 }
@@ -82,6 +83,12 @@ impl Report {
             {
                 entries.insert(uri::to_path(&uri), Entry { uri, open: None, diagnostics });
             }
+        }
+        for (key, DataReport { uri, open, diagnostics }) in
+            surviving(|| measure::data_reports(snapshot))
+        {
+            // A source that lies in a filestore keeps its own.
+            entries.entry(key).or_insert(Entry { uri, open, diagnostics });
         }
         Report { revision: snapshot.revision, entries, suspects }
     }

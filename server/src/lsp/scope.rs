@@ -49,6 +49,12 @@ impl Scope {
         self.folders.iter().any(|folder| path.starts_with(&folder.real))
     }
 
+    /// As the client spells the workspace folder that the path is in.
+    pub fn uri_of(&self, real: &Path) -> Option<Url> {
+        let spelt = self.folders.iter().find_map(|folder| folder.respell(real));
+        uri::from_path(spelt.as_deref().unwrap_or(real))
+    }
+
     pub fn holds(&self, path: &Path) -> bool {
         self.members.contains(path) || self.neighbours.values().any(|it| it.contains(path))
     }

@@ -19,7 +19,7 @@ use super::scope::Scope;
 use super::settings::Settings;
 use super::stamp::Stamp;
 use super::uri;
-use super::workspace::{Document, Documents, Stamps, Workspace};
+use super::workspace::{DataFiles, Document, Documents, Stamps, Workspace};
 use crate::lines::Lines;
 use crate::ownership;
 
@@ -27,6 +27,7 @@ use crate::ownership;
 pub struct Snapshot {
     pub db: Database,
     pub documents: Arc<Documents>,
+    pub data_files: Arc<DataFiles>,
     pub scope: Arc<Scope>,
     pub suspects: Arc<Suspects>,
     pub client: Abilities,
@@ -45,6 +46,7 @@ impl Snapshot {
         Snapshot {
             db: workspace.db.clone(),
             documents: workspace.documents.clone(),
+            data_files: workspace.data_files.clone(),
             scope: workspace.scope.clone(),
             suspects: workspace.suspects.clone(),
             client: workspace.client,
@@ -84,8 +86,7 @@ impl Snapshot {
     }
 
     pub fn uri_of_path(&self, real: &Path) -> Option<Url> {
-        let spelt = self.scope.folders.iter().find_map(|folder| folder.respell(real));
-        uri::from_path(spelt.as_deref().unwrap_or(real))
+        self.scope.uri_of(real)
     }
 
     /// The closed files that belong to other programs.

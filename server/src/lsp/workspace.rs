@@ -2,6 +2,7 @@
 //!
 //! The database knows a file by its real path. The client may know it by several.
 
+mod data_files;
 mod documents;
 
 use std::path::{Path, PathBuf};
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use analysis::diagnostics::Suspects;
 use analysis::graph::reachable;
 use analysis::{Database, File, FileKind, Status};
+pub use data_files::{DataFile, DataFiles};
 pub use documents::{Document, Documents};
 use filestore::internal::links::Links;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,6 +29,7 @@ pub struct Workspace {
     pub db: Database,
     pub links: Arc<Links>,
     pub documents: Arc<Documents>,
+    pub data_files: Arc<DataFiles>,
     /// Each closed file in the database, with how it stood when it was read.
     pub stamps: Arc<Stamps>,
     pub scope: Arc<Scope>,
@@ -49,6 +52,7 @@ impl Default for Workspace {
             db: Database::with_links(Arc::new(EditorLinks(links.clone()))),
             links,
             documents: Arc::default(),
+            data_files: Arc::default(),
             stamps: Arc::default(),
             scope: Arc::default(),
             suspects: Arc::default(),

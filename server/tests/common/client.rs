@@ -182,8 +182,11 @@ impl Client {
     }
 
     pub fn open(&mut self, name: &str, text: &str) {
+        self.open_as(name, if name.ends_with(".py") { "python" } else { "forest" }, text);
+    }
+
+    pub fn open_as(&mut self, name: &str, language: &str, text: &str) {
         self.versions.insert(name.into(), 1);
-        let language = if name.ends_with(".py") { "python" } else { "forest" };
         let document =
             json!({ "uri": self.uri(name), "languageId": language, "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));

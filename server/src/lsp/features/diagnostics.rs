@@ -1,5 +1,7 @@
 //! Diagnostics, pushed or pulled.
 
+use std::cell::LazyCell;
+
 use analysis::diagnostics::{self, Suspects};
 use analysis::problem::{Code, Severity};
 use analysis::{File, Status, TextRange};
@@ -24,12 +26,12 @@ pub fn own(snapshot: &Snapshot, file: File) -> Vec<diagnostics::Diagnostic> {
     if snapshot.scope.is_walked {
         found.extend(diagnostics::unused(db, file));
     }
-    found.extend(measure::warnings(snapshot, file));
+    found.extend(measure::warnings(snapshot, file).into_iter().map(|it| it.0));
     found.extend(unreadable(snapshot, file));
     found
 }
 
-/// Adds the steps of the file's skins that fail somewhere, and converts all.
+/// Adds the steps of the file's skins that fail somewhere, and converts all, with links to the data.
 pub fn complete(
     snapshot: &Snapshot,
     file: File,
@@ -37,7 +39,19 @@ pub fn complete(
     suspects: &Suspects,
 ) -> Vec<Diagnostic> {
     let steps = diagnostics::failing_steps(&snapshot.db, file, &own, suspects);
-    own.iter().chain(&steps).map(|diagnostic| convert(snapshot, file, diagnostic)).collect()
+    let violations = LazyCell::new(|| measure::warnings(snapshot, file));
+    let linked = |diagnostic: &diagnostics::Diagnostic| {
+        let mut converted = convert(snapshot, file, diagnostic);
+        if diagnostic.code == Code::Filestore
+            && snapshot.client.related_information
+            && let Some((_, faults @ [_, ..])) = violations.iter().find(|it| it.0 == *diagnostic)
+        {
+            let links = faults.iter().filter_map(|fault| fault.link(snapshot));
+            converted.related_information.get_or_insert_default().extend(links);
+        }
+        converted
+    };
+    own.iter().chain(&steps).map(linked).collect()
 }
 
 /// Silence would say that the file is fine.

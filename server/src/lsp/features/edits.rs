@@ -46,17 +46,18 @@ pub fn code_actions(
             Assist { title, kind: AssistKind::Rewrite, is_preferred: false, edits, resolves: None }
         },
     ));
-    let is_wanted = |kind: &CodeActionKind| {
-        let covers = |it: &CodeActionKind| {
-            format!("{}.", kind.as_str()).starts_with(&format!("{}.", it.as_str()))
-        };
-        only.as_ref().is_none_or(|only| only.iter().any(covers))
-    };
-    let wanted = found.into_iter().filter(|assist| is_wanted(&action_kind(assist.kind)));
+    let wanted = found.into_iter().filter(|assist| is_wanted(&only, assist.kind));
     Some(wanted.filter_map(|assist| action(snapshot, file, assist)).collect())
 }
 
-fn action_kind(kind: AssistKind) -> CodeActionKind {
+pub fn is_wanted(only: &Option<Vec<CodeActionKind>>, kind: AssistKind) -> bool {
+    let covers = |it: &CodeActionKind| {
+        format!("{}.", action_kind(kind).as_str()).starts_with(&format!("{}.", it.as_str()))
+    };
+    only.as_ref().is_none_or(|only| only.iter().any(covers))
+}
+
+pub fn action_kind(kind: AssistKind) -> CodeActionKind {
     match kind {
         AssistKind::QuickFix => CodeActionKind::QUICKFIX,
         AssistKind::Rewrite => CodeActionKind::REFACTOR_REWRITE,
@@ -66,7 +67,7 @@ fn action_kind(kind: AssistKind) -> CodeActionKind {
 }
 
 /// `None` for one that cannot be applied safely.
-fn action(snapshot: &Snapshot, file: File, assist: Assist) -> Option<CodeActionOrCommand> {
+pub fn action(snapshot: &Snapshot, file: File, assist: Assist) -> Option<CodeActionOrCommand> {
     let edit = workspace_edit::build(snapshot, &assist.edits).ok()?;
     if !snapshot.client.action_literals {
         let arguments = vec![json!(edit), json!(Basis::of(snapshot, &assist.edits))];

@@ -26,13 +26,13 @@ const MAX_NODES: usize = 5_000;
 pub struct Params {
     pub text_document: TextDocumentIdentifier,
     position: Option<Position>,
-    name: Option<String>,
+    pub name: Option<String>,
     path: Option<PathBuf>,
     language: Option<Language>,
 }
 
 /// The spec with that name; else the one at the position or nearest above it; else the first.
-fn chosen_spec(snapshot: &Snapshot, file: File, params: &Params) -> Option<Item> {
+pub fn chosen_spec(snapshot: &Snapshot, file: File, params: &Params) -> Option<Item> {
     let db = &snapshot.db;
     if let Some(name) = &params.name {
         return analysis::names::find_definition(db, file, Namespace::Spec, name).ok();

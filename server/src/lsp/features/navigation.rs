@@ -1,7 +1,7 @@
 //! Definitions, references, highlights and links.
 
 use analysis::File;
-use ide::navigation::{self, Definitions, Destination, Highlight, Link};
+use ide::navigation::{self, Definitions, Destination, Highlight, Link, LinkKind};
 use lsp_types::*;
 
 use crate::lsp::snapshot::Snapshot;
@@ -65,10 +65,11 @@ pub fn highlights(snapshot: &Snapshot, file: File, at: Position) -> Option<Vec<D
 }
 
 pub fn links(snapshot: &Snapshot, file: File, (): ()) -> Option<Vec<DocumentLink>> {
-    let convert = |Link { range, path, .. }| {
+    let convert = |Link { range, path, kind }| {
         let known = snapshot.db.file(&path).and_then(|target| snapshot.uri(target));
         let target = Some(known.or_else(|| snapshot.uri_of_path(&path))?);
-        Some(DocumentLink { range: snapshot.range(file, range), target, tooltip: None, data: None })
+        let tooltip = (kind == LinkKind::Filestore).then(|| "Show the filestore".into());
+        Some(DocumentLink { range: snapshot.range(file, range), target, tooltip, data: None })
     };
     Some(navigation::links(&snapshot.db, file).into_iter().filter_map(convert).collect())
 }

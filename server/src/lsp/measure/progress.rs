@@ -1,48 +1,94 @@
-//! The progress of measuring, in the editor's status bar.
+//! The progress of work on a filestore, in the editor's status bar.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
-use analysis::text::count;
 use lsp_types::notification::Progress as ProgressNotification;
 use lsp_types::request::WorkDoneProgressCreate;
 use lsp_types::*;
+use tower_lsp::Client;
 
-use super::Task;
 use crate::lsp::server::Server;
 
-/// Nothing is shown before the first report, so quick work does not flicker.
-pub(super) struct Progress<'s> {
-    server: &'s Server,
-    is_possible: bool,
+/// The flag of each piece of work that the user may cancel.
+static CANCELLABLE: Mutex<Vec<(ProgressToken, Weak<AtomicBool>)>> = Mutex::new(Vec::new());
+
+/// Nothing is shown before the first report, so quick work does not flicker. It ends when it is dropped.
+pub struct Progress {
+    client: Client,
+    may_create: bool,
     token: Option<ProgressToken>,
+    has_begun: bool,
+    cancel: Option<Weak<AtomicBool>>,
 }
 
-impl<'s> Progress<'s> {
-    pub fn new(server: &'s Server) -> Progress<'s> {
-        let is_possible = server.workspace().client.shows_progress;
-        Progress { server, is_possible, token: None }
+/// For `window/workDoneProgress/cancel`.
+pub fn cancel(token: &ProgressToken) {
+    let all = CANCELLABLE.lock().unwrap_or_else(PoisonError::into_inner);
+    let flags = all.iter().filter(|it| it.0 == *token).filter_map(|it| it.1.upgrade());
+    flags.for_each(|flag| flag.store(true, Ordering::Relaxed));
+}
+
+impl Progress {
+    pub fn new(server: &Server) -> Progress {
+        let (client, may_create) =
+            (server.client.clone(), server.workspace().client.shows_progress);
+        Progress { client, may_create, token: None, has_begun: false, cancel: None }
     }
 
-    pub async fn report(&mut self, task: Task, spec: &str, entries: u64) {
-        let verb = if task == Task::Measure { "measuring" } else { "validating" };
-        let message = Some(format!("{verb} {spec}: {}", count(entries, "entry", "entries")));
-        if self.token.is_some() {
-            self.send(WorkDoneProgress::Report(WorkDoneProgressReport {
-                message,
-                ..Default::default()
-            }))
-            .await;
-        } else if std::mem::take(&mut self.is_possible) {
+    /// For a request, which may bring its own token. Cancelling sets the flag.
+    pub fn cancellable(
+        server: &Server,
+        token: Option<ProgressToken>,
+        flag: &Arc<AtomicBool>,
+    ) -> Progress {
+        let mut progress = Progress::new(server);
+        (progress.token, progress.cancel) = (token, Some(Arc::downgrade(flag)));
+        progress
+    }
+
+    pub async fn report(&mut self, message: String) {
+        if self.token.is_none() && std::mem::take(&mut self.may_create) {
             self.token = self.create_token().await;
-            let begin =
-                WorkDoneProgressBegin { title: "Filestore".into(), message, ..Default::default() };
-            self.send(WorkDoneProgress::Begin(begin)).await;
+        }
+        let Some(token) = self.token.clone() else { return };
+        let (message, cancellable) = (Some(message), self.cancel.is_some().then_some(true));
+        let progress = if std::mem::replace(&mut self.has_begun, true) {
+            WorkDoneProgress::Report(WorkDoneProgressReport {
+                message,
+                cancellable,
+                percentage: None,
+            })
+        } else {
+            let mut all = CANCELLABLE.lock().unwrap_or_else(PoisonError::into_inner);
+            all.retain(|it| it.1.strong_count() > 0);
+            all.extend(self.cancel.clone().map(|flag| (token.clone(), flag)));
+            let title = "Filestore".into();
+            WorkDoneProgress::Begin(WorkDoneProgressBegin {
+                title,
+                message,
+                cancellable,
+                percentage: None,
+            })
+        };
+        send(self.client.clone(), token, progress).await;
+    }
+
+    /// A client forgets a request's token with its answer, so the end must come first.
+    pub async fn end(mut self) {
+        if let Some(ending) = self.ending() {
+            ending.await;
         }
     }
 
-    pub async fn end(self) {
-        self.send(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
+    fn ending(&mut self) -> Option<impl Future<Output = ()> + use<>> {
+        let token = self.token.take().filter(|_| self.has_begun)?;
+        Some(send(
+            self.client.clone(),
+            token,
+            WorkDoneProgress::End(WorkDoneProgressEnd::default()),
+        ))
     }
 
     async fn create_token(&self) -> Option<ProgressToken> {
@@ -52,7 +98,7 @@ impl<'s> Progress<'s> {
             NEXT.fetch_add(1, Ordering::Relaxed)
         ));
         let (client, params) =
-            (self.server.client.clone(), WorkDoneProgressCreateParams { token: token.clone() });
+            (self.client.clone(), WorkDoneProgressCreateParams { token: token.clone() });
         // A task of its own: tower-lsp panics if a request is dropped before its answer comes.
         let asking =
             tokio::spawn(
@@ -61,11 +107,15 @@ impl<'s> Progress<'s> {
         matches!(tokio::time::timeout(Duration::from_secs(2), asking).await, Ok(Ok(Ok(()))))
             .then_some(token)
     }
+}
 
-    async fn send(&self, progress: WorkDoneProgress) {
-        if let Some(token) = self.token.clone() {
-            let params = ProgressParams { token, value: ProgressParamsValue::WorkDone(progress) };
-            self.server.client.send_notification::<ProgressNotification>(params).await;
-        }
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.ending().map(tokio::spawn);
     }
+}
+
+async fn send(client: Client, token: ProgressToken, progress: WorkDoneProgress) {
+    let params = ProgressParams { token, value: ProgressParamsValue::WorkDone(progress) };
+    client.send_notification::<ProgressNotification>(params).await;
 }

@@ -1,25 +1,28 @@
 //! The background task that keeps the outcomes up to date.
 
+use std::path::PathBuf;
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use analysis::ingredients::{Ingredients, ingredients};
-use filestore::Cursor;
-use filestore::internal::{self, Cache, Control};
+use analysis::Item;
+use analysis::ingredients::ingredients;
+use analysis::text::count;
+use filestore::internal::inspect::Inspector;
+use filestore::internal::{self, Control, Ending, Stop};
+use lsp_types::ProgressToken;
 use rustc_hash::FxHashSet;
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
+use tower_lsp::jsonrpc::{Error, Result};
 
 use super::progress::Progress;
-use super::{Costs, Finding, Job, Outcome, Task, wanted_jobs};
-use crate::lsp::server::{Cause, Changes, Server};
-
-/// Each job's budget. Past it, a cost is a lower bound.
-const MAX_ENTRIES: u64 = 200_000;
-const MAX_TIME: Duration = Duration::from_secs(10);
-
-const CACHE_BYTES: usize = 128 << 20;
+use super::{
+    Checked, Costs, Filestore, Finding, Job, MAX_TIME, Outcome, Task, budget, wanted_jobs,
+};
+use crate::lines::Unit;
+use crate::lsp::server::{Cause, Changes, Server, refusal};
 
 /// Typing must pause this long before anything is measured.
 const SETTLE: Duration = Duration::from_millis(60);
@@ -30,7 +33,6 @@ const IDLE_FACTOR: u32 = 30;
 const TICK: Duration = Duration::from_millis(100);
 
 pub async fn follow(server: Arc<Server>, mut changes: Changes) {
-    let cache = Arc::new(Cache::new(CACHE_BYTES));
     let (mut outdated, mut next_look) = (FxHashSet::default(), Instant::now());
     loop {
         let pause = next_look.saturating_duration_since(Instant::now());
@@ -42,7 +44,7 @@ pub async fn follow(server: Arc<Server>, mut changes: Changes) {
             next_look = Instant::now() + (started.elapsed() * IDLE_FACTOR).max(SHORTEST_PAUSE);
         }
         if is_changed || !outdated.is_empty() {
-            catch_up(&server, &cache, &mut outdated).await;
+            catch_up(&server, &mut outdated).await;
         }
     }
 }
@@ -60,10 +62,10 @@ async fn changed_on_disk(server: &Server) -> Vec<Job> {
 }
 
 /// Runs the jobs whose outcomes are missing or outdated, until an edit gives it something newer to do.
-async fn catch_up(server: &Server, cache: &Arc<Cache>, outdated: &mut FxHashSet<Job>) {
+async fn catch_up(server: &Server, outdated: &mut FxHashSet<Job>) {
     let with_outcomes = server.read(|snapshot| {
         let jobs = wanted_jobs(snapshot).into_iter();
-        jobs.map(|job| (job.outcome(snapshot).is_some(), job)).collect::<Vec<_>>()
+        jobs.map(|job| (job.is_done(snapshot), job)).collect::<Vec<_>>()
     });
     let Ok(jobs) = with_outcomes.await else { return };
     let wanted: FxHashSet<&Job> = jobs.iter().map(|(_, job)| job).collect();
@@ -80,11 +82,8 @@ async fn catch_up(server: &Server, cache: &Arc<Cache>, outdated: &mut FxHashSet<
         if *is_done && !outdated.contains(job) {
             continue;
         }
-        if let Some(outcome) = run(server, cache, job, &mut progress).await {
+        if run(server, job, budget(MAX_TIME), &mut progress).await.is_some() {
             outdated.remove(job);
-            server.change(Cause::Other, |workspace| {
-                Arc::make_mut(&mut workspace.measured).insert(job.clone(), Arc::new(outcome));
-            });
         }
         if server.workspace().edits != edits {
             break;
@@ -93,32 +92,54 @@ async fn catch_up(server: &Server, cache: &Arc<Cache>, outdated: &mut FxHashSet<
     progress.end().await;
 }
 
-/// `None` if the spec changed meanwhile, or measuring was turned off.
+/// Validates with no budget, for a user who has asked for that and can cancel it.
+pub async fn validate_in_full(
+    server: &Server,
+    spec: Item,
+    root: PathBuf,
+    token: Option<ProgressToken>,
+) -> Result<Arc<Outcome>> {
+    let (job, control) = (Job { task: Task::Validate, spec, root }, Control::default());
+    let mut progress = Progress::cancellable(server, token, &control.cancel);
+    progress.report("validating".into()).await;
+    let outcome = run(server, &job, control, &mut progress).await;
+    progress.end().await;
+    match outcome {
+        Some(it) if it.checked().is_some_and(|it| it.stop.is_some()) => {
+            Err(Error::request_cancelled())
+        }
+        Some(outcome) => Ok(outcome),
+        None => Err(refusal("the spec was changed or closed before the end".into())),
+    }
+}
+
+/// Keeps the outcome, unless it was cancelled. `None` if the spec changed meanwhile, or measuring was
+/// turned off.
 async fn run(
     server: &Server,
-    cache: &Arc<Cache>,
     job: &Job,
-    progress: &mut Progress<'_>,
-) -> Option<Outcome> {
-    let (task, item) = (job.task, job.spec);
-    let compiled = server.read(move |it| {
-        Some((internal::compile(&it.db, item)?, ingredients(&it.db, item)?.clone()))
+    control: Control,
+    progress: &mut Progress,
+) -> Option<Arc<Outcome>> {
+    let (task, item, unit) = (job.task, job.spec, server.workspace().client.unit);
+    let compiled = server.read({
+        let job = job.clone();
+        move |it| {
+            let (spec, root) = (internal::compile(&it.db, item)?, job.root.clone());
+            Some((
+                Filestore { spec, root, open: job.open_files(it) },
+                ingredients(&it.db, item)?.clone(),
+            ))
+        }
     });
-    let (spec, made_from) = compiled.await.ok()??;
-    let control = Control {
-        max_entries: Some(MAX_ENTRIES),
-        max_time: Some(MAX_TIME),
-        keeps_footprint: true,
-        ..Control::default()
-    };
-    let mut work = spawn_blocking({
-        let (cursor, control, made_from) =
-            (internal::cached(&spec.cursor(&job.root), cache), control.clone(), made_from.clone());
-        move || perform(task, &cursor, &control, made_from)
-    });
-    loop {
+    let (filestore, made_from) = compiled.await.ok()??;
+    let (name, open) = (filestore.spec.name().to_owned(), filestore.open.clone());
+    let (entries, control) =
+        (control.progress.clone(), Control { keeps_footprint: true, ..control });
+    let mut work = pin!(filestore.inspect(control, move |it| perform(task, it, unit)));
+    let (finding, Ending { footprint, stop, .. }) = loop {
         if let Ok(done) = timeout(TICK, &mut work).await {
-            return done.ok();
+            break done?;
         }
         let made_from = made_from.clone();
         let is_wanted = server.read(move |it| {
@@ -126,33 +147,35 @@ async fn run(
                 && !it.documents.is_empty()
                 && ingredients(&it.db, item) == Some(&made_from)
         });
-        if is_wanted.await != Ok(true) {
-            control.cancel.store(true, Ordering::Relaxed);
-            return None;
-        }
-        progress.report(task, spec.name(), control.progress.load(Ordering::Relaxed)).await;
+        (is_wanted.await == Ok(true)).then_some(())?;
+        let verb = if task == Task::Measure { "measuring" } else { "validating" };
+        let entries = count(entries.load(Ordering::Relaxed), "entry", "entries");
+        progress.report(format!("{verb} {name}: {entries}")).await;
+    };
+    let outcome = Arc::new(Outcome { ingredients: made_from, footprint, open, finding });
+    if stop != Some(Stop::Cancelled) {
+        server.change(Cause::Other, |workspace| {
+            Arc::make_mut(&mut workspace.measured).insert(job.clone(), outcome.clone());
+        });
     }
+    Some(outcome)
 }
 
-fn perform(
-    task: Task,
-    cursor: &Cursor,
-    control: &Control,
-    ingredients: Arc<Ingredients>,
-) -> Outcome {
+fn perform(task: Task, inspector: &Inspector, unit: Unit) -> (Finding, Ending) {
     let (finding, ending) = match task {
         Task::Measure => {
-            let (costs, ending) = Costs::measure(cursor, control);
+            let (costs, ending) = Costs::measure(inspector.cursor(), inspector.control());
             (Finding::Costs(costs), ending)
         }
         Task::Validate => {
-            let (report, ending) = internal::validate(cursor, control, 3, None);
-            (Finding::Report(report), ending)
+            let (checked, ending) = Checked::of(inspector, unit);
+            (Finding::Checked(checked), ending)
         }
     };
-    let finding = match std::fs::symlink_metadata(internal::base(cursor)) {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Finding::NoFilestore,
-        _ => finding,
-    };
-    Outcome { ingredients, footprint: ending.footprint, finding }
+    match std::fs::symlink_metadata(internal::base(inspector.cursor())) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            (Finding::NoFilestore, ending)
+        }
+        _ => (finding, ending),
+    }
 }

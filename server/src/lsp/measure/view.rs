@@ -1,19 +1,17 @@
-//! Outcomes as hints, hover text and warnings.
+//! Outcomes as hints and hover text.
 
 use std::path::Path;
 
-use analysis::diagnostics::Diagnostic;
 use analysis::hir::{BinderKind, Def, Part, Site, Spec, SpecId};
 use analysis::paths::nearby;
-use analysis::problem::{Code, Problem};
 use analysis::skin::Step;
 use analysis::skinned::subtrees;
 use analysis::text::count;
 use analysis::tree::Origin;
 use analysis::{File, Item, TextRange};
+use filestore::Cursor;
 use filestore::cost::{Bytes, Files, Measured};
 use filestore::internal::{self, Control, Ending, Stop, printable_path, root_of};
-use filestore::{Cursor, ErrorGroup};
 use ide::{Hint, HintKind, Section};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,9 +21,9 @@ use crate::lsp::snapshot::Snapshot;
 /// `817 files, 1.6 MB`
 #[derive(Clone, Copy, Default)]
 pub struct Amount {
-    files: u64,
-    bytes: u64,
-    is_lower_bound: bool,
+    pub files: u64,
+    pub bytes: u64,
+    pub is_lower_bound: bool,
 }
 
 impl std::fmt::Display for Amount {
@@ -86,7 +84,7 @@ pub fn costs(snapshot: &Snapshot, item: Item) -> Option<&Costs> {
 fn costs_in<'s>(snapshot: &'s Snapshot, spec: Item, root: &Path) -> Option<&'s Costs> {
     match &(Job { task: Task::Measure, spec, root: root.to_owned() }).outcome(snapshot)?.finding {
         Finding::Costs(costs) => Some(costs),
-        Finding::Report(_) | Finding::NoFilestore => None,
+        Finding::Checked(_) | Finding::NoFilestore => None,
     }
 }
 
@@ -192,56 +190,6 @@ fn largest_fields(costs: &Costs) -> Option<Section> {
 }
 
 /// A path on disk, from the folder of a source.
-fn shown(snapshot: &Snapshot, source: File, path: &Path) -> String {
+pub(super) fn shown(snapshot: &Snapshot, source: File, path: &Path) -> String {
     printable_path(&nearby(source.path(&snapshot.db).parent().unwrap_or(path), path))
-}
-
-/// A `filestore` warning on each node in `file` that a filestore violates. A violation in another
-/// file is also shown on the definition that names the filestore, since that file may be closed.
-pub fn warnings(snapshot: &Snapshot, file: File) -> Vec<Diagnostic> {
-    let db = &snapshot.db;
-    let mut warnings = Vec::new();
-    for job in snapshot.measured.keys().filter(|job| job.task == Task::Validate) {
-        let is_current = || root_of(db, job.spec).is_some_and(|(_, root)| root == job.root);
-        let report = match job.outcome(snapshot).filter(|_| is_current()).map(|it| &it.finding) {
-            Some(Finding::Report(report)) => report,
-            Some(Finding::NoFilestore) if job.spec.file(db) == file => {
-                let message =
-                    format!("there is no filestore at {}", shown(snapshot, file, &job.root));
-                warnings.push(
-                    Problem::new(Code::Filestore, job.spec.site(Part::Name), message).locate(db),
-                );
-                continue;
-            }
-            _ => continue,
-        };
-        for group in &report.groups {
-            let Some(site) = group.first.first().map(internal::site_of) else { continue };
-            let problem =
-                |site| Problem::new(Code::Filestore, site, message(snapshot, file, group));
-            if site.item.file(db) == file {
-                warnings.push(problem(site).locate(db));
-            } else if job.spec.file(db) == file {
-                warnings.push(
-                    problem(job.spec.site(Part::Name)).related(site, "this is violated").locate(db),
-                );
-            }
-        }
-    }
-    warnings.sort_by(|a, b| (a.range.start(), &a.message).cmp(&(b.range.start(), &b.message)));
-    warnings.dedup();
-    warnings
-}
-
-fn message(snapshot: &Snapshot, file: File, group: &ErrorGroup) -> String {
-    let lines = group.first.iter().map(|error| {
-        let position =
-            error.position.map_or(String::new(), |at| format!(":{}:{}", at.line, at.column));
-        format!("{}{position}: {}", shown(snapshot, file, &error.path), error.message)
-    });
-    let more = Some(group.count - group.first.len()).filter(|&more| more > 0);
-    lines
-        .chain(more.map(|more| format!("and {} more", analysis::text::grouped(more as u64))))
-        .collect::<Vec<_>>()
-        .join("\n")
 }

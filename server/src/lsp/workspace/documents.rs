@@ -11,7 +11,7 @@ use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Workspace;
-use crate::lines::Lines;
+use crate::lines::{Lines, Unit};
 use crate::lsp::uri;
 use crate::ownership::is_source;
 
@@ -57,7 +57,7 @@ impl Workspace {
         // The path alone: a revision's URI goes on with a query.
         let kind = FileKind::from_path(Path::new(item.uri.path()))
             .or_else(|| FileKind::from_language_id(&item.language_id));
-        let Some(kind) = kind else { return };
+        let Some(kind) = kind else { return self.open_data(item) };
         let key = uri::to_path(&item.uri);
         let identity = self.links.reach(&key);
         let others = self.opened_as(&identity).iter().any(|other| *other != key);
@@ -84,19 +84,10 @@ impl Workspace {
         changes: Vec<TextDocumentContentChangeEvent>,
     ) {
         let (key, unit) = (uri::to_path(uri), self.client.unit);
-        let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&key) else { return };
-        for change in changes {
-            let lines = &mut document.lines;
-            match change.range {
-                Some(range) => {
-                    let ends = [range.start, range.end];
-                    let ends =
-                        ends.map(|at| lines.offset(at.line as usize, at.character as usize, unit));
-                    lines.replace(ends, &change.text);
-                }
-                None => *lines = Lines::new(&change.text),
-            }
-        }
+        let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&key) else {
+            return self.change_data(uri, version, changes);
+        };
+        apply(&mut document.lines, changes, unit);
         self.edits += 1;
         (document.version, document.edit) = (version, self.edits);
         self.make_current(&key);
@@ -158,5 +149,19 @@ impl Workspace {
     fn drop_text(&mut self, file: File) {
         let path = file.path(&self.db).clone();
         self.db.set_absent(&path, Status::Wanted);
+    }
+}
+
+pub(super) fn apply(lines: &mut Lines, changes: Vec<TextDocumentContentChangeEvent>, unit: Unit) {
+    for change in changes {
+        match change.range {
+            Some(range) => {
+                let ends = [range.start, range.end];
+                let ends =
+                    ends.map(|at| lines.offset(at.line as usize, at.character as usize, unit));
+                lines.replace(ends, &change.text);
+            }
+            None => *lines = Lines::new(&change.text),
+        }
     }
 }

@@ -1,14 +1,18 @@
 //! Specs side by side, against one filestore.
 
+mod column;
+
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::path::Path;
 
 use analysis::hir::Name;
 use analysis::text::count;
 use anstyle::{AnsiColor, Style};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::measured::{Amount, Measured, Model};
+use crate::units::UNCHECKED;
+pub use column::{Amount, Column, Model};
 
 const WIDTH: usize = 80;
 const MAX_BAR: usize = 32;
@@ -57,12 +61,18 @@ impl Cell {
     }
 }
 
-pub fn print(specs: &[&Measured], model: Model, out: &mut dyn Write) -> io::Result<()> {
-    let places = &specs[0].store.places;
-    writeln!(out, "What each spec loads from {BOLD}{}{BOLD:#}\n", places.path(&places.root))?;
+/// `shown` spells a path.
+pub fn print(
+    specs: &[&Column],
+    model: Model,
+    root: &Path,
+    shown: &dyn Fn(&Path) -> String,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "What each spec loads from {BOLD}{}{BOLD:#}\n", shown(root))?;
     write_grid(&totals(specs, model), out)?;
     let (details, left_out) =
-        if model == Model::Names { (names(specs), 0) } else { fields(specs, model) };
+        if model == Model::Names { (names(specs, shown), 0) } else { fields(specs, model) };
     if details.len() > 1 {
         writeln!(out)?;
         write_grid(&details, out)?;
@@ -75,24 +85,20 @@ pub fn print(specs: &[&Measured], model: Model, out: &mut dyn Write) -> io::Resu
         )?;
     }
     if specs.iter().any(|spec| !spec.total.is_exact) {
-        writeln!(
-            out,
-            "\n≥ marks a lower bound. Something was left out: {}.",
-            crate::cli::UNCHECKED
-        )?;
+        writeln!(out, "\n≥ marks a lower bound. Something was left out: {UNCHECKED}.")?;
     }
     Ok(())
 }
 
-fn totals(specs: &[&Measured], model: Model) -> Vec<Vec<Cell>> {
+fn totals(specs: &[&Column], model: Model) -> Vec<Vec<Cell>> {
     let columns =
         &[Model::Files, Model::Bytes, Model::Time][..if model == Model::Time { 3 } else { 2 }];
     let most = specs.iter().map(|spec| spec.total.number(model)).fold(0.0, f64::max);
     let is_comparable = specs.len() > 1 && most > 0.0;
     let heading = std::iter::once(Cell::left("spec", DIM))
         .chain(columns.iter().map(|it| Cell::right(it.noun(), DIM)));
-    let row = |(index, spec): (usize, &&Measured)| {
-        let mut row = vec![Cell::left(&spec.store.name, BOLD)];
+    let row = |(index, spec): (usize, &&Column)| {
+        let mut row = vec![Cell::left(&spec.name, BOLD)];
         row.extend(
             columns.iter().map(|&column| Cell::right(spec.total.text(column), Style::new())),
         );
@@ -122,7 +128,7 @@ fn percentage(share: f64) -> String {
 }
 
 /// A row for each field that some spec loads, and how many rows there was no room for.
-fn fields(specs: &[&Measured], model: Model) -> (Vec<Vec<Cell>>, usize) {
+fn fields(specs: &[&Column], model: Model) -> (Vec<Vec<Cell>>, usize) {
     let is_loaded = |amount: &Amount| amount.number(model) > 0.0 || !amount.is_exact;
     let amounts: Vec<FxHashMap<&[Name], Amount>> = specs
         .iter()
@@ -144,12 +150,10 @@ fn fields(specs: &[&Measured], model: Model) -> (Vec<Vec<Cell>>, usize) {
     let title = "field";
     let label_width = paths.iter().map(|path| label(path).len()).fold(title.len(), usize::max);
     let number_width = all().map(|amount| amount.text(model).chars().count()).max().unwrap_or(0);
-    let numbers: usize =
-        specs.iter().map(|spec| GAP + number_width.max(spec.store.name.len()) + 1).sum();
+    let numbers: usize = specs.iter().map(|spec| GAP + number_width.max(spec.name.len()) + 1).sum();
     let bar_width = (WIDTH.saturating_sub(label_width + numbers) / specs.len()).clamp(4, MAX_BAR);
 
-    let names =
-        specs.iter().flat_map(|spec| [Cell::right(&spec.store.name, BOLD), Cell::default()]);
+    let names = specs.iter().flat_map(|spec| [Cell::right(&spec.name, BOLD), Cell::default()]);
     let mut rows = vec![std::iter::once(Cell::left(title, DIM)).chain(names).collect()];
     for path in paths {
         let cells =
@@ -169,7 +173,7 @@ fn fields(specs: &[&Measured], model: Model) -> (Vec<Vec<Cell>>, usize) {
 }
 
 /// The fields of all specs, each under its parent.
-fn field_paths<'m>(specs: &[&'m Measured]) -> Vec<&'m [Name]> {
+fn field_paths<'m>(specs: &[&'m Column]) -> Vec<&'m [Name]> {
     let mut seen = FxHashSet::default();
     let all = specs.iter().flat_map(|spec| &spec.fields).map(|(path, _)| &path[..]);
     let mut paths: Vec<&[Name]> = all.filter(|path| seen.insert(*path)).collect();
@@ -192,18 +196,16 @@ fn keep_shallowest(paths: &mut Vec<&[Name]>) -> usize {
 }
 
 /// A row for each path, with how often each spec loads it.
-fn names(specs: &[&Measured]) -> Vec<Vec<Cell>> {
-    let heading = specs
-        .iter()
-        .map(|spec| Cell::right(&spec.store.name, BOLD))
-        .chain([Cell::left("path", DIM)]);
+fn names(specs: &[&Column], shown: &dyn Fn(&Path) -> String) -> Vec<Vec<Cell>> {
+    let heading =
+        specs.iter().map(|spec| Cell::right(&spec.name, BOLD)).chain([Cell::left("path", DIM)]);
     let paths: BTreeSet<_> = specs.iter().flat_map(|spec| spec.names.0.keys()).collect();
     let rows = paths.into_iter().map(|path| {
         let times = specs.iter().map(|spec| spec.names.0.get(path));
         let cells = times.map(|times| {
             times.map_or_else(Cell::nothing, |it| Cell::right(it.to_string(), Style::new()))
         });
-        cells.chain([Cell::left(specs[0].store.places.path(path), Style::new())]).collect()
+        cells.chain([Cell::left(shown(path), Style::new())]).collect()
     });
     std::iter::once(heading.collect()).chain(rows).collect()
 }
