@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { after, before, test } from "node:test";
+import { after, before } from "node:test";
 import { binary, eventually, folderWith, shop } from "./support/common.mjs";
 import { VSCode } from "./support/vscode.mjs";
 
@@ -44,31 +44,7 @@ before(() => {
 });
 after(() => code.quit());
 
-/** Leaves a picture of a failure, and the files as they were. */
-function inVSCode(name, body) {
-  test(`VS Code: ${name}`, async (t) => {
-    try {
-      await body();
-    } catch (error) {
-      const picture = path.join(process.env.IFOREST_FAILURES, `${name.replace(/\W+/g, "-")}.png`);
-      await code.page.screenshot({ path: picture });
-      t.diagnostic(`The window is pictured in ${picture}`);
-      await code.press("Escape");
-      throw error;
-    } finally {
-      await revertAll();
-    }
-  });
-}
-
-async function revertAll() {
-  const edited = code.page.locator(".tab.dirty");
-  for (let left = await edited.count(); left > 0; left--) {
-    await edited.first().click();
-    await code.command("File: Revert File");
-    await eventually(async () => assert.ok((await edited.count()) < left));
-  }
-}
+const inVSCode = code.test.bind(code);
 
 async function replaceSkin(text) {
   await code.open("lazy.skin", 1, 9);

@@ -12,7 +12,7 @@ vim.api.nvim_create_user_command('Iforest', function(command)
   require('iforest.commands').run(command.fargs)
 end, {
   nargs = '+',
-  desc = 'iForest: tree, types, filestore, explain, move, restart or log',
+  desc = 'iForest: see :help iforest-commands',
   complete = function(lead, line)
     return require('iforest.commands').complete(lead, line)
   end,

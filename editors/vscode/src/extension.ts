@@ -1,8 +1,12 @@
 import * as vscode from "vscode";
 import { attachFilestore } from "./attachFilestore";
+import { followDataFiles } from "./dataFiles";
 import { DelayTreePanel } from "./delayTreePanel";
-import { isForest } from "./documents";
+import { isForest, positionParams } from "./documents";
 import { Explanations } from "./explain";
+import { Explorer } from "./explorer";
+import { Comparisons, inferSpec, showFolder, validate } from "./filestoreCommands";
+import type { SpecParams } from "./protocol";
 import { Server } from "./server";
 import { TypesView } from "./typesView";
 
@@ -13,6 +17,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const panel = new DelayTreePanel(context, server);
   const types = new TypesView(context, server);
   const explanations = new Explanations(context, server);
+  const explorer = new Explorer(context, server);
+  const comparisons = new Comparisons(context, server);
   context.subscriptions.push(
     vscode.commands.registerCommand("iforest.restart", () => server.restart()),
     vscode.commands.registerCommand("iforest.showLog", () => {
@@ -22,8 +28,14 @@ export function activate(context: vscode.ExtensionContext): void {
     editorCommand("iforest.showDelayTree", (editor) => panel.show(editor)),
     editorCommand("iforest.showTypes", (editor) => types.show(editor)),
     editorCommand("iforest.attachFilestore", (editor) => attachFilestore(server, editor)),
+    specCommand("iforest.validate", (spec) => validate(server, spec)),
+    specCommand("iforest.explore", (spec) => explorer.show(spec)),
+    specCommand("iforest.compareCosts", (spec) => comparisons.show(spec)),
+    vscode.commands.registerCommand("iforest.inferSpec", (it: unknown) => inferSpec(server, it)),
+    vscode.commands.registerCommand("iforest.showFolder", showFolder),
   );
   followDocuments(context, server);
+  followDataFiles(context, server);
 }
 
 export async function deactivate(): Promise<void> {
@@ -35,16 +47,32 @@ function editorCommand(
   id: string,
   run: (editor: vscode.TextEditor) => Promise<void>,
 ): vscode.Disposable {
-  return vscode.commands.registerCommand(id, async (clicked: unknown) => {
-    // A button in an editor's title passes its file, which need not be the active one.
-    const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
-    const editor =
-      clicked instanceof vscode.Uri
-        ? editors.find((each) => each?.document.uri.toString() === clicked.toString())
-        : vscode.window.activeTextEditor;
-    if (editor && isForest(editor.document)) await run(editor);
-    else void vscode.window.showInformationMessage("Open a file with iForest specs first.");
-  });
+  return vscode.commands.registerCommand(id, (clicked: unknown) => inEditor(clicked, run));
+}
+
+/** A code lens names its spec. Anything else means the one at the cursor. */
+function specCommand(id: string, run: (spec: SpecParams) => Promise<void>): vscode.Disposable {
+  return vscode.commands.registerCommand(id, (given: SpecParams | vscode.Uri | undefined) =>
+    given && "textDocument" in given
+      ? run(given)
+      : inEditor(given, ({ document, selection }) =>
+          run(positionParams(document, selection.active)),
+        ),
+  );
+}
+
+async function inEditor(
+  clicked: unknown,
+  run: (editor: vscode.TextEditor) => Promise<void>,
+): Promise<void> {
+  // A button in an editor's title passes its file, which need not be the active one.
+  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
+  const editor =
+    clicked instanceof vscode.Uri
+      ? editors.find((each) => each?.document.uri.toString() === clicked.toString())
+      : vscode.window.activeTextEditor;
+  if (editor && isForest(editor.document)) await run(editor);
+  else void vscode.window.showInformationMessage("Open a file with iForest specs first.");
 }
 
 /** Starts the server at the first iForest code, and offers the commands where they apply. */

@@ -10,15 +10,17 @@ import {
 } from "vscode-languageclient/node";
 import { selector } from "./documents";
 import { locateServer } from "./locate";
-import { didAnalyze } from "./protocol";
+import { didAnalyze, type Analysis } from "./protocol";
 import { serverPlaces, serverSettings } from "./settings";
 
 const experimental: StaticFeature = {
   fillClientCapabilities(capabilities) {
     capabilities.experimental = {
+      iforestDataCommands: true,
       iforestDidAnalyze: true,
       iforestExplain: true,
       iforestMisreadsLatin1: true,
+      iforestOpensOnlyFiles: true,
     };
   },
   initialize: () => undefined,
@@ -36,9 +38,25 @@ const colourTypes: Required<Middleware>["provideHover"] = async (document, at, t
   return hover;
 };
 
+/** Only the link of a `filestore:` comment has a tooltip. */
+const revealFolders: Required<Middleware>["provideDocumentLinks"] = async (
+  document,
+  token,
+  next,
+) => {
+  const links = await next(document, token);
+  for (const link of links ?? []) {
+    if (link.tooltip === undefined || !link.target) continue;
+    // VS Code decodes the query once more.
+    const query = encodeURIComponent(JSON.stringify([link.target.toString()]));
+    link.target = vscode.Uri.from({ scheme: "command", path: "iforest.showFolder", query });
+  }
+  return links;
+};
+
 export class Server {
   readonly log = vscode.window.createOutputChannel("iForest", { log: true });
-  private readonly analyzed = new vscode.EventEmitter<void>();
+  private readonly analyzed = new vscode.EventEmitter<Analysis>();
   /** Fires when the server's answers may have changed. */
   readonly onDidAnalyze = this.analyzed.event;
   /** Absent until something needs the server. */
@@ -120,6 +138,7 @@ export class Server {
         initializationOptions: serverSettings,
         middleware: {
           provideHover: colourTypes,
+          provideDocumentLinks: revealFolders,
           // VS Code's own answer would ignore whether the workspace is trusted.
           workspace: { configuration: ({ items }) => items.map(serverSettings) },
         },
@@ -128,8 +147,8 @@ export class Server {
       },
     );
     client.registerFeature(experimental);
-    client.onNotification(didAnalyze, () => {
-      this.analyzed.fire();
+    client.onNotification(didAnalyze, (analysis) => {
+      this.analyzed.fire(analysis);
     });
     return client;
   }

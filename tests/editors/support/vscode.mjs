@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import path from "node:path";
+import { test } from "node:test";
 import { launchBrowser } from "./browser.mjs";
 import { binary, eventually, extension, folderWith } from "./common.mjs";
 
@@ -84,6 +85,32 @@ export class VSCode {
     const exited = once(this.#server, "exit");
     this.#killServer();
     await exited;
+  }
+
+  /** Defines a test that leaves a picture of its failure, and the files as they were. */
+  test(name, body) {
+    test(`VS Code: ${name}`, async (t) => {
+      try {
+        await body();
+      } catch (error) {
+        const picture = path.join(process.env.IFOREST_FAILURES, `${name.replace(/\W+/g, "-")}.png`);
+        await this.page.screenshot({ path: picture });
+        t.diagnostic(`The window is pictured in ${picture}`);
+        await this.press("Escape");
+        throw error;
+      } finally {
+        await this.revertAll();
+      }
+    });
+  }
+
+  async revertAll() {
+    const edited = this.page.locator(".tab.dirty");
+    for (let left = await edited.count(); left > 0; left--) {
+      await edited.first().click();
+      await this.command("File: Revert File");
+      await eventually(async () => assert.ok((await edited.count()) < left));
+    }
   }
 
   /** The text editor of the group that has the focus. */

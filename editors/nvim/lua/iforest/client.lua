@@ -87,20 +87,30 @@ function M.restart()
   vim.iter(vim.api.nvim_list_bufs()):filter(vim.api.nvim_buf_is_loaded):each(M.attach)
 end
 
---- Asks about a buffer. `on_result` gets the result, which may be nil, and the client.
-function M.request(buffer, method, params, on_result)
+--- Asks about a buffer, and returns the request's id. `on_result` gets the result, which may be nil,
+--- and the client. Without `on_error`, an error is shown.
+function M.request(buffer, method, params, on_result, on_error)
   local client = M.of(buffer)
   if not client then
     return M.warn('the server is not attached to this buffer; see :checkhealth iforest')
   end
-  params.textDocument = vim.lsp.util.make_text_document_params(buffer)
-  client:request(method, params, function(error, result)
+  params.textDocument = params.textDocument or vim.lsp.util.make_text_document_params(buffer)
+  local _, id = client:request(method, params, function(error, result)
     if not error then
       on_result(result, client)
+    elseif on_error then
+      on_error(error)
     elseif error.code ~= vim.lsp.protocol.ErrorCodes.ContentModified then
       M.warn(error.message)
     end
   end, buffer)
+  return id
+end
+
+--- The full path of a folder that the user has named. If there is none, it says so.
+function M.folder(name)
+  local path = vim.fs.normalize(vim.fn.fnamemodify(name, ':p'), { expand_env = false })
+  return vim.fn.isdirectory(path) == 1 and path or M.warn('there is no folder at ' .. path)
 end
 
 --- The LSP position of a 0-based row and byte column, by default the cursor's.

@@ -7,9 +7,9 @@ local function attach_filestore(folder)
   if not folder then
     return client.warn('expected a folder, as in :Iforest filestore ./store')
   end
-  local path = vim.fs.normalize(vim.fn.fnamemodify(folder, ':p'), { expand_env = false })
-  if vim.fn.isdirectory(path) == 0 then
-    return client.warn('there is no folder at ' .. path)
+  local path = client.folder(folder)
+  if not path then
+    return
   end
   local buffer = vim.api.nvim_get_current_buf()
   local params = { position = client.position(buffer), path = path }
@@ -25,6 +25,11 @@ local actions = {
   tree = require('iforest.tree').show,
   types = require('iforest.types').show,
   filestore = attach_filestore,
+  validate = require('iforest.filestore').validate,
+  cancel = require('iforest.filestore').cancel,
+  explore = require('iforest.explorer').show,
+  compare = require('iforest.filestore').compare,
+  infer = require('iforest.filestore').infer,
   explain = require('iforest.explain').show,
   move = require('iforest.move').to,
   restart = client.restart,
@@ -46,7 +51,7 @@ end
 function M.complete(lead, line)
   local action = line:match('I%a*%s+(%S+)%s')
   if action and action ~= 'types' then
-    local kind = ({ filestore = 'dir', move = 'file' })[action]
+    local kind = ({ filestore = 'dir', infer = 'dir', move = 'file' })[action]
     return kind and vim.fn.getcompletion(lead, kind) or {}
   end
   return vim.tbl_filter(function(name)

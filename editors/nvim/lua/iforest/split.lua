@@ -68,6 +68,25 @@ function M.fill(kind, lines)
   end
 end
 
+function M.fill_text(kind, text)
+  local lines = vim.iter(vim.gsplit(vim.trim(text), '\n')):map(function(line)
+    return { { line } }
+  end)
+  M.fill(kind, lines:totable())
+end
+
+--- From a split, shows a location in another window.
+function M.go_to(location, encoding)
+  local window = vim.fn.bufwinid(vim.uri_to_bufnr(location.uri))
+  if window == -1 then
+    window = vim.fn.win_getid(vim.fn.winnr('#'))
+  end
+  if window == vim.api.nvim_get_current_win() or vim.fn.win_gotoid(window) == 0 then
+    vim.cmd('leftabove vsplit')
+  end
+  vim.lsp.util.show_document(location, encoding, { focus = true })
+end
+
 function M.refresh_all()
   for _, split in pairs(splits) do
     if vim.api.nvim_buf_is_valid(split.buffer) and require('iforest.client').of(split.source) then

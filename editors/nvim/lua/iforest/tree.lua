@@ -29,18 +29,9 @@ end
 
 local function go_to_source()
   local node = shown.nodes[vim.fn.line('.')]
-  if not node then
-    return
+  if node then
+    split.go_to(node.location, shown.encoding)
   end
-  -- Leave the split first, or the source would open in it.
-  local window = vim.fn.bufwinid(vim.uri_to_bufnr(node.location.uri))
-  if window == -1 then
-    window = vim.fn.win_getid(vim.fn.winnr('#'))
-  end
-  if window == vim.api.nvim_get_current_win() or vim.fn.win_gotoid(window) == 0 then
-    vim.cmd('leftabove vsplit')
-  end
-  vim.lsp.util.show_document(node.location, shown.encoding, { focus = true })
 end
 
 --- Shows the spec of this name, or else the one at the cursor.
