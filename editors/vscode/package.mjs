@@ -1,14 +1,15 @@
 #!/usr/bin/env node
-// Builds a .vsix that holds the extension and a server for this platform.
+// Builds a .vsix that holds the extension and a server for one platform.
 
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
 
-const usage = `usage: node editors/vscode/package.mjs [--server BINARY] [--out FILE]
+const usage = `usage: node editors/vscode/package.mjs [--server BINARY [--target NAME]] [--out FILE]
 
   --server BINARY  pack this iforest instead of building the release one
+  --target NAME    the platform that BINARY is for, such as win32-x64 (default: this one)
   --out FILE       where to write the package (default: iforest.vsix)`;
 const here = import.meta.dirname;
 const root = path.resolve(here, "../..");
@@ -23,7 +24,7 @@ function options() {
   const text = { type: "string" };
   try {
     const help = { type: "boolean", short: "h" };
-    return parseArgs({ options: { server: text, out: text, help } }).values;
+    return parseArgs({ options: { server: text, target: text, out: text, help } }).values;
   } catch (error) {
     return fail(`error: ${error.message}\n\n${usage}`, 2);
   }
@@ -74,7 +75,8 @@ function notices(inputs) {
   return sections.sort().join(`\n${"-".repeat(80)}\n`);
 }
 
-const { server, out = "iforest.vsix", help } = options();
+const host = `${process.platform}-${process.arch}`;
+const { server, target = host, out = "iforest.vsix", help } = options();
 if (help) {
   console.log(usage);
   process.exit(0);
@@ -82,23 +84,26 @@ if (help) {
 if (server !== undefined && !fs.statSync(server, { throwIfNoEntry: false })?.isFile()) {
   fail(`error: --server expects the iforest program, but there is no file at ${server}`, 2);
 }
-const windows = process.platform === "win32";
+if (server === undefined && target !== host) {
+  fail(`error: --target ${target} needs --server, with a program that was built for it`, 2);
+}
 if (!fs.existsSync(path.join(here, "node_modules"))) {
-  run("npm", ["ci", "--no-audit", "--no-fund"], { cwd: here, shell: windows });
+  run("npm", ["ci", "--no-audit", "--no-fund"], { cwd: here, shell: process.platform === "win32" });
 }
 
 const binary = fs.readFileSync(server ?? buildServer());
 fs.rmSync(dist, { recursive: true, force: true });
 const inputs = await bundle();
 fs.writeFileSync(path.join(dist, "THIRD-PARTY.txt"), notices(inputs));
-fs.writeFileSync(path.join(dist, windows ? "iforest.exe" : "iforest"), binary, { mode: 0o755 });
+const program = target.startsWith("win32") ? "iforest.exe" : "iforest";
+fs.writeFileSync(path.join(dist, program), binary, { mode: 0o755 });
 fs.copyFileSync(path.join(root, "LICENSE"), path.join(here, "LICENSE"));
 
 const { createVSIX } = await import("@vscode/vsce");
 await createVSIX({
   cwd: here,
   packagePath: path.resolve(out),
-  target: `${process.platform}-${process.arch}`,
+  target,
   dependencies: false,
   allowMissingRepository: true,
 });
