@@ -188,7 +188,7 @@ fn validation_groups_repeated_errors_and_escapes_names() {
         (run.status, &report["num_errors"], &report["groups"][0]["count"]),
         (1, &json!(8), &json!(7))
     );
-    expect![[r#"{"count":1,"errors":[{"kind":"wrong-kind","path":"/store/data","line":null,"column":null,"message":"expected a file, found a directory","spec":{"file":"/a.forest","line":4,"column":27}}]}"#]].assert_eq(&report["groups"][1].to_string());
+    expect![[r#"{"count":1,"severity":"error","errors":[{"kind":"wrong-kind","severity":"error","path":"/store/data","line":null,"column":null,"message":"expected a file, found a directory","spec":{"file":"/a.forest","line":4,"column":27}}]}"#]].assert_eq(&report["groups"][1].to_string());
 }
 
 #[test]
@@ -241,7 +241,7 @@ s = dir {
     assert_eq!((run.status, &loaded["md"]["num_errors"]), (1, &json!(1)));
     expect![[r#"
         {"text":{"$latin1":"20 °C"},"n":{"small":7,"big":{"$int":"18446744073709551615"},"nan":{"$float":"nan:ffffffffffffffff"},"inf":{"$float":"-inf"}},"vs":[{"Pair":[1,2.5]},{"Dash":[]}],"none":null,"nested":{"$some":null},"keyed":{"/s/vs":"1,2.5 -"},"gone":""}
-        [{"kind":"missing","path":"/s/gone","line":null,"column":null,"message":"expected a file, but it does not exist","spec":{"file":"/a.forest","line":7,"column":70}}]
+        [{"kind":"missing","severity":"error","path":"/s/gone","line":null,"column":null,"message":"expected a file, but it does not exist","spec":{"file":"/a.forest","line":7,"column":70}}]
         error[missing]: s/gone: expected a file, but it does not exist
           described at a.forest:7:70
     "#]].assert_eq(&format!("{}\n{}\n{}", loaded["rep"], loaded["errors"], run.stderr));
@@ -383,13 +383,48 @@ fn swat_models_of_other_generators_are_read() {
 }
 
 #[test]
-fn a_swat_routing_file_in_utf16_is_not_taken_for_an_empty_one() {
+fn a_swat_routing_file_in_utf16_is_read() {
     let project = swat(|_, line| format!("{line}\n").into());
     let text = format!("\u{FEFF}{}", project.read("model/fig.fig"));
     project
         .write("model/fig.fig", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    let run = words(&project, "validate swat.forest swatIn");
-    assert!(run.status == 1 && run.stdout.contains("the text is UTF-16"), "{}", run.all());
+    assert_eq!(swat_files(&project), json!([59, 4, 12, 21]));
+}
+
+#[test]
+fn measured_weather_is_required_and_its_rows_are_checked() {
+    let errors = |project: &Project| {
+        let run = words(project, "validate swat.forest swatIn");
+        let found =
+            run.stdout.lines().filter(|it| it.starts_with("error") || it.starts_with("warn"));
+        found.map(|line| format!("{line}\n")).collect::<String>()
+    };
+    let measured = swat(|name, line| match (name, line) {
+        ("tmp1.tmp", "2001002001.6-08.0") => "2001002001.6\n".into(),
+        ("tmp1.tmp", "2001004003.3-03.1") => "2001004003.3  n/a\n".into(),
+        ("000010001.sol", _) => format!("{}\n", line.replace(" 1.11", " 1.1111")).into(),
+        _ if line.ends_with("WINDSIM") || line.ends_with("NWTOT") => "1\n".into(),
+        _ => format!("{line}\n").into(),
+    });
+    std::fs::rename(measured.root.join("model/tmp1.tmp"), measured.root.join("model/Tmp1.Tmp"))
+        .unwrap();
+    std::fs::remove_file(measured.root.join("model/pcp1.pcp")).unwrap();
+    expect![[r#"
+        warning[predicate]: model/000010001.sol:6:1: this row is not numbers in columns of 12
+        error[missing]: model/pcp1.pcp: expected a file, but it does not exist
+        error[predicate]: model/Tmp1.Tmp:6:8: file.cio asks for 2 numbers, but this row has 1
+        error[contents]: model/Tmp1.Tmp:8:13: expected a number in 5 columns, found `  n/a`
+        error[predicate]: model: file.cio says that a record is measured, but names no file for it
+    "#]]
+    .assert_eq(&errors(&measured));
+
+    let simulated =
+        swat(
+            |_, line| if line.ends_with("SIM") { "2\n".into() } else { format!("{line}\n").into() },
+        );
+    std::fs::remove_file(simulated.root.join("model/pcp1.pcp")).unwrap();
+    simulated.write("model/tmp1.tmp", "not read");
+    assert_eq!(errors(&simulated), "");
 }
 
 #[test]
