@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::cache::Cache;
 use crate::program::{NodeId, Program};
-pub use fence::Fence;
+pub use fence::{Claims, Fence};
 pub use place::{Ground, Origin, Pending, Place};
 
 /// A part of a filestore that is not loaded yet. It holds its spec, its path and the values of the

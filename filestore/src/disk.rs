@@ -9,11 +9,13 @@ mod footprint;
 mod info;
 mod input;
 mod mount;
+mod names;
 mod overlay;
 mod search;
 mod spelling;
 mod system;
 mod trouble;
+mod witness;
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -28,17 +30,20 @@ use crate::control::{Budget, Halt};
 use crate::{ContentHash, ErrorKind};
 use archive::Archive;
 use compressed::Decompressed;
-use entries::{Entries, Listed, Listing, Opened, Real};
+pub use entries::Listed;
+use entries::{Entries, Listing, Opened, Real};
 pub use footprint::Footprint;
 pub use info::{Entry, Identity, Info, Stamp, Stat};
 pub use input::{Input, OnDisk};
 pub use mount::Mount;
+pub use names::Names;
 pub use overlay::{Overlay, STAGING_PREFIX, State, is_staging};
 pub use spelling::Spellings;
 use system::is_loop;
 pub use system::{is_possible_name, path_of};
 pub use trouble::Trouble;
 use trouble::means_absent;
+pub use witness::{Aspect, Witness};
 
 /// The largest file whose contents are held in memory.
 const MAX_FILE_BYTES: u64 = 2 << 30;
@@ -54,6 +59,7 @@ pub struct Disk {
     mount: Option<Arc<Mount>>,
     spellings: Arc<Spellings>,
     halt: Halt,
+    witness: Option<Arc<dyn Witness>>,
     dialect: Dialect,
 }
 
@@ -70,6 +76,7 @@ impl Disk {
             overlay,
             mount: None,
             halt: budget.halt(),
+            witness: None,
             dialect,
         }
     }
@@ -124,6 +131,8 @@ impl Disk {
         if let Some(footprint) = self.footprint.as_ref().filter(|_| self.mount.is_none()) {
             footprint.note(path, follows, stat.as_ref().ok());
         }
+        let aspect = if follows { Aspect::Target } else { Aspect::Entry };
+        self.tell(path, aspect, stat.as_ref().map_err(io::Error::kind));
         stat
     }
 
@@ -131,6 +140,14 @@ impl Disk {
     fn listing(&self, path: &Path) -> io::Result<Listing> {
         if self.footprint.is_some() {
             _ = self.target(path);
+        }
+        if let Some(witness) = self.witness() {
+            match self.overlay.is_none().then(|| witness.list(path)).flatten() {
+                Some(all) => {
+                    return Ok(Box::new((0..all.len()).map(move |at| Ok(all[at].clone()))));
+                }
+                None => self.tell_times(path),
+            }
         }
         self.entries(|it| it.list(path))
     }
@@ -261,7 +278,7 @@ impl Disk {
     pub fn list(
         &self,
         path: &Path,
-        test: impl Fn(&[u8]) -> Option<bool>,
+        mut test: impl FnMut(&[u8]) -> Option<bool>,
     ) -> Result<Vec<Vec<u8>>, Trouble> {
         self.expect(path, Entry::Directory)?;
         let mut names = Vec::new();
@@ -296,6 +313,16 @@ impl Disk {
     }
 }
 
+/// Whether so many bytes of a file may be held in memory.
+pub fn check_size(bytes: usize) -> Result<(), Trouble> {
+    if bytes as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(()) }
+}
+
+/// What a directory holds on the file system itself, in no order.
+pub fn list_real(path: &Path) -> io::Result<Vec<Listed>> {
+    Real.list(path)?.collect()
+}
+
 fn too_large() -> Trouble {
     let why = format!("it is too large to load: the limit is {} GiB", MAX_FILE_BYTES >> 30);
     Trouble(ErrorKind::Limit, why)
@@ -305,7 +332,7 @@ fn too_large() -> Trouble {
 fn read_rest(source: impl Read, mut bytes: Vec<u8>) -> Result<Bytes, Trouble> {
     source.take(MAX_FILE_BYTES + 1 - bytes.len() as u64).read_to_end(&mut bytes)?;
     bytes.shrink_to_fit();
-    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes.into()) }
+    check_size(bytes.len()).map(|()| bytes.into())
 }
 
 pub fn bytes_of(path: &Path) -> Bytes {

@@ -22,6 +22,7 @@ use bytes::Bytes;
 use crate::contents::{Contents, Detail, Flaw};
 use crate::disk::{Input, Trouble};
 use crate::eval::{Env, Evaluator, Val};
+use crate::print;
 use crate::program::document::{Document, Json, JsonLines, Toml, Xml, Yaml};
 use crate::program::table::TextType;
 use crate::program::{Compiler, Description, Program};
@@ -55,6 +56,23 @@ pub trait Format: Sync {
         let mut contents = self.read(cx, input, Detail::Errors)?;
         contents.flaws.drain(..).for_each(report);
         Ok(contents)
+    }
+
+    /// As [`Self::check`], and gives `out` the value as the JSON of `load`. If the contents' value is
+    /// unknown, what `out` has got is void.
+    fn print(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+        out: Out,
+    ) -> Result<Contents, Trouble> {
+        Ok(finish_printing(self.read(cx, input, Detail::Value)?, report, Some(out)))
+    }
+
+    /// Whether [`Self::print`] can do without holding the file. Its value is then never an option.
+    fn is_streamed(&self) -> bool {
+        false
     }
 
     /// How many bytes at its start are read, if the rest is not. It reads no more than those.
@@ -92,6 +110,20 @@ pub trait Format: Sync {
             ..Contents::default()
         })
     }
+}
+
+/// Is given text piece by piece.
+pub type Out<'o> = &'o mut dyn FnMut(&[u8]);
+
+/// Passes on the flaws and the value of a file that was read whole.
+fn finish_printing(contents: Contents, report: &mut dyn FnMut(Flaw), out: Option<Out>) -> Contents {
+    contents.flaws.into_iter().for_each(report);
+    if let Some(out) = out {
+        let mut json = Vec::new();
+        print::value(&mut json, &contents.value);
+        out(&json);
+    }
+    Contents { is_unchecked: contents.is_unchecked, ..Contents::default() }
 }
 
 /// What a format may look at beside the file.

@@ -32,15 +32,19 @@
 // - `generate`: modules in Rust and Python
 // - `scaffold`, `infer`, `inspect`
 // - `store`, `measure`, `spec`
+// - `watch`: validation that follows changes
 // - `load`, `report`: what a cursor can do
 // - `walk`: the one traversal
 // - `compile`: delay trees to a program
 // - `formats`: each format's reader, writer and sample, behind one trait
+// - `print`: the JSON of `load`
 // - `value`, `cursor`
 // - `program`: a compiled spec, as data; `cache`, `contents`: what was read
+// - `memory`: what one run keeps for the next
 // - `eval`: expressions
 // - `disk`, `source`, `decode`
-// - `metadata`, `record`, `pattern`, `fault`, `error`, `excerpt`, `position`, `cost`, `control`, `text`, `lock`
+// - `metadata`, `record`, `pattern`, `fault`, `error`, `excerpt`, `position`, `cost`, `control`, `text`,
+//   `pool`, `spool`, `lock`
 
 #![warn(missing_docs)]
 
@@ -70,9 +74,12 @@ mod load;
 mod lock;
 #[allow(missing_docs)]
 mod measure;
+mod memory;
 mod metadata;
 mod pattern;
+mod pool;
 mod position;
+mod print;
 mod program;
 mod record;
 mod report;
@@ -80,6 +87,7 @@ mod report;
 mod scaffold;
 mod source;
 mod spec;
+mod spool;
 pub mod store;
 #[cfg(test)]
 mod tests;
@@ -87,6 +95,7 @@ mod text;
 pub mod typed;
 mod value;
 mod walk;
+mod watch;
 
 pub use cursor::Cursor;
 pub use error::{Diagnostic, Error, ErrorKind, Location, OpenError, UnknownField};

@@ -4,6 +4,7 @@ mod crlf;
 mod example;
 mod glob;
 mod runs;
+mod sight;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -22,6 +23,7 @@ use crate::lock::lock;
 use example::Example;
 pub use glob::{PathPattern, Step};
 use runs::Runs;
+pub use sight::is_ink;
 
 /// Compiles what [`analysis::pattern`] has translated.
 pub fn compile(translated: Result<String, String>) -> Outcome<Regex> {
@@ -79,6 +81,8 @@ pub struct LinePattern {
     pub source: Box<[u8]>,
     hir: Hir,
     names_line_end: bool,
+    /// How many line ends a match can pass, if all that have only blanks between them count as one.
+    pub line_ends: usize,
     names_cr: bool,
     /// The pattern for text with CRLF, if that is another.
     widened: OnceLock<Option<Box<LinePattern>>>,
@@ -104,6 +108,7 @@ impl LinePattern {
         let pattern = LinePattern {
             source: source.into(),
             names_cr: crlf::names_cr(&hir),
+            line_ends: sight::line_ends(&hir),
             widened: OnceLock::new(),
             hir,
             names_line_end,

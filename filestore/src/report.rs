@@ -4,7 +4,7 @@ use analysis::hir::Site;
 use rustc_hash::FxHashMap;
 
 use crate::cost::{Bytes, Cost, Entry, Files};
-use crate::walk::sink::Sink;
+use crate::walk::sink::{Saved, Sink};
 use crate::{Error, ErrorKind};
 
 /// What is wrong with a filestore. Of the entries under a missing directory, only it is reported.
@@ -60,6 +60,7 @@ fn key(error: &Error) -> Key {
 pub(crate) type Listener<'l> = &'l (dyn Fn(&Error) + Sync);
 
 /// Gathers a [`Report`] in memory that does not grow with the number of errors.
+#[derive(Clone)]
 pub(crate) struct Reporter<'l> {
     examples: usize,
     /// Told of each error that is kept, in order. A fork has none.
@@ -68,12 +69,19 @@ pub(crate) struct Reporter<'l> {
     /// How many errors there are, and how many are kept.
     counts: FxHashMap<Key, (usize, usize)>,
     checked: (Files, Bytes),
+    pub is_incomplete: bool,
 }
 
 impl<'l> Reporter<'l> {
     pub fn new(examples: usize, listener: Option<Listener<'l>>) -> Reporter<'l> {
         let (kept, counts) = Default::default();
-        Reporter { examples: examples.max(1), listener, kept, counts, checked: Cost::zero() }
+        let (examples, checked) = (examples.max(1), Cost::zero());
+        Reporter { examples, listener, kept, counts, checked, is_incomplete: false }
+    }
+
+    /// In the order in which they came.
+    pub fn kept(&self) -> impl Iterator<Item = &Error> {
+        self.kept.iter()
     }
 
     pub fn finish(self, is_complete: bool) -> Report {
@@ -102,6 +110,21 @@ impl Sink for Reporter<'_> {
             self.counts.entry(key).or_default().0 += count - kept;
         }
         self.checked.combine(fork.checked);
+        self.is_incomplete |= fork.is_incomplete;
+    }
+
+    fn save(&self) -> Option<Saved> {
+        let Reporter { examples, kept, counts, checked, is_incomplete, .. } = self.clone();
+        let fork = Reporter { examples, listener: None, kept, counts, checked, is_incomplete };
+        Some(Saved { fork: Box::new(fork), is_incomplete })
+    }
+
+    fn restore(&mut self, saved: &Saved) {
+        saved.fork.downcast_ref::<Reporter>().into_iter().for_each(|it| self.join(it.clone()));
+    }
+
+    fn unknown(&mut self) {
+        self.is_incomplete = true;
     }
 
     fn entry(&mut self, entry: &Entry) {

@@ -13,6 +13,7 @@ mod ocaml;
 mod parameters;
 #[cfg(unix)]
 mod paths;
+pub mod printing;
 mod properties;
 
 use std::fs;
@@ -103,7 +104,12 @@ impl Store {
     }
 
     pub fn check(&self, source: &str, expect: Expect) {
-        expect.assert_eq(&self.show(&self.cursor(source).load()));
+        let cursor = self.cursor(source);
+        let loaded = cursor.load();
+        expect.assert_eq(&self.show(&loaded));
+        if loaded.is_complete {
+            printing::assert_prints_as_loaded(&cursor, &[]);
+        }
     }
 }
 

@@ -14,9 +14,12 @@ mod md;
 mod mounts;
 mod parallel;
 mod place;
+mod printed;
+mod recall;
 mod repeats;
 pub mod scout;
 pub mod sink;
+mod values;
 mod variables;
 mod wrappers;
 
@@ -39,11 +42,13 @@ use crate::disk::{Disk, Footprint, Overlay, Trouble};
 use crate::eval::{Env, Evaluator, Val, Variable};
 use crate::fault::Fault;
 use crate::program::{Kind, NodeId, Program};
+use crate::spool::Spool;
 use crate::{Cursor, Error, ErrorKind, formats};
 pub use cursors::Plan;
 use directory::Directory;
 pub use guide::{Guide, guided};
 use md::{Md, Parts};
+pub use printed::{Findings, Printed};
 use sink::Sink;
 
 /// Names can double a spec with each line of its source.
@@ -81,9 +86,11 @@ struct Want<'p> {
     stops_at_items: bool,
     /// Its guards hold for a name that does not exist yet.
     trusts_absent: bool,
+    /// Only the output sees the value and the metadata, so they may be printed at once.
+    spool: Option<&'p Spool>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Out {
     pub value: Val,
     pub md: Option<Box<Md>>,
@@ -139,15 +146,34 @@ pub fn run_over<S: Sink>(
     control: &Control,
     sink: &mut S,
 ) -> (Out, Ending) {
+    run_for(Want { plan, ..Want::default() }, overlay, cursor, mode, control, sink)
+}
+
+/// Loads `cursor` as JSON.
+pub fn print(
+    cursor: &Cursor,
+    plan: Option<&Plan>,
+    control: &Control,
+    spool: &Spool,
+) -> (Printed, Ending) {
+    let want = Want { plan, spool: Some(spool), ..Want::default() };
+    let (out, ending) = run_for(want, None, cursor, Mode::Load, control, &mut ());
+    let mut printed = Printed::default();
+    printed.add(spool, None, out);
+    (printed, ending)
+}
+
+fn run_for<S: Sink>(
+    want: Want,
+    overlay: Option<Arc<Overlay>>,
+    cursor: &Cursor,
+    mode: Mode,
+    control: &Control,
+    sink: &mut S,
+) -> (Out, Ending) {
     with_walk(cursor, mode, control, overlay, |walk| {
-        let force = mode == Mode::Validate || plan.is_some_and(Plan::is_everything);
-        let want = Want {
-            force,
-            value: mode == Mode::Load,
-            md: mode == Mode::Load,
-            plan,
-            ..Want::default()
-        };
+        let force = mode == Mode::Validate || want.plan.is_some_and(Plan::is_everything);
+        let want = Want { force, value: mode == Mode::Load, md: mode == Mode::Load, ..want };
         let place = walk.with_dependencies(cursor.node, &cursor.place, force, sink);
         let out = walk.node(cursor.node, &place, want, sink);
         let footprint = walk.disk.footprint.as_ref().map(|it| it.take()).unwrap_or_default();
@@ -202,6 +228,7 @@ impl<'p> Want<'p> {
             value: self.value || is_forced,
             md: self.md || md,
             pads_md: self.pads_md || md,
+            spool: self.spool.filter(|_| !is_forced),
             ..self
         }
     }
@@ -210,6 +237,13 @@ impl<'p> Want<'p> {
 impl Out {
     fn new(value: Val, want: Want) -> Out {
         Out { value, md: want.md.then(Box::default), ..Out::default() }
+    }
+
+    /// Takes over the errors of a step that was done for this node.
+    fn add_errors(&mut self, step: Option<Box<Md>>) {
+        if let Some((md, step)) = self.md.as_mut().zip(step) {
+            md.errors.extend(step.errors);
+        }
     }
 }
 
@@ -295,7 +329,9 @@ impl Walk<'_> {
 
     /// The entries as they are seen from a place.
     fn disk(&self, place: &Place) -> Cow<'_, Disk> {
-        self.disk.inside(&place.mount)
+        let disk = self.disk.inside(&place.mount);
+        let Some(trace) = &place.trace else { return disk };
+        Cow::Owned(disk.into_owned().seen_by(Some(trace.clone())))
     }
 
     /// For a node that is left out, so that costs are lower bounds.

@@ -14,53 +14,22 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-REPOSITORY = Path(__file__).resolve().parents[2]
+from timing import REPOSITORY, Command, Usage, run
+
 SPEC = REPOSITORY / "examples/swat/swat.forest"
 SCALE = 10
 # SWAT names a file after its subbasin (five digits) and its response unit (four).
 NUMBERED = re.compile(rb"(\d{5})(\d{4}\.[a-z]{2,3})")
 
-Command = Sequence[str | Path]
-
-
-@dataclass
-class Timing:
-    wall: float
-    cpu: float
-
-
-@dataclass
-class Usage:
-    timing: Timing
-    # In MB. It is an upper bound: a child starts with this script's own peak.
-    peak_memory: float
-
-
-def run(command: Command, folder: Path) -> Usage:
-    """The command's output is discarded, and it must succeed."""
-    started = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    wall = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        words = " ".join(map(str, command[:4]))
-        raise SystemExit(f"{words} failed with status {process.returncode}")
-    unit = 1 if os.uname().sysname == "Darwin" else 1024
-    return Usage(Timing(wall, usage.ru_utime + usage.ru_stime), usage.ru_maxrss * unit / 1e6)
-
 
 def compare(label: str, goal: str, runs: int, folder: Path, *commands: Command) -> None:
     """Prints how long the first command takes against the second."""
-    rounds = [[run(command, folder).timing for command in commands] for _ in range(runs + 1)][1:]
+    rounds = [[run(command, folder) for command in commands] for _ in range(runs + 1)][1:]
     a, b = (
-        Timing(statistics.median(t.wall for t in side), statistics.median(t.cpu for t in side))
+        Usage(statistics.median(t.wall for t in side), statistics.median(t.cpu for t in side), 0)
         for side in zip(*rounds)
     )
     print(

@@ -9,6 +9,7 @@ use analysis::hir::Facet;
 use super::Fence;
 use crate::disk::{Disk, Identity, Mount};
 use crate::eval::{Code, Env, Val, Variable};
+use crate::memory::Trace;
 use crate::program::NodeId;
 
 #[derive(Clone)]
@@ -20,6 +21,8 @@ pub struct Place {
     pub mount: Option<Arc<Mount>>,
     /// While the path is that of a closed directory whose fields are being visited.
     pub fence: Option<Arc<Fence>>,
+    /// Where what is looked at is noted, if results are kept for a later run.
+    pub trace: Option<Arc<Trace>>,
     /// The delayed fields that `env` has as [`Val::Pending`], innermost first.
     pending: Option<Arc<Pending>>,
     level: Option<Arc<Level>>,
@@ -62,8 +65,8 @@ impl Place {
     pub fn at(root: &Path) -> Place {
         let root = std::path::absolute(root).unwrap_or_else(|_| root.to_owned());
         let path = Disk::default().join(Path::new(""), &root).into();
-        let (env, mount, fence, pending, level) = Default::default();
-        Place { path, env, ground: Ground::Firm, mount, fence, pending, level }
+        let (env, mount, fence, trace, pending, level) = Default::default();
+        Place { path, env, ground: Ground::Firm, mount, fence, trace, pending, level }
     }
 
     pub fn on(&self, ground: Ground) -> Place {
@@ -77,7 +80,7 @@ impl Place {
     pub fn at_path(&self, path: Arc<Path>, ground: Ground) -> Place {
         let (pending, level) = (self.pending.clone(), self.level.clone());
         let (env, mount) = (self.env.clone(), self.mount.clone());
-        Place { path, env, ground, mount, fence: None, pending, level }
+        Place { path, env, ground, mount, fence: None, trace: self.trace.clone(), pending, level }
     }
 
     /// For a cursor, which outlives the visit of its directory.
@@ -118,8 +121,11 @@ impl Place {
 
     /// The entries into `def` around this place, nearest first.
     pub fn levels(&self, def: Item) -> impl Iterator<Item = &Level> {
-        let all = std::iter::successors(self.level.as_deref(), |level| level.outer.as_deref());
-        all.filter(move |level| level.def == def)
+        self.all_levels().filter(move |level| level.def == def)
+    }
+
+    pub fn all_levels(&self) -> impl Iterator<Item = &Level> {
+        std::iter::successors(self.level.as_deref(), |level| level.outer.as_deref())
     }
 
     pub fn is_nowhere(&self) -> bool {

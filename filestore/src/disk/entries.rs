@@ -28,6 +28,7 @@ pub trait Entries {
 
 pub type Listing = Box<dyn Iterator<Item = io::Result<Listed>>>;
 
+#[derive(Clone, PartialEq, Eq)]
 pub struct Listed {
     pub name: Vec<u8>,
     /// What it is itself, if the listing tells.

@@ -8,7 +8,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use analysis::Dialect;
 
-use super::{Disk, is_possible_name};
+use super::{Aspect, Disk, is_possible_name};
 use crate::{FileInfo, FileKind};
 
 /// How much of a file decides whether it is text.
@@ -161,7 +161,11 @@ impl Disk {
     pub fn info(&self, path: Arc<Path>, stat: Stat, contents: Option<&[u8]>) -> Arc<Info> {
         let kind = contents.map(|it| kind_of_contents(it, self.dialect));
         let kind = kind.map_or_else(OnceLock::new, OnceLock::from);
-        let disk = (stat.entry == Entry::File && contents.is_none()).then(|| self.clone());
+        let is_unread = stat.entry == Entry::File && contents.is_none();
+        let disk = is_unread.then(|| self.clone().seen_by(None));
+        if stat.entry == Entry::Directory {
+            self.tell(&path, Aspect::Times, Ok(&stat));
+        }
         Arc::new(Info { path, stat, kind, disk })
     }
 }

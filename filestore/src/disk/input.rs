@@ -4,8 +4,10 @@ use std::io::Read;
 use std::path::Path;
 
 use bytes::Bytes;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::{Disk, Stat, Trouble};
+use crate::ContentHash;
 
 /// What a format reads. Each call starts at the first byte.
 pub trait Input {
@@ -46,6 +48,22 @@ pub struct OnDisk<'d> {
     pub disk: &'d Disk,
     pub path: &'d Path,
     pub stat: &'d Stat,
+}
+
+impl OnDisk<'_> {
+    /// Of the file as it is stored, which is not held in memory for it.
+    pub fn hash(&self) -> Result<ContentHash, Trouble> {
+        let stored = self.disk.compression().last().map(|mount| self.disk.inside(&mount.outer));
+        let mut source = stored.as_deref().unwrap_or(self.disk).open(self.path)?;
+        let mut buffer = vec![0; self.stat.size.clamp(1 << 10, 128 << 10) as usize];
+        let mut hasher = Xxh3Default::new();
+        loop {
+            match source.read(&mut buffer)? {
+                0 => return Ok(ContentHash(hasher.digest128())),
+                length => hasher.update(&buffer[..length]),
+            }
+        }
+    }
 }
 
 impl Input for OnDisk<'_> {

@@ -4,14 +4,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::trouble::means_absent;
-use super::{Disk, Entry, Listed, Trouble, is_staging, path_of};
+use super::{Disk, Entry, Listed, Names, Trouble, is_staging, path_of};
 use crate::control::Budget;
 use crate::pattern::{PathPattern, Step};
 
 #[derive(Default)]
 pub struct Found {
     /// From the directory that was searched, in byte order.
-    pub paths: Vec<Vec<u8>>,
+    pub paths: Names,
     /// The directories that could not be listed.
     pub troubles: Vec<(PathBuf, Trouble)>,
 }
@@ -31,7 +31,7 @@ impl Disk {
     pub fn search(&self, base: &Path, pattern: &PathPattern, budget: &Budget) -> Found {
         if let Err(trouble) = self.expect(base, Entry::Directory) {
             budget.spend();
-            return Found { paths: Vec::new(), troubles: vec![(base.to_owned(), trouble)] };
+            return Found { paths: Names::default(), troubles: vec![(base.to_owned(), trouble)] };
         }
         let pending = vec![(Vec::new(), pattern.starts())];
         let mut search =
@@ -47,8 +47,7 @@ impl Disk {
             }
         }
         let mut found = search.found;
-        found.paths.sort_unstable();
-        found.paths.dedup();
+        found.paths.sort();
         found.troubles.sort_by(|a, b| a.0.cmp(&b.0));
         found
     }
@@ -108,7 +107,9 @@ impl Search<'_> {
             }
         }
         self.pending.extend(goes_on.then(|| (path.clone(), steps)));
-        self.found.paths.extend(is_match.then_some(path));
+        if is_match {
+            self.found.paths.push(&path);
+        }
     }
 }
 

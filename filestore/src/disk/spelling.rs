@@ -88,6 +88,7 @@ impl Disk {
 
     /// Empty for what cannot be listed.
     pub(super) fn folded(&self, directory: &Path) -> Arc<Folded> {
+        self.tell_times(directory);
         let Ok(stat) = self.target(directory) else { return Arc::default() };
         let generation = self.overlay.as_ref().map_or(0, |it| it.generation());
         {
@@ -103,7 +104,9 @@ impl Disk {
         }
         let mut folded = Folded::default();
         let is_settled = !stat.changed.elapsed().is_ok_and(|age| age < SETTLING_TIME);
-        let Ok(names) = self.list(directory, |_| Some(true)) else { return Arc::default() };
+        // A witness may know an older listing than that of this stamp.
+        let listed = self.clone().seen_by(None).list(directory, |_| Some(true));
+        let Ok(names) = listed else { return Arc::default() };
         names.into_iter().for_each(|name| folded.entry(fold(&name)).or_default().push(name));
         let (folded, mut known) = (Arc::new(folded), lock(&self.spellings.0));
         if is_settled {

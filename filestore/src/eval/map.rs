@@ -69,6 +69,11 @@ impl Map {
         Map(Arc::new(Version { root, len, lookups: AtomicUsize::new(0), index: OnceLock::new() }))
     }
 
+    /// The same for a map and its clones, while one of them lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub fn len(&self) -> usize {
         self.0.len
     }

@@ -9,7 +9,7 @@ mod hints;
 mod sample;
 pub mod tree;
 
-pub use check::{Checker, Notation};
+pub use check::{Checker, Notation, UniqueDigest, unique_digest};
 pub use conform::conform;
 pub use finding::{Finding, locate};
 pub use hints::Hints;

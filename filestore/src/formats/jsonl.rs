@@ -6,11 +6,12 @@ use bytes::Bytes;
 
 use super::data::{self, Checker, Finding, Notation};
 use super::document::{liberty, undecodable};
-use super::{Context, Format, Wish, Written, json};
+use super::{Context, Format, Out, Wish, Written, json};
 use crate::contents::{Contents, Detail, Flaw};
 use crate::decode::{Failure, TextLines};
 use crate::disk::{Input, Trouble};
 use crate::eval::Val;
+use crate::print;
 use crate::program::Program;
 use crate::program::document::JsonLines;
 use crate::value::shape::{self, Shaped};
@@ -18,9 +19,16 @@ use crate::value::{Misfit, Value};
 
 impl Format for JsonLines {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
-        let mut flaws = Vec::new();
-        let contents = self.stream(cx, input, detail > Detail::Errors, &mut |it| flaws.push(it))?;
-        Ok(Contents { flaws, ..contents })
+        let (mut flaws, mut items) = (Vec::new(), Vec::new());
+        let mut keep = |item| items.push(item);
+        let keep = (detail > Detail::Errors).then_some(&mut keep as &mut dyn FnMut(Val));
+        let contents = self.stream(cx, input, keep, &mut |it| flaws.push(it))?;
+        let is_known = !matches!(contents.value, Val::Unknown);
+        Ok(Contents {
+            value: if is_known { Val::list(items) } else { Val::Unknown },
+            flaws,
+            ..contents
+        })
     }
 
     fn check(
@@ -29,7 +37,24 @@ impl Format for JsonLines {
         input: &dyn Input,
         report: &mut dyn FnMut(Flaw),
     ) -> Result<Contents, Trouble> {
-        self.stream(cx, input, false, report)
+        self.stream(cx, input, None, report)
+    }
+
+    fn print(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+        out: Out,
+    ) -> Result<Contents, Trouble> {
+        let mut list = print::List::open(out);
+        let contents = self.stream(cx, input, Some(&mut |item| list.push(&item)), report);
+        list.close();
+        contents
+    }
+
+    fn is_streamed(&self) -> bool {
+        true
     }
 
     fn conform(&self, program: &Program, value: &Value) -> Shaped {
@@ -52,15 +77,16 @@ impl Format for JsonLines {
 }
 
 impl JsonLines {
+    /// The contents, but for the items and the flaws.
     fn stream(
         &self,
         cx: Context,
         input: &dyn Input,
-        keep: bool,
+        mut keep: Option<&mut dyn FnMut(Val)>,
         report: &mut dyn FnMut(Flaw),
     ) -> Result<Contents, Trouble> {
         let (id, mut checker) = (self.0.data, Checker::new(cx, Notation::Json));
-        let (mut lines, mut items) = (TextLines::new(input.stream()?), Vec::new());
+        let mut lines = TextLines::new(input.stream()?);
         loop {
             let (number, line) = match lines.next_line() {
                 Ok(Some((_, line))) if is_blank(line) => continue,
@@ -73,13 +99,15 @@ impl JsonLines {
                 }
             };
             let item = match json::parse(line) {
-                Ok(node) => checker.item(id, &node, number, keep),
+                Ok(node) => checker.item(id, &node, number, keep.is_some()),
                 Err(finding) => {
                     checker.findings.push(explain(line, finding));
                     checker.default(id)
                 }
             };
-            items.extend(keep.then_some(item));
+            if let Some(keep) = &mut keep {
+                keep(item);
+            }
             data::locate(line, number, checker.findings.drain(..)).for_each(&mut *report);
             if number.is_multiple_of(256) && (cx.evaluator.is_stopped)() {
                 return Ok(Contents {
@@ -94,7 +122,7 @@ impl JsonLines {
             finding.into_iter().for_each(|it| report(Flaw::new(it.kind, it.message)));
         }
         let Checker { values, is_unchecked, .. } = checker;
-        Ok(Contents { value: Val::list(items), values, is_unchecked, ..Contents::default() })
+        Ok(Contents { values, is_unchecked, ..Contents::default() })
     }
 }
 

@@ -6,6 +6,7 @@ mod metadata;
 mod read;
 mod sample;
 mod shape;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -13,8 +14,8 @@ mod write;
 
 use bytes::Bytes;
 
-use super::{Context, Format, Wish, Written};
-use crate::contents::{Contents, Detail};
+use super::{Context, Format, Out, Wish, Written};
+use crate::contents::{Contents, Detail, Flaw};
 use crate::disk::{Input, Trouble};
 use crate::eval::Val;
 use crate::program::Program;
@@ -25,6 +26,29 @@ use crate::value::{Misfit, Value};
 impl Format for PadsType {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
         Ok(text::read(cx, self, &input.all()?, detail).1)
+    }
+
+    fn check(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+    ) -> Result<Contents, Trouble> {
+        stream::read(cx, self, input, report, None)
+    }
+
+    fn print(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+        out: Out,
+    ) -> Result<Contents, Trouble> {
+        stream::read(cx, self, input, report, Some(out))
+    }
+
+    fn is_streamed(&self) -> bool {
+        true
     }
 
     fn conform(&self, program: &Program, value: &Value) -> Shaped {

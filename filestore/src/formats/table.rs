@@ -1,9 +1,12 @@
 //! `csv` and `tsv`: tables as people and spreadsheets save them.
 
+mod body;
+mod bulk;
 mod cell;
 mod columns;
 mod header;
 mod headless;
+mod lane;
 mod layout;
 mod marks;
 pub mod number;
@@ -20,17 +23,19 @@ use analysis::tree::Origin;
 use bytes::Bytes;
 
 use super::document::unreadable;
-use super::{Context, Format, Wish, Written, data};
+use super::{Context, Format, Out, Wish, Written, data};
 use crate::contents::{Contents, Detail, Flaw};
 use crate::decode::{Decoded, decode};
 use crate::disk::{Input, Trouble};
 use crate::eval::Val;
+use crate::print;
 use crate::program::table::TableType;
 use crate::program::{Compiler, Program};
 use crate::value::shape::{self, Shaped};
 use crate::value::{Misfit, Value};
+use body::Keep;
 use columns::Wanted;
-use read::{Keeper, Reader};
+use read::Reader;
 use rows::Rows;
 
 pub fn compile(compiler: &mut Compiler, origin: Origin, spec: &Formatted) -> TableType {
@@ -49,13 +54,14 @@ impl TableType {
         cx: Context,
         input: &dyn Input,
         report: &mut dyn FnMut(Flaw),
-        keeper: Option<Keeper>,
+        keep: &mut Keep,
     ) -> Result<Contents, Trouble> {
         let Some(wanted) = Wanted::new(cx.program, self) else {
             return Ok(Contents { value: Val::Unknown, is_unchecked: true, ..Contents::default() });
         };
         let mut rows = Rows::of_stream(input.stream()?)?;
-        let reading = Reader { cx, wanted: &wanted, report }.read(&mut rows, keeper)?;
+        let reading =
+            Reader { cx, wanted: &wanted, report }.read_into(&mut rows, keep, input.size())?;
         Ok(Contents {
             values: reading.values,
             is_unchecked: reading.is_unchecked,
@@ -67,9 +73,9 @@ impl TableType {
 impl Format for TableType {
     fn read(&self, cx: Context, input: &dyn Input, detail: Detail) -> Result<Contents, Trouble> {
         let (mut flaws, mut rows) = (Vec::new(), Vec::new());
-        let mut keep = |_: &scan::Row, row| rows.push(row);
-        let keeper = (detail > Detail::Errors).then_some(&mut keep as Keeper);
-        let contents = self.stream(cx, input, &mut |flaw| flaws.push(flaw), keeper)?;
+        let mut keep =
+            if detail > Detail::Errors { Keep::Values(&mut rows) } else { Keep::Nothing };
+        let contents = self.stream(cx, input, &mut |flaw| flaws.push(flaw), &mut keep)?;
         let is_known = !matches!(contents.value, Val::Unknown);
         Ok(Contents {
             value: if is_known { Val::list(rows) } else { Val::Unknown },
@@ -84,7 +90,26 @@ impl Format for TableType {
         input: &dyn Input,
         report: &mut dyn FnMut(Flaw),
     ) -> Result<Contents, Trouble> {
-        self.stream(cx, input, report, None)
+        self.stream(cx, input, report, &mut Keep::Nothing)
+    }
+
+    fn print(
+        &self,
+        cx: Context,
+        input: &dyn Input,
+        report: &mut dyn FnMut(Flaw),
+        out: Out,
+    ) -> Result<Contents, Trouble> {
+        let mut keep = Keep::Json(print::List::open(out));
+        let contents = self.stream(cx, input, report, &mut keep);
+        if let Keep::Json(list) = keep {
+            list.close();
+        }
+        contents
+    }
+
+    fn is_streamed(&self) -> bool {
+        true
     }
 
     fn conform(&self, program: &Program, value: &Value) -> Shaped {

@@ -222,5 +222,6 @@ main = dir { index is "index" :: file; all is [f :: file | f <- $lines index$]; 
         expected ` | x`, found `\r | x`; lines end in CR alone: save the text with LF or CRLF
         expected a file, but it does not exist; its name starts or ends with white space
         expected ` | x`, found `\xA0| x`; there is a no-break space in it
-    "#]].assert_eq(&messages);
+    "#]]
+    .assert_eq(&messages);
 }

@@ -203,5 +203,7 @@ proptest! {
         let errors = |it: &Loaded| it.metadata.all_errors().iter().map(ToString::to_string).collect::<Vec<_>>();
         prop_assert_eq!(errors(&at_once), errors(&expected));
         prop_assert_eq!(lazy.validate().is_valid(), expected.metadata.error_count == 0);
+        printing::assert_prints_as_loaded(&lazy, &[]);
+        printing::assert_prints_as_loaded(&lazy, &["top"]);
     }
 }

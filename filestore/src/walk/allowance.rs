@@ -26,15 +26,30 @@ pub struct Allowance {
 
 impl Allowance {
     /// Allows an item for each byte of a file or name of a listing, once for each path and size.
-    pub fn grant(&self, source: &Path, items: u64) {
-        if lock(&self.sources).insert(FxBuildHasher.hash_one((source, items))) {
-            self.granted.fetch_add(items, Relaxed);
+    /// Says whether this was the first time.
+    pub fn grant(&self, source: &Path, items: u64) -> bool {
+        let is_new = lock(&self.sources).insert(FxBuildHasher.hash_one((source, items)));
+        self.granted.fetch_add(if is_new { items } else { 0 }, Relaxed);
+        is_new
+    }
+
+    /// Books what some work has taken before. False, with nothing booked, if that is too much now.
+    pub fn repeat(&self, spent: u64, granted: u64) -> bool {
+        let fits = self.spent.load(Relaxed).saturating_add(spent) <= self.limit(granted);
+        if fits {
+            self.granted.fetch_add(granted, Relaxed);
+            self.spent.fetch_add(spent, Relaxed);
         }
+        fits
+    }
+
+    fn limit(&self, more: u64) -> u64 {
+        (FREE_ITEMS + self.granted.load(Relaxed)).saturating_add(more).saturating_mul(ITEM + 1)
     }
 
     /// `Err(true)` for the first to go past the limit, which is the one to report it.
     pub fn spend(&self, cost: u64) -> Result<(), bool> {
-        let limit = (FREE_ITEMS + self.granted.load(Relaxed)).saturating_mul(ITEM + 1);
+        let limit = self.limit(0);
         if !self.is_exceeded.load(Relaxed) && self.spent.fetch_add(cost, Relaxed) <= limit {
             return Ok(());
         }

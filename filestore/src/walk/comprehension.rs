@@ -3,18 +3,22 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use analysis::hir::{Expr, Facet, Site};
 use bytes::Bytes;
 use syntax::with_stack;
 
 use super::md::{Md, Parts};
+use super::recall::Step;
 use super::sink::Sink;
-use super::{Out, Walk, Want, allowance, parallel};
+use super::values::{Group, Values};
+use super::{Out, Printed, Walk, Want, allowance, parallel};
 use crate::cursor::{Ground, Place};
-use crate::disk::{bytes_of, path_of};
+use crate::disk::{Names, bytes_of, path_of};
 use crate::eval::{Code, Map, Val, Variable};
-use crate::fault::Fault;
+use crate::fault::{Fault, Outcome};
+use crate::memory::digest::mix;
 use crate::pattern::PathPattern;
 use crate::program::{Clause, NodeId, Pattern};
 use crate::{Error, ErrorKind};
@@ -24,22 +28,36 @@ struct Comprehension<'c> {
     is_keyed: bool,
     item: NodeId,
     want: Want<'c>,
-    /// That of the whole. Those of its items differ only in their variables.
-    place: &'c Place,
+    clauses: &'c [Clause],
+    /// Each item becomes JSON at once. A `map` has to wait for all, unless they come in order.
+    is_printed: AtomicBool,
+}
+
+#[derive(Clone, Copy)]
+struct Generator<'c> {
+    clause: &'c Clause,
+    variable: Variable,
+    site: Site,
+    /// The clauses after it.
+    rest: &'c [Clause],
 }
 
 /// What some stretch of a comprehension gave.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Items {
     /// With its key, in a `map`. Empty unless the comprehension's value is wanted.
     loaded: Vec<(Option<Bytes>, Out)>,
+    printed: Option<Box<Printed>>,
     visited: usize,
     errors: Vec<Error>,
     is_partial: bool,
 }
 
 impl Items {
-    fn append(&mut self, mut later: Items) {
+    fn append(&mut self, mut later: Items, want: Want) {
+        if let Some((spool, later)) = want.spool.zip(later.printed) {
+            self.printed.get_or_insert_default().append(spool, *later);
+        }
         self.loaded.append(&mut later.loaded);
         self.visited += later.visited;
         self.errors.append(&mut later.errors);
@@ -59,10 +77,11 @@ impl Walk<'_> {
     ) -> Out {
         let mut items = Items::default();
         if place.ground != Ground::Nowhere {
-            let whole = Comprehension { walk: self, is_keyed, item, want, place };
+            let is_printed = AtomicBool::new(!is_keyed);
+            let whole = Comprehension { walk: self, is_keyed, item, want, clauses, is_printed };
             whole.clauses(clauses, place, None, &mut items, sink);
         }
-        let Items { mut loaded, errors, is_partial, .. } = items;
+        let Items { mut loaded, printed, errors, is_partial, .. } = items;
         if is_keyed {
             let keyed = loaded.into_iter().enumerate().map(|(index, (key, out))| {
                 (Some(key.unwrap_or_else(|| bytes_of(&place.path.join(index.to_string())))), out)
@@ -84,7 +103,13 @@ impl Walk<'_> {
             let disk = self.disk(place);
             let stat = (place.ground == Ground::Firm).then(|| disk.target(&place.path).ok());
             let info = stat.flatten().map(|stat| disk.info(place.path.clone(), stat, None));
-            Box::new(Md { errors, info, parts: Parts::Items(mds), ..Md::default() })
+            let printed = printed.map(|printed| Parts::PrintedItems { printed, is_keyed });
+            Box::new(Md {
+                errors,
+                info,
+                parts: printed.unwrap_or(Parts::Items(mds)),
+                ..Md::default()
+            })
         });
         Out { value, md, is_partial, is_stand_in: false }
     }
@@ -103,16 +128,17 @@ impl Comprehension<'_> {
         let Some((clause, rest)) = clauses.split_first() else {
             return self.item(place, last, items, sink);
         };
-        let evaluator = &self.walk.evaluator;
-        let (variable, site, values) = match clause {
+        let (variable, site) = match clause {
             Clause::Guard(code) => {
                 let is_trusted = self.want.trusts_absent && self.looks_at_absent(*code, place);
-                let holds = || evaluator.run(*code, &place.env, |value| value.as_bool());
+                let holds = || self.walk.evaluator.run(*code, &place.env, |value| value.as_bool());
                 return match if is_trusted { Ok(true) } else { holds() } {
                     Ok(true) => with_stack(|| self.clauses(rest, place, last, items, sink)),
                     Ok(false) => {}
                     Err(fault) => {
-                        self.give_up(&fault, code.site, &self.named_by(place, last), items, sink)
+                        let mut named = place.clone();
+                        named.path = self.named_by(place, last);
+                        self.give_up(&fault, code.site, &named, items, sink)
                     }
                 };
             }
@@ -124,49 +150,152 @@ impl Comprehension<'_> {
                 self.fail(self.walk.hidden_path(*site, place), items, sink);
                 return with_stack(|| self.clauses(rest, place, last, items, sink));
             }
-            Clause::Generator { variable, code, is_reversed } => {
-                let elements = |list: Val| {
+            Clause::Generator { variable, code, .. } => (*variable, code.site),
+            Clause::Matches { variable, site, .. } => (*variable, *site),
+        };
+        self.generate(Generator { clause, variable, site, rest }, place, items, sink);
+    }
+
+    fn generate<S: Sink>(
+        &self,
+        generator: Generator,
+        place: &Place,
+        items: &mut Items,
+        sink: &mut S,
+    ) {
+        let (walk, want, Generator { clause, site, rest, .. }) = (self.walk, self.want, generator);
+        let digests = place.trace.as_ref().map(|trace| &trace.memory.digests);
+        let key = walk.key((Step::Values, clause), || Vec::from_iter(clause.code()), place, want);
+        let (yielded, troubles) = walk.recalled(key, place, sink, |place, sink| {
+            let mut troubles = Items::default();
+            let grouped = |values: Values| {
+                let groups = key.and(digests).map(|digests| values.groups(digests));
+                Arc::new((values, groups.unwrap_or_default()))
+            };
+            (self.values(clause, place, &mut troubles, sink).map(grouped), troubles)
+        });
+        items.append(troubles, want);
+        let (values, groups): &(Values, Vec<Group>) = match &yielded {
+            Ok(yielded) => yielded,
+            Err(fault) => return self.give_up(fault, site, place, items, sink),
+        };
+        if !self.affords(values.len() as u64, site, place, items, sink) {
+            return;
+        }
+        if self.is_keyed && want.spool.is_some() && rest.len() + 1 == self.clauses.len() {
+            self.is_printed.store(self.keys_ascend(generator, values, place), Relaxed);
+        }
+        let append = |items: &mut Items, later| items.append(later, want);
+        let codes =
+            || rest.iter().filter_map(Clause::code).chain(walk.codes_in(self.item, true)).collect();
+        let Some((base, digests)) =
+            walk.key((Step::Items, clause), codes, place, want).zip(digests)
+        else {
+            return parallel::for_each(
+                0..values.len(),
+                items,
+                sink,
+                append,
+                |index, items, sink| {
+                    self.go_on(generator, &values.get(index), place, items, sink);
+                },
+            );
+        };
+        let kept =
+            |digest, place: &Place, sink: &mut S, work: &dyn Fn(&Place, &mut Items, &mut S)| {
+                walk.recalled(Some(mix(base, digest)), place, sink, |place, sink| {
+                    let mut own = Items::default();
+                    work(place, &mut own, sink);
+                    own
+                })
+            };
+        let one = |index, place: &Place, sink: &mut S| {
+            kept(values.digest(index, digests), place, sink, &|place, own, sink| {
+                self.go_on(generator, &values.get(index), place, own, sink);
+            })
+        };
+        parallel::for_each(0..groups.len(), items, sink, append, |index, items, sink| {
+            let Group { indices, digest } = &groups[index];
+            let group = kept(*digest, place, sink, &|place, own, sink| {
+                parallel::for_each(indices.clone(), own, sink, append, |index, own, sink| {
+                    append(own, one(index, place, sink));
+                });
+            });
+            append(items, group);
+        });
+    }
+
+    fn values<S: Sink>(
+        &self,
+        clause: &Clause,
+        place: &Place,
+        items: &mut Items,
+        sink: &mut S,
+    ) -> Outcome<Values> {
+        let evaluator = &self.walk.evaluator;
+        match clause {
+            Clause::Generator { code, is_reversed, .. } => {
+                evaluator.run(*code, &place.env, |list| {
                     let mut elements: Vec<Val> = list.as_list()?.iter().cloned().collect();
                     if *is_reversed {
                         elements.reverse();
                     }
-                    Ok(elements)
-                };
-                (variable, code.site, evaluator.run(*code, &place.env, elements))
+                    Ok(Values::Computed(elements))
+                })
             }
-            Clause::Matches { variable, pattern, site } => {
+            Clause::Matches { pattern, site, .. } => {
                 let pattern = match *pattern {
                     Pattern::Known(ref known) => known.clone(),
                     Pattern::Computed { code, is_glob } => evaluator.run(code, &place.env, |it| {
                         self.walk.program.path_pattern(it.as_str()?, is_glob)
                     }),
                 };
-                (variable, *site, pattern.map(|it| self.matches(&it, *site, place, items, sink)))
+                pattern.map(|it| Values::Listed(self.matches(&it, *site, place, items, sink)))
             }
-        };
-        let values: Vec<Val> = match values {
-            Ok(values) => values,
-            Err(fault) => return self.give_up(&fault, site, &place.path, items, sink),
-        };
-        if !self.affords(values.len() as u64, site, place, items, sink) {
-            return;
+            _ => Ok(Values::Computed(Vec::new())),
         }
-        let is_listed = matches!(clause, Clause::Matches { .. });
-        parallel::for_each(&values, items, sink, Items::append, |value, items, sink| {
-            if self.walk.budget.is_spent() {
-                return self.give_up(&Fault::Unknown, site, &place.path, items, sink);
-            }
-            let (before, inner) = (items.visited, self.bind(*variable, value, place));
-            with_stack(|| self.clauses(rest, &inner, Some(value), items, sink));
-            if is_listed
-                && items.visited > before
-                && value.as_str().is_ok_and(|name| str::from_utf8(name).is_err())
-            {
-                let (path, message) =
-                    (self.named_by(place, Some(value)), "the name is not UTF-8".into());
-                self.fail(self.walk.error(site, &path, ErrorKind::Name, message), items, sink);
-            }
-        });
+    }
+
+    /// Goes through the later clauses for one value of a generator.
+    fn go_on<S: Sink>(
+        &self,
+        Generator { clause, variable, site, rest }: Generator,
+        value: &Val,
+        place: &Place,
+        items: &mut Items,
+        sink: &mut S,
+    ) {
+        if self.walk.budget.is_spent() {
+            return self.give_up(&Fault::Unknown, site, place, items, sink);
+        }
+        let (before, inner) = (items.visited, self.bind(variable, value, place));
+        with_stack(|| self.clauses(rest, &inner, Some(value), items, sink));
+        if matches!(clause, Clause::Matches { .. })
+            && items.visited > before
+            && value.as_str().is_ok_and(|name| str::from_utf8(name).is_err())
+        {
+            let (path, message) =
+                (self.named_by(place, Some(value)), "the name is not UTF-8".into());
+            self.fail(self.walk.error(site, &path, ErrorKind::Name, message), items, sink);
+        }
+    }
+
+    /// Whether the only generator of a `map` gives its items in order, and each once.
+    fn keys_ascend(&self, generator: Generator, values: &Values, place: &Place) -> bool {
+        let mut last = None;
+        generator.rest.iter().all(|clause| matches!(clause, Clause::Guard(_)))
+            && (0..values.len()).map(|index| values.get(index)).all(|value| {
+                let key = self.key(&self.bind(generator.variable, &value, place), Some(&value));
+                std::mem::replace(&mut last, key) < last
+            })
+    }
+
+    /// The item's own path, or else the one that its generator names.
+    fn key(&self, place: &Place, last: Option<&Val>) -> Option<Bytes> {
+        match self.walk.resolved_destination(self.item, place) {
+            (own, true) => Some(bytes_of(&own.path)),
+            _ => last?.as_str().ok().map(|_| bytes_of(&self.named_by(place, last))),
+        }
     }
 
     /// Whether a guard mentions the attributes of an entry that does not exist.
@@ -210,14 +339,10 @@ impl Comprehension<'_> {
         };
         items.visited += 1;
         items.is_partial |= out.is_partial;
-        if self.want.value {
-            // The key is the item's own path, or else the one that its generator names.
-            let key =
-                self.is_keyed.then(|| match self.walk.resolved_destination(self.item, place) {
-                    (own, true) => Some(bytes_of(&own.path)),
-                    _ => last?.as_str().ok().map(|_| bytes_of(&self.named_by(place, last))),
-                });
-            items.loaded.push((key.flatten(), out));
+        let key = (self.is_keyed && self.want.value).then(|| self.key(place, last)).flatten();
+        match self.want.spool.filter(|_| self.is_printed.load(Relaxed)) {
+            Some(spool) => items.printed.get_or_insert_default().add(spool, key.as_deref(), out),
+            None => items.loaded.extend(self.want.value.then_some((key, out))),
         }
     }
 
@@ -236,7 +361,7 @@ impl Comprehension<'_> {
         place: &Place,
         items: &mut Items,
         sink: &mut S,
-    ) -> Vec<Val> {
+    ) -> Names {
         let budget = self.walk.budget;
         let found = self.walk.disk(place).search(&place.path, pattern, budget);
         for (path, trouble) in found.troubles {
@@ -247,10 +372,10 @@ impl Comprehension<'_> {
             items.errors.extend(out.md.into_iter().flat_map(|md| md.errors));
         }
         if budget.stop().is_some() {
-            self.give_up(&Fault::Unknown, site, &place.path, items, sink);
+            self.give_up(&Fault::Unknown, site, place, items, sink);
         }
-        self.walk.allowance.grant(&place.path, found.paths.len() as u64);
-        found.paths.into_iter().map(Val::string).collect()
+        self.walk.grant(place, found.paths.len() as u64);
+        found.paths
     }
 
     fn affords<S: Sink>(
@@ -261,7 +386,7 @@ impl Comprehension<'_> {
         items: &mut Items,
         sink: &mut S,
     ) -> bool {
-        let Err(is_first) = self.walk.allowance.spend(cost) else { return true };
+        let Err(is_first) = self.walk.spend(place, cost) else { return true };
         if is_first {
             let why =
                 "the comprehensions yield far more items than the files and listings could name";
@@ -271,7 +396,7 @@ impl Comprehension<'_> {
                 sink,
             );
         }
-        self.give_up(&Fault::Unknown, site, &place.path, items, sink);
+        self.give_up(&Fault::Unknown, site, place, items, sink);
         false
     }
 
@@ -279,13 +404,13 @@ impl Comprehension<'_> {
         &self,
         fault: &Fault,
         site: Site,
-        path: &Path,
+        place: &Place,
         items: &mut Items,
         sink: &mut S,
     ) {
-        self.place.give_up_names();
+        place.give_up_names();
         items.is_partial |= matches!(fault, Fault::Unknown | Fault::Exhausted(_));
-        if let Some(error) = self.walk.fault(fault, site, path, sink) {
+        if let Some(error) = self.walk.fault(fault, site, &place.path, sink) {
             self.fail(error, items, sink);
         }
     }

@@ -135,7 +135,7 @@ impl Walk<'_> {
     }
 
     /// The expressions of this definition that visiting a node evaluates.
-    fn codes_in(&self, id: NodeId, in_full: bool) -> Vec<Code> {
+    pub(super) fn codes_in(&self, id: NodeId, in_full: bool) -> Vec<Code> {
         let nodes = &self.program.nodes;
         let (mut codes, mut pending) = (Vec::new(), vec![(id, in_full)]);
         while let Some((id, in_full)) = pending.pop() {

@@ -4,6 +4,7 @@ use analysis::Item;
 use analysis::hir::{Facet, Site};
 use analysis::text::grouped;
 
+use super::recall::note_limit;
 use super::repeats::MAX_REPEATS;
 use super::sink::Sink;
 use super::{Mode, Out, Walk, Want};
@@ -136,6 +137,7 @@ impl Walk<'_> {
         sink: &mut S,
     ) -> Out {
         place.give_up_names();
+        note_limit(place);
         let mut out = self.unknown(want, sink);
         if is_first {
             let why = format!(

@@ -5,17 +5,18 @@ use std::sync::Arc;
 use analysis::hir::{Facet, Name, Site};
 use analysis::pattern::is_clutter;
 use analysis::text::closest;
-use rustc_hash::FxHashSet;
 use syntax::with_stack;
 
 use super::md::Parts;
+use super::recall::Step;
 use super::sink::Sink;
 use super::{Mode, Out, Walk, Want};
 use crate::ErrorKind;
 use crate::cost::EntryKind;
-use crate::cursor::{Fence, Ground, Origin, Place};
+use crate::cursor::{Claims, Fence, Ground, Origin, Place};
 use crate::disk::{Entry, Trouble, path_of};
 use crate::eval::{Code, Val};
+use crate::memory::digest::mix;
 use crate::program::{Field, Kind, NodeId};
 use crate::text::printable;
 
@@ -62,10 +63,17 @@ impl Walk<'_> {
             values.extend(want.value.then_some(loaded.value));
             mds.extend(loaded.md.filter(|_| want.md).map(|md| *md));
         }
-        if let Some(claimed) = fence.and_then(|it| it.take_names())
+        if let Some(claimed) = fence.and_then(|it| it.take_claims())
             && self.budget.stop().is_none()
         {
-            self.report_strays(site, claimed, place, &mut out, sink);
+            let key = self.key((Step::Strays, names), Vec::new, place, want);
+            let claimed = if key.is_some() { claimed.sealed() } else { claimed.into() };
+            let key = key.map(|key| mix(key, claimed.digest));
+            out.add_errors(self.recalled(key, place, sink, |place, sink| {
+                let mut own = Out::new(Val::Unit, want);
+                self.report_strays(site, &claimed, place, &mut own, sink);
+                own.md
+            }));
         }
         if want.value {
             out.value = Val::Record(names.clone(), values.into_iter().collect());
@@ -89,8 +97,10 @@ impl Walk<'_> {
         // A cursor keeps what is loaded in full anyway, as the paper's environments do.
         let is_free = self.mode == Mode::Load && !self.program.nodes[field.node].has_cursor;
         let is_forced = field.is_forced || is_needed && (want.force || is_free);
-        let out =
-            self.child(index, field.node, place, want.for_variable(variable, is_forced), sink);
+        let want = want.for_variable(variable, is_forced);
+        let key = self.key((Step::Field, field), || self.codes_in(field.node, true), place, want);
+        let visit = |place: &Place, sink: &mut S| self.child(index, field.node, place, want, sink);
+        let out = self.recalled(key, place, sink, visit);
         if is_forced {
             place.env = self.bind(variable, &out, Some(field.node), place, place.env.clone());
         } else if is_needed && self.mode == Mode::Load {
@@ -111,7 +121,13 @@ impl Walk<'_> {
             let is_loaded =
                 |&binder| !matches!(place.env.get(binder, Facet::Value), None | Some(Val::Pending));
             if it.needs.iter().all(is_loaded) {
-                let value = self.let_value(it.code, place, out, sink);
+                let want = Want { md: out.md.is_some(), ..Want::default() };
+                let key = self.key((Step::Let, it), || vec![it.code], place, want);
+                let (value, md) = self.recalled(key, place, sink, |place, sink| {
+                    let mut own = Out::new(Val::Unit, want);
+                    (self.let_value(it.code, place, &mut own, sink), own.md)
+                });
+                out.add_errors(md);
                 place.env = place.env.with(it.variable.binder, Facet::Value, value);
             } else if self.mode == Mode::Load {
                 place.postpone(it.variable, Origin::Let(it.code));
@@ -161,19 +177,22 @@ impl Walk<'_> {
     fn report_strays<S: Sink>(
         &self,
         site: Site,
-        mut claimed: FxHashSet<Vec<u8>>,
+        claimed: &Claims,
         place: &Place,
         out: &mut Out,
         sink: &mut S,
     ) {
-        let disk = self.disk(place);
+        let (disk, mut claimed) = (self.disk(place), claimed.names());
         self.budget.spend();
-        let mut strays = match disk.list(&place.path, |_| Some(true)) {
+        // A listing may give a name twice, so one that was found stays claimed.
+        let is_stray = |name: &[u8]| Some(claimed.get_mut(name).map(|it| *it = true).is_none());
+        let mut strays = match disk.list(&place.path, is_stray) {
             Ok(names) => names,
             Err(trouble) => return self.report_trouble(site, place, trouble, out, sink),
         };
-        strays.retain(|name| !claimed.remove(name) && !is_clutter(name));
-        let mut absent: Vec<String> = claimed.iter().map(|name| printable(name)).collect();
+        strays.retain(|name| !is_clutter(name));
+        let mut absent: Vec<String> =
+            claimed.iter().filter(|it| !it.1).map(|it| printable(it.0)).collect();
         absent.sort_unstable();
         for (index, name) in strays.iter().enumerate() {
             let path = place.path.join(path_of(name));

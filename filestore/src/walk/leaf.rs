@@ -8,7 +8,7 @@ use bytes::Bytes;
 
 use super::md::{Md, Parts};
 use super::sink::Sink;
-use super::{Mode, Out, Walk, Want};
+use super::{Mode, Out, Printed, Walk, Want};
 use crate::cache::Cache;
 use crate::contents::{Contents, Detail, Flaw};
 use crate::cost::{self, EntryKind};
@@ -18,7 +18,11 @@ use crate::disk::{Entry, Input, OnDisk, Stat, Trouble};
 use crate::eval::Val;
 use crate::formats::{Context, Format};
 use crate::program::Node;
-use crate::{ContentHash, Error, ErrorKind};
+use crate::spool::{Spool, Text};
+use crate::{ContentHash, Error, ErrorKind, print};
+
+/// A longer file is printed as it is read, where its format allows. Unit tests reach it sooner.
+const LONG_FILE: u64 = if cfg!(test) { 16 } else { 64 << 10 };
 
 impl Walk<'_> {
     /// Checks that `place` holds the right sort of entry, and notes it or the error in `out`.
@@ -148,6 +152,12 @@ impl Walk<'_> {
                     }
                     Arc::new(contents)
                 }
+                (Some(format), Some(md))
+                    if let Some(spool) = want.spool.filter(|_| format.is_streamed())
+                        && (stat.size > LONG_FILE || disk.is_compressed()) =>
+                {
+                    Arc::new(self.print(site, format, place, &input, spool, md)?)
+                }
                 (_, md) => self.contents(format, place, &input, detail, md, cache)?,
             };
             Ok(Some(contents))
@@ -156,9 +166,9 @@ impl Walk<'_> {
             self.report_trouble(site, place, trouble, &mut out, sink);
             None
         });
-        if let Some(stat) = stat.filter(|_| want.value) {
+        if let Some(stat) = stat.filter(|_| want.value && want.spool.is_none()) {
             let growth = if disk.is_compressed() { MAX_RATIO } else { 1 };
-            self.allowance.grant(&place.path, stat.size.saturating_mul(growth));
+            self.grant(place, stat.size.saturating_mul(growth));
         }
         if let Some(contents) = &read {
             self.report_flaws(site, place, contents, &mut out, sink);
@@ -207,13 +217,39 @@ impl Walk<'_> {
         out: &mut Out,
         sink: &mut S,
     ) {
+        self.report(self.error_for(site, place, flaw), out, sink);
+    }
+
+    fn error_for(&self, site: Site, place: &Place, flaw: &Flaw) -> Error {
         let Flaw { kind, position, is_warning, .. } = *flaw;
         let error = self.error(flaw.site.unwrap_or(site), &place.path, kind, flaw.message.clone());
-        self.report(
-            Error { position, is_warning, excerpt: flaw.excerpt.clone(), ..error },
-            out,
-            sink,
-        );
+        Error { position, is_warning, excerpt: flaw.excerpt.clone(), ..error }
+    }
+
+    /// Leaves the file's value and its flaws in `md`, as JSON.
+    fn print(
+        &self,
+        site: Site,
+        format: &dyn Format,
+        place: &Place,
+        input: &OnDisk,
+        spool: &Spool,
+        md: &mut Md,
+    ) -> Result<Contents, Trouble> {
+        // The hash comes first, so that `store` takes a change while reading for one after it.
+        let (hash, mut printed, mut rep) =
+            (input.hash()?, Box::<Printed>::default(), Text::default());
+        let mut report = |flaw| {
+            printed.report(spool, self.error_for(site, place, &flaw), printed.errors.count);
+        };
+        let mut out = |bytes: &[u8]| spool.push(&mut rep, bytes);
+        let contents = format.print(self.context(place), input, &mut report, &mut out)?;
+        match contents.value {
+            Val::Unknown => spool.push(&mut printed.rep, print::UNKNOWN),
+            _ => printed.rep = rep,
+        }
+        (md.hash, md.parts) = (Some(hash), Parts::PrintedFile { printed, after: md.errors.len() });
+        Ok(contents)
     }
 
     pub(super) fn context<'c>(&'c self, place: &'c Place) -> Context<'c> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use analysis::hir::Name;
 use syntax::with_stack;
 
+use super::Printed;
 use crate::disk::{Info, path_of};
 use crate::eval::{Block, Map, Val};
 use crate::{Children, ContentHash, Cursor, Error, Metadata, Record, Value};
@@ -15,7 +16,7 @@ static FIELDS: LazyLock<Arc<[Name]>> = LazyLock::new(|| {
     ["num_errors", "error_msg", "info", "load_time", "data"].map(Name::new_static).into()
 });
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Md {
     /// Those of this node itself, and its warnings.
     pub errors: Vec<Error>,
@@ -26,7 +27,7 @@ pub struct Md {
 }
 
 /// In step with the parts of the node's value.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub enum Parts {
     #[default]
     None,
@@ -36,9 +37,27 @@ pub enum Parts {
     Fields(Vec<Md>),
     /// With what it stands for, if an expression needed that.
     Cursor(Cursor, Option<Box<Md>>),
+    /// The items of a comprehension that only the output sees.
+    PrintedItems {
+        printed: Box<Printed>,
+        is_keyed: bool,
+    },
+    /// Likewise a file's value and its flaws, which come `after` so many of the node's errors.
+    PrintedFile {
+        printed: Box<Printed>,
+        after: usize,
+    },
 }
 
 impl Md {
+    /// Adds errors before those that it has.
+    pub(super) fn prepend(&mut self, errors: Vec<Error>) {
+        if let Parts::PrintedFile { after, .. } = &mut self.parts {
+            *after += errors.len();
+        }
+        self.errors.splice(..0, errors);
+    }
+
     pub(super) fn to_val(&self, value: &Val) -> Val {
         self.describe(value, &[], &mut Vec::new())
     }

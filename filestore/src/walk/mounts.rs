@@ -41,7 +41,7 @@ impl Walk<'_> {
         let mut out = self.child(0, inner, &inside, want, sink);
         out.is_stand_in |= inside.is_nowhere();
         if let (Some(md), Some(own)) = (&mut out.md, own.md) {
-            md.errors.splice(..0, own.errors);
+            md.prepend(own.errors);
         }
         out
     }

@@ -1,5 +1,7 @@
 //! What a traversal tells its caller.
 
+use std::any::Any;
+
 use crate::Error;
 use crate::cost::{Cost, Entry};
 use crate::cursor::Place;
@@ -20,6 +22,19 @@ pub trait Sink: Send {
     /// The current node's child with this index becomes the current node.
     fn enter(&mut self, _index: usize, _: NodeId) {}
     fn leave(&mut self) {}
+
+    /// A copy of a fork, if later runs can make do with one.
+    fn save(&self) -> Option<Saved> {
+        None
+    }
+    /// As [`Self::join`], for such a copy.
+    fn restore(&mut self, _: &Saved) {}
+}
+
+pub struct Saved {
+    pub fork: Box<dyn Any + Send + Sync>,
+    /// It has been told that something is unknown.
+    pub is_incomplete: bool,
 }
 
 impl Sink for () {

@@ -6,6 +6,7 @@ mod places;
 pub(super) mod progress;
 mod store;
 mod validate;
+mod watch;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -41,6 +42,7 @@ impl Command {
 
 pub(super) fn run(command: Command, out: &mut dyn Write) -> Outcome {
     match command {
+        Command::Validate(args) if args.watch => watch::run(&args, out),
         Command::Validate(args) => args.target.with(|store| validate::run(&args, store, out)),
         Command::Load(args) => args.target.with(|store| load::run(&args, store, out)),
         Command::Store(args) => args.target.with(|store| store::run(&args, store, out)),

@@ -25,6 +25,7 @@ use crate::formats::Context;
 use crate::program::Program;
 use crate::program::data::{Data, DataId};
 use unique::Uniques;
+pub use unique::{Digest as UniqueDigest, digest_of_cell as unique_digest};
 use variants::{Choices, Score};
 use wording::{Step, Way};
 

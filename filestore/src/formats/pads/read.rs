@@ -8,6 +8,7 @@ mod list;
 mod number;
 mod token;
 mod variants;
+mod window;
 
 use std::sync::Arc;
 use std::sync::LazyLock;
@@ -28,8 +29,9 @@ use crate::position::Lines;
 use crate::program::pads::{Delimiter, PadsType};
 use crate::program::pads::{Pads, PadsId, PadsNode, Part};
 use crate::text::quoted;
-#[cfg(test)]
 pub use errors::MAX_FLAWS;
+use window::Window;
+pub use window::{Part as WindowPart, SIGHT, Tail};
 
 const MAX_DEPTH: usize = 5_000;
 /// Variants can try the same text exponentially often, so work and values are bounded by this
@@ -81,6 +83,7 @@ struct Reader<'a> {
     depth: usize,
     steps: usize,
     built: usize,
+    window: Window,
 }
 
 /// A state to go back to.
@@ -102,17 +105,8 @@ struct Count {
 
 pub fn read(cx: Context, root: &PadsType, bytes: &Bytes, detail: Detail) -> Contents {
     let mut reader = Reader::new(cx, bytes, root.is_forgiving);
-    let is_read = reader.file(root, detail).is_ok();
-    reader.sum_up(reader.nodes[root.root].site);
-    let mut lines = Lines::new(bytes);
-    reader.flaws.iter_mut().for_each(|flaw| flaw.position = Some(lines.position(flaw.offset)));
-    Contents {
-        value: reader.values.pop().filter(|_| is_read).unwrap_or(Val::Unknown),
-        values: reader.built,
-        span: reader.spans.pop().filter(|_| is_read),
-        flaws: reader.flaws,
-        is_unchecked: reader.is_unchecked || !is_read,
-    }
+    let is_read = reader.call(root.root, &root.arguments, detail).is_ok();
+    reader.contents(cx.program.pads[root.root].site, is_read)
 }
 
 /// What one node reads at the start of `bytes`, with the names of `cx` in scope.
@@ -147,16 +141,31 @@ impl<'a> Reader<'a> {
             depth: 0,
             steps: 0,
             built: 0,
+            window: Window::default(),
         }
     }
 
-    fn file(&mut self, root: &PadsType, detail: Detail) -> Progress {
-        self.call(root.root, &root.arguments, detail)?;
+    /// What a file holds, once the type at `site` has been read from it or given up.
+    fn contents(mut self, site: Site, is_read: bool) -> Contents {
+        let is_read = is_read && self.end(site).is_ok();
+        self.sum_up(site);
+        let mut lines = Lines::new(self.bytes);
+        self.flaws.iter_mut().for_each(|flaw| flaw.position = Some(lines.position(flaw.offset)));
+        Contents {
+            value: self.values.pop().filter(|_| is_read).unwrap_or(Val::Unknown),
+            values: self.built,
+            span: self.spans.pop().filter(|_| is_read),
+            flaws: self.flaws,
+            is_unchecked: self.is_unchecked || !is_read,
+        }
+    }
+
+    fn end(&mut self, site: Site) -> Progress {
         if self.at == self.bytes.len() || self.last_separator == Some(self.at) {
             return Ok(());
         }
         if self.failures == 0 {
-            self.expected(self.nodes[root.root].site, || "the end of the file".into())?;
+            self.expected(site, || "the end of the file".into())?;
             self.widen_last_span(Count::default());
         } else if self.is_forgiving && self.rest().trim_ascii().len() > self.line_end() - self.at {
             self.is_unchecked = true;
@@ -254,6 +263,7 @@ impl<'a> Reader<'a> {
 
     /// Forgets the values read since `mark`.
     fn discard(&mut self, mark: Mark) {
+        self.window.furthest = self.window.furthest.max(self.at);
         self.values.truncate(mark.values);
         self.spans.truncate(mark.spans);
         self.built = mark.built;

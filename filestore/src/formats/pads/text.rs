@@ -14,7 +14,7 @@ use crate::formats::Context;
 use crate::program::pads::PadsType;
 use crate::value::Misfit;
 
-const MARK: &[u8] = "\u{FEFF}".as_bytes();
+pub const MARK: &[u8] = "\u{FEFF}".as_bytes();
 /// What DOS programs end a text with.
 const CONTROL_Z: u8 = 0x1A;
 
@@ -43,6 +43,23 @@ pub fn read(cx: Context, root: &PadsType, file: &Bytes, detail: Detail) -> (Text
         let marked = read(plain);
         best = if marked.1.flaws.iter().all(|flaw| flaw.is_warning) { marked } else { best };
     }
+    with_best_ending(best, read)
+}
+
+/// For the last lines of a file, which `read` reads.
+pub fn read_end(bytes: Bytes, is_forgiving: bool, read: impl Fn(&Bytes) -> Contents) -> Contents {
+    let read = |text: Text| {
+        let contents = read(&text.bytes);
+        (text, contents)
+    };
+    let plain = read(Text { bytes, ..Text::default() });
+    if is_forgiving { with_best_ending(plain, read).1 } else { plain.1 }
+}
+
+fn with_best_ending(
+    best: (Text, Contents),
+    read: impl Fn(Text) -> (Text, Contents),
+) -> (Text, Contents) {
     let Some(last) = misfits(&best.1).last() else { return best };
     for other in best.0.other_endings(last) {
         let other = read(other);

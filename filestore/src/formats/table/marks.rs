@@ -7,7 +7,7 @@ use crate::contents::Flaw;
 pub struct Marks {
     /// The first that was met.
     pub first: Option<u8>,
-    is_mixed: bool,
+    pub is_mixed: bool,
     /// The error for the first number that would be ambiguous if the other mark turned up.
     doubt: Option<Flaw>,
 }

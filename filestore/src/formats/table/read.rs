@@ -6,12 +6,14 @@ use std::ops::Range;
 
 use analysis::text::{count, grouped};
 
+use super::body::{Body, Keep};
 use super::columns::{Column, Sort, Wanted};
+use super::lane::{Lane, Product};
 use super::layout::{self, Head, Layout};
 use super::marks::Marks;
 use super::rows::{MAX_ROW_BYTES, Rows};
 use super::scan::{Quoting, Row};
-use super::{header, headless, number};
+use super::{bulk, header, headless, number};
 use crate::contents::Flaw;
 use crate::decode::{Charset, LineEnd};
 use crate::error::ErrorKind;
@@ -48,57 +50,60 @@ pub struct Reading {
 
 impl Reader<'_, '_> {
     /// Without a `keeper` no value is built that no expression needs.
-    pub fn read(&mut self, rows: &mut Rows, mut keeper: Option<Keeper>) -> io::Result<Reading> {
-        let (wanted, layout) = (self.wanted, self.layout(rows));
+    pub fn read(&mut self, rows: &mut Rows, keeper: Option<Keeper>) -> io::Result<Reading> {
+        let size = rows.text.len() as u64;
+        self.read_into(rows, &mut keeper.map_or(Keep::Nothing, Keep::Rows), size)
+    }
+
+    /// The table has about `size` bytes.
+    pub fn read_into(
+        &mut self,
+        rows: &mut Rows,
+        keep: &mut Keep,
+        size: u64,
+    ) -> io::Result<Reading> {
+        let (cx, wanted, layout) = (self.cx, self.wanted, self.layout(rows));
+        let mut checker = Checker::new(cx, Notation::Table);
         let has_commas = wanted.has_decimal_commas(layout.dialect);
-        let numerals = if has_commas { with_commas } else { without_commas };
-        let mut checker = Checker::new(self.cx, Notation::Table);
-        checker.numerals = Some(&numerals);
-        let (mut row, mut marks, mut seen) = (Row::default(), Marks::default(), 0);
-        let mut has_cr =
-            layout.header.as_ref().is_some_and(|it| self.check_line_end(&rows.text, it));
-        let (mut is_cut, mut has_whole, mut has_short) = (false, false, false);
+        checker.numerals = Some(if has_commas { &with_commas } else { &without_commas });
+        let product = match keep {
+            Keep::Nothing => Some(Product::Nothing),
+            Keep::Values(_) => Some(Product::Value),
+            Keep::Json(_) => Some(Product::Json),
+            Keep::Rows(_) => None,
+        };
+        let lane = layout.body.and(product).and_then(|it| Lane::new(cx, wanted, &layout, it, size));
+        let has_cr = layout.header.as_ref().is_some_and(|it| self.check_line_end(&rows.text, it));
+        let (marks, has_whole, has_short) = Default::default();
+        let mut body = Body {
+            reader: self,
+            layout: &layout,
+            keep,
+            checker,
+            marks,
+            has_cr,
+            has_whole,
+            has_short,
+        };
+        let (mut row, mut is_cut) = (Row::default(), false);
         if let Some((start, line)) = layout.body {
             rows.seek(start, line);
-        }
-        while layout.body.is_some() && rows.next(layout.dialect, &mut row)? {
-            seen += 1;
-            if seen % ROWS_PER_POLL == 0 && (self.cx.evaluator.is_stopped)() {
-                is_cut = true;
-                break;
-            }
-            if rows.undecodable.as_ref().is_some_and(|it| it.position.line <= row.line) {
-                self.report_undecodable(rows);
-            }
-            let text = &*rows.text;
-            has_cr = has_cr || self.check_line_end(text, &row);
-            if self.is_skipped(&layout, text, &row) {
-                continue;
-            }
-            let is_whole = layout.widths.contains(&row.width);
-            // The only short row is one that the file ends in the middle of.
-            let seems_cut = has_whole && !has_short && row.next == row.range.end;
-            let is_short = !is_whole && !seems_cut && layout.is_short(wanted, &row);
-            (has_whole, has_short) = (has_whole || is_whole, has_short || is_short);
-            if has_commas && (is_whole || is_short) {
-                self.check_marks(&layout, text, &row, &mut marks);
-            }
-            if keeper.is_none() && is_whole && surely_fits(wanted, &layout, text, &row) {
-                continue;
-            }
-            let is_ragged = !is_whole && !row.is_broken;
-            let mut findings =
-                Vec::from_iter(is_ragged.then(|| ragged(&layout, text, &row, is_short)));
-            let node = self.node(&layout, text, &row, &mut findings);
-            let value = checker.item(wanted.data, &node, row.line, keeper.is_some());
-            // In a ragged row, nobody knows which cell is which.
-            findings.extend(checker.findings.drain(..).filter(|_| is_whole || is_short));
-            findings.sort_by_key(|finding| finding.span.start);
-            locate(text, &row, findings).for_each(&mut *self.report);
-            if let Some(keeper) = &mut keeper {
-                keeper(&row, value);
+            'rows: while !is_cut {
+                lane.iter().for_each(|lane| bulk::read(lane, &mut body, rows));
+                for _ in 0..ROWS_PER_POLL {
+                    if !rows.next(layout.dialect, &mut row)? {
+                        break 'rows;
+                    }
+                    if rows.undecodable.as_ref().is_some_and(|it| it.position.line <= row.line) {
+                        body.reader.report_undecodable(rows);
+                    }
+                    body.row(&rows.text, &row, true);
+                }
+                is_cut = (cx.evaluator.is_stopped)();
             }
         }
+        let Body { checker, marks, .. } = body;
+        drop(lane);
         self.report_ending(rows);
         is_cut |= rows.overlong.is_some();
         let (values, is_unchecked) = (checker.values, checker.is_unchecked || is_cut);
@@ -154,7 +159,7 @@ impl Reader<'_, '_> {
 
     /// Whether it has been reported.
     #[inline]
-    fn check_line_end(&mut self, text: &str, row: &Row) -> bool {
+    pub(super) fn check_line_end(&mut self, text: &str, row: &Row) -> bool {
         let is_wrong = self.wanted.options.strict && row.line_end(text) == Some(LineEnd::Cr);
         if is_wrong {
             let message = "`strict` asks for lines that end in LF or CRLF, found CR";
@@ -165,7 +170,7 @@ impl Reader<'_, '_> {
     }
 
     #[inline]
-    fn is_skipped(&mut self, layout: &Layout, text: &str, row: &Row) -> bool {
+    pub(super) fn is_skipped(&mut self, layout: &Layout, text: &str, row: &Row) -> bool {
         let is_blank = layout.dialect.is_blank(text, row);
         if !is_blank || !self.wanted.options.strict {
             return is_blank;
@@ -179,7 +184,13 @@ impl Reader<'_, '_> {
         !is_row
     }
 
-    fn check_marks(&mut self, layout: &Layout, text: &str, row: &Row, marks: &mut Marks) {
+    pub(super) fn check_marks(
+        &mut self,
+        layout: &Layout,
+        text: &str,
+        row: &Row,
+        marks: &mut Marks,
+    ) {
         for (column, place) in self.wanted.columns.iter().zip(&layout.places) {
             let cell = place.and_then(|at| row.cells.get(at));
             let Some(cell) = cell.filter(|_| column.sort == Sort::Float) else { continue };
@@ -204,7 +215,7 @@ impl Reader<'_, '_> {
     }
 
     /// The row for the checker. What is wrong with its cells as text goes to `findings`.
-    fn node<'t>(
+    pub(super) fn node<'t>(
         &self,
         layout: &Layout,
         text: &'t str,
@@ -263,36 +274,8 @@ impl Reader<'_, '_> {
     }
 }
 
-/// Spares the checker the rows that are plainly right, which is most of the time of `validate`.
-#[inline]
-fn surely_fits(wanted: &Wanted, layout: &Layout, text: &str, row: &Row) -> bool {
-    let fits = |(column, place): (&Column, &Option<usize>)| {
-        let Some(at) = *place else { return column.sort != Sort::Other };
-        if column.sort == Sort::Text {
-            return true;
-        }
-        let Some(cell) = row.cells.get(at) else { return false };
-        let cell = layout.dialect.text(text, cell);
-        let is_marker = || wanted.options.missing.iter().any(|marker| *marker == *cell);
-        match column.sort {
-            Sort::Text | Sort::Other => false,
-            _ if cell.is_empty() || is_marker() => column.is_optional,
-            Sort::Int => number::is_int(&cell),
-            Sort::Float => number::numeral(&cell).is_some_and(|numeral| {
-                numeral.is_float(&cell)
-                    && (numeral.mark != Some(b',') || wanted.has_decimal_commas(layout.dialect))
-            }),
-            Sort::Words(words) => words.iter().any(|word| *word == *cell),
-        }
-    };
-    wanted.is_plain
-        && !row.is_broken
-        && layout.nameless.is_empty()
-        && wanted.columns.iter().zip(&layout.places).all(fits)
-}
-
 /// A row that `is_short` is read all the same, so it is only a warning.
-fn ragged(layout: &Layout, text: &str, row: &Row, is_short: bool) -> Finding {
+pub(super) fn ragged(layout: &Layout, text: &str, row: &Row, is_short: bool) -> Finding {
     let (dialect, width) = (layout.dialect, *layout.widths.end());
     let cells = count(width as u64, "cell", "cells");
     let model = if layout.header.is_some() { "the header" } else { "the other rows" };
@@ -322,7 +305,7 @@ fn ragged(layout: &Layout, text: &str, row: &Row, is_short: bool) -> Finding {
     Finding::syntax(extra.range.start..row.range.end, format!("{message}; {hint}"))
 }
 
-fn locate(
+pub(super) fn locate(
     text: &str,
     row: &Row,
     findings: impl IntoIterator<Item = Finding>,

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
+use memchr::{memchr, memchr_iter, memrchr};
+
 use super::scan::{Dialect, Extent, Row};
 use crate::decode::{Encoding, Failure, Positions, Stream, Undecodable};
 
@@ -11,6 +13,8 @@ pub const MAX_ROW_BYTES: usize = if cfg!(test) { 1 << 20 } else { 16 << 20 };
 /// How many lines, or else bytes beyond the first two lines, show a table's header and dialect.
 pub const HEAD_LINES: usize = 100;
 const HEAD_BYTES: usize = 1 << 20;
+/// About how many bytes of lines are taken at once. Unit tests reach it sooner.
+const STRETCH: usize = if cfg!(test) { 24 } else { 128 << 10 };
 
 pub struct Rows<'t> {
     /// What is left of the file after `text`.
@@ -25,12 +29,23 @@ pub struct Rows<'t> {
     pub undecodable: Option<Undecodable>,
     /// The line of a row beyond [`MAX_ROW_BYTES`], at which the reading ended.
     pub overlong: Option<usize>,
+    /// What reading ahead has run into. It counts once the rows before it are read.
+    failure: Option<io::Error>,
 }
 
 impl<'t> Rows<'t> {
     pub fn of_text(text: &'t str, encoding: Encoding) -> Rows<'t> {
-        let (stream, undecodable, overlong) = Default::default();
-        Rows { stream, text: text.into(), start: 0, line: 1, encoding, undecodable, overlong }
+        let (stream, undecodable, overlong, failure) = Default::default();
+        Rows {
+            stream,
+            text: text.into(),
+            start: 0,
+            line: 1,
+            encoding,
+            undecodable,
+            overlong,
+            failure,
+        }
     }
 
     /// With enough in `text` to find the header.
@@ -81,9 +96,33 @@ impl<'t> Rows<'t> {
         }
     }
 
+    /// Passes some whole lines, which go into `lines`, and gives the number of the first. `None` where
+    /// the next rows have to be read one by one.
+    pub fn take_lines(&mut self, lines: &mut String) -> Option<usize> {
+        let is_sound = |rows: &Rows| rows.undecodable.is_none() && rows.failure.is_none();
+        while is_sound(self) && self.stream.is_some() && self.text.len() - self.start < STRETCH {
+            self.failure = self.fill().err();
+        }
+        let left = is_sound(self).then(|| &self.text[self.start..])?;
+        let first = |length: usize| &left.as_bytes()[..left.len().min(length)];
+        let end = memrchr(b'\n', first(2 * STRETCH))
+            .or_else(|| memchr(b'\n', first(MAX_ROW_BYTES / 8)))?;
+        left[..=end].clone_into(lines);
+        let line = self.line;
+        (self.start, self.line) = (self.start + lines.len(), line + line_count(lines.as_bytes()));
+        Some(line)
+    }
+
+    /// Undoes the taking of these last lines, which start at `line`.
+    pub fn put_back(&mut self, lines: &str, line: usize) {
+        self.text.to_mut().replace_range(..self.start, lines);
+        (self.start, self.line) = (0, line);
+    }
+
     /// At least doubles what is unread, so that a long row is scanned only a few times.
     #[cold]
     fn fill(&mut self) -> io::Result<()> {
+        self.failure.take().map_or(Ok(()), Err)?;
         let text = self.text.to_mut();
         text.drain(..std::mem::take(&mut self.start));
         let wanted = (2 * text.len()).clamp(1, MAX_ROW_BYTES + 2).max(text.len() + 1);
@@ -108,6 +147,21 @@ impl<'t> Rows<'t> {
         }
         Ok(())
     }
+}
+
+/// How many lines end in a text that ends in LF.
+fn line_count(text: &[u8]) -> usize {
+    let lone_crs = memchr(b'\r', text).map_or(0, |first| {
+        let pairs = text[first..].chunks(255).zip(text[first + 1..].chunks(255));
+        // In bytes, so that the compiler makes vector instructions of it.
+        let count = |(own, next): (&[u8], &[u8])| {
+            own.iter()
+                .zip(next)
+                .fold(0_u8, |sum, (a, b)| sum + u8::from((*a == b'\r') & (*b != b'\n')))
+        };
+        pairs.map(count).map(usize::from).sum()
+    });
+    memchr_iter(b'\n', text).count() + lone_crs
 }
 
 /// `None` if the head takes all of `text`, and more if there is any.

@@ -1,9 +1,11 @@
 //! Tables in real files, through the public API.
 
+mod lane;
 mod laws;
 mod reading;
 mod storing;
 
+use crate::tests::printing::assert_prints_as_loaded;
 use crate::tests::{Store, show};
 use crate::{Cursor, Error};
 
@@ -30,6 +32,7 @@ impl Table {
     fn read(&self, bytes: impl AsRef<[u8]>) -> (String, Vec<String>) {
         self.store.write("t", bytes);
         let (loaded, report) = (self.cursor.load(), self.cursor.validate());
+        assert_prints_as_loaded(&self.cursor, &[]);
         let errors = loaded.metadata.all_errors();
         assert_eq!(report.error_count(), errors.len());
         assert!(report.groups.iter().flat_map(|it| &it.first).all(|it| errors.contains(&it)));

@@ -11,7 +11,6 @@ use super::{Exit, Outcome, Places, Store, Target, progress};
 use crate::cli::UNCHECKED;
 use crate::units;
 
-/// How many errors of a group are listed.
 const EXAMPLES: usize = 5;
 
 #[derive(clap::Args)]
@@ -26,9 +25,20 @@ pub(in crate::cli) struct Args {
     deny_warnings: bool,
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
+    /// Keep running, and check again what depends on each change
+    #[arg(long)]
+    pub(super) watch: bool,
+    /// With --watch: look for changes instead of being told of them, as a network folder needs
+    #[arg(long, requires = "watch")]
+    pub(super) poll: bool,
 }
 
 impl Args {
+    /// How many errors of a group are listed.
+    pub(super) fn examples(&self) -> usize {
+        if self.all { usize::MAX } else { EXAMPLES }
+    }
+
     pub(super) fn has_colours(&self) -> bool {
         matches!(self.format, Format::Human)
     }
@@ -41,13 +51,12 @@ enum Format {
 }
 
 pub(super) fn run(args: &Args, store: &Store, out: &mut dyn Write) -> Outcome {
-    let examples = if args.all { usize::MAX } else { EXAMPLES };
     let report = progress::watch(
         &format!("Validating {}", store.name),
         |control, errors| {
             // Sending fails only after the output has, which is reported.
             let listener = |error: &Error| drop(errors.send(error.clone()));
-            internal::validate(&store.cursor, control, examples, Some(&listener)).0
+            internal::validate(&store.cursor, control, args.examples(), Some(&listener)).0
         },
         |error| match args.format {
             Format::Human => {
@@ -69,7 +78,7 @@ fn groups(report: &Report) -> impl Iterator<Item = &ErrorGroup> {
     report.groups.iter().chain(&report.warnings)
 }
 
-fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if groups(report).next().is_some() {
         writeln!(out)?;
     }
@@ -101,7 +110,7 @@ fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> io::Result<
     )
 }
 
-fn to_json(store: &Store, report: &Report) -> serde_json::Value {
+pub(super) fn to_json(store: &Store, report: &Report) -> serde_json::Value {
     let group = |group: &ErrorGroup| {
         let errors: Vec<_> = group.first.iter().map(json::error).collect();
         json!({ "count": group.count, "severity": json::severity(&group.first[0]), "errors": errors })

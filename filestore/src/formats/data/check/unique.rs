@@ -14,7 +14,7 @@ use crate::eval::{Code, Failure, Val};
 use crate::program::data::DataId;
 
 /// Stands for a value at a place in an item. Only this is kept, whatever the value's size.
-type Digest = [u64; 2];
+pub type Digest = [u64; 2];
 
 #[derive(Default)]
 pub(super) struct Uniques {
@@ -74,9 +74,7 @@ impl Uniques {
         let (Step::Index(number) | Step::Line(number) | Step::Entry(number, _)) = item? else {
             return None;
         };
-        among.iter().chain([value]).for_each(|it| write(it, &mut self.bytes));
-        let digest = xxh3_128(&self.bytes);
-        let (digest, depth) = ([digest as u64, (digest >> 64) as u64], self.lists.len());
+        let (digest, depth) = (digest(among, value, &mut self.bytes), self.lists.len());
         match (self.lists.last_mut()?.entry(digest), item?) {
             (Entry::Occupied(first), Step::Line(_)) => Some(Step::Line(*first.get())),
             (Entry::Occupied(first), Step::Index(_)) => Some(Step::Index(*first.get())),
@@ -91,6 +89,27 @@ impl Uniques {
 }
 
 impl Checker<'_> {
+    /// Notes what a row that the checker has not seen must not share with another. False, with
+    /// nothing noted, if an earlier row has any of it.
+    pub fn note_uniques(
+        &mut self,
+        digests: impl Iterator<Item = Digest> + Clone,
+        line: usize,
+    ) -> bool {
+        self.uniques.open_outermost();
+        let rows = &mut self.uniques.lists[0];
+        let is_taken = |digest| match rows.entry(digest) {
+            Entry::Occupied(_) => true,
+            Entry::Vacant(place) => {
+                place.insert(line);
+                false
+            }
+        };
+        let Some(noted) = digests.clone().position(is_taken) else { return true };
+        digests.take(noted).for_each(|digest| _ = rows.remove(&digest));
+        false
+    }
+
     pub(super) fn unique(
         &mut self,
         id: DataId,
@@ -135,6 +154,20 @@ impl Checker<'_> {
         }
         Ok(value)
     }
+}
+
+/// For a value in the column `key`. `bytes` is only a buffer.
+pub fn digest_of_cell(key: &str, among: &[Val], value: &Val, bytes: &mut Vec<u8>) -> Digest {
+    bytes.clear();
+    write_text(key.as_bytes(), bytes);
+    digest(among, value, bytes)
+}
+
+/// `bytes` has the way to the value.
+fn digest(among: &[Val], value: &Val, bytes: &mut Vec<u8>) -> Digest {
+    among.iter().chain([value]).for_each(|it| write(it, bytes));
+    let digest = xxh3_128(bytes);
+    [digest as u64, (digest >> 64) as u64]
 }
 
 fn write_text(text: &[u8], out: &mut Vec<u8>) {

@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
             [] => "the end of the line".into(),
             rest => quoted(rest),
         };
-        let start = &self.bytes[..self.bytes.len().min(4)];
+        let start = self.window.start.as_deref().unwrap_or(&self.bytes[..self.bytes.len().min(4)]);
         let cause = match (start, how_saved(start.get(..2).unwrap_or_default())) {
             ([1..=255, 0, 1..=255, 0] | [0, 1..=255, 0, 1..=255], "") => {
                 "; the text looks like UTF-16: save it as UTF-8"

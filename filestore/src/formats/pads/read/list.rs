@@ -11,11 +11,11 @@ use crate::eval::Val;
 use crate::program::pads::{Delimiter, ListEnd, PadsId};
 
 #[derive(Clone, Copy)]
-struct List<'a> {
-    site: Site,
-    item: PadsId,
-    separator: &'a Delimiter,
-    detail: Detail,
+pub(super) struct List<'a> {
+    pub site: Site,
+    pub item: PadsId,
+    pub separator: &'a Delimiter,
+    pub detail: Detail,
 }
 
 impl<'a> Reader<'a> {
@@ -31,12 +31,16 @@ impl<'a> Reader<'a> {
         let list = List { site: self.nodes[id].site, item, separator, detail };
         self.stops.push(separator);
         let progress = match end {
+            _ if self.window.tail == Some(id) => {
+                self.window.entries.push(self.env.clone());
+                Ok(())
+            }
             ListEnd::Count(wanted) => self.counted(list, *wanted),
             ListEnd::At(terminator) => self.size_of(terminator).and_then(|size| match size {
                 Some(wanted) => self.counted(list, wanted),
                 None => {
                     self.stops.push(terminator);
-                    self.terminated(list, terminator)
+                    self.terminated(list, terminator).map(drop)
                 }
             }),
         };
@@ -139,10 +143,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn terminated(&mut self, list: List<'a>, terminator: &'a Delimiter) -> Progress {
+    /// Says whether the list has ended, and not only paused.
+    pub(super) fn terminated(
+        &mut self,
+        list: List<'a>,
+        terminator: &'a Delimiter,
+    ) -> Progress<bool> {
         let leaves_terminator = self.dialect().leaves_terminators();
         let mut end = self.length_of(terminator)?;
         while end.is_none() {
+            if self.at >= self.window.pause && self.depth == 0 && self.starts_line(self.at) {
+                return Ok(false);
+            }
             let mark = self.mark();
             if self.at < self.bytes.len() {
                 self.item(list)?;
@@ -150,7 +162,9 @@ impl<'a> Reader<'a> {
             let gap = self.gap(list, mark, Some(terminator))?;
             if self.at == mark.at && gap.unwrap_or(0) == 0 {
                 self.discard(mark);
-                return self.expected_one_of(list.site, &[terminator], "an item or ");
+                return self
+                    .expected_one_of(list.site, &[terminator], "an item or ")
+                    .map(|()| true);
             }
             end = self.length_of(terminator)?;
             match (gap, end) {
@@ -161,14 +175,16 @@ impl<'a> Reader<'a> {
                     end = self.length_of(terminator)?;
                 }
                 // OCaml PADS leaves a terminator that follows an item directly.
-                (None, Some(_)) if leaves_terminator => return Ok(()),
+                (None, Some(_)) if leaves_terminator => return Ok(true),
                 (None, Some(_)) => {}
                 (None, None) => {
-                    return self.expected_one_of(list.site, &[list.separator, terminator], "");
+                    return self
+                        .expected_one_of(list.site, &[list.separator, terminator], "")
+                        .map(|()| true);
                 }
             }
         }
         self.pass(end.unwrap_or(0));
-        Ok(())
+        Ok(true)
     }
 }

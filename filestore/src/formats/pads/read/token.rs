@@ -158,7 +158,12 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(super) fn extent(&mut self, computed: &'a Computed) -> Progress<Cow<'a, Extent>> {
-        extent(self.cx, computed, &self.env).map_err(|it| self.abandon(&it, computed.code.site))
+        let extent = extent(self.cx, computed, &self.env)
+            .map_err(|it| self.abandon(&it, computed.code.site))?;
+        if let Extent::Match(regex) = &*extent {
+            self.note_sight(regex);
+        }
+        Ok(extent)
     }
 
     #[inline]
@@ -168,6 +173,7 @@ impl<'a> Reader<'a> {
         work: impl FnOnce(&PadsRegex) -> T,
     ) -> Progress<T> {
         if let Some(Extent::Match(regex)) = computed.known.as_ref().and_then(|it| it.get()) {
+            self.note_sight(regex);
             return Ok(work(regex));
         }
         let extent = self.extent(computed)?;

@@ -85,6 +85,7 @@ impl Reader<'_> {
     /// Reads from `mark` for the value alone, and goes on from whichever reading came further.
     fn read_again(&mut self, mark: Mark, id: PadsId, detail: Detail) -> Progress {
         let (other, was_muted) = ((self.at, self.quiet_until), self.is_muted);
+        self.window.furthest = self.window.furthest.max(self.at);
         (self.at, self.quiet_until, self.is_muted) = (mark.at, 0, true);
         let progress = self.read(id, detail);
         self.is_muted = was_muted;
