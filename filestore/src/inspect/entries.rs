@@ -163,8 +163,8 @@ fn folders(scout: Scout, spot: &Spot, start: &[u8]) -> Vec<PathBuf> {
     let relative = match scout.kind(spot) {
         Kind::List { .. } if !start.is_empty() => {
             let pattern = scout.program().path_pattern(start, true);
-            let mut found =
-                pattern.map(|it| disk.search(base, &it, scout.budget()).paths).unwrap_or_default();
+            let names = pattern.map(|it| disk.search(base, &it, scout.budget()).paths);
+            let mut found: Vec<_> = names.iter().flat_map(|it| it.iter()).map(Vec::from).collect();
             // `**/` also stands for no folder, which a search does not give.
             found.extend((start == b"**/").then(Vec::new));
             found.sort_by_key(Vec::len);
