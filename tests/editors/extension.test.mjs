@@ -104,7 +104,10 @@ test("the server comes from the setting, then the package, then PATH", () => {
   assert.equal(locate({ setting: `${home}/own/iforest` }), "own/iforest");
   assert.equal(locate({}), "bundle/iforest");
   assert.equal(locate({ bundle: home }), "bin/iforest");
-  assert.throws(() => locate({ bundle: home, searchPath: "" }), /cargo install --path server/);
+  assert.throws(
+    () => locate({ bundle: home, searchPath: "" }),
+    /Install the \.vsix for this platform/,
+  );
 });
 
 test("the setting may be a name, or start at the home or workspace folder", () => {

@@ -5,18 +5,21 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from typing import IO
 
+SCRATCH = tempfile.gettempdirb() + b"/"
+
 
 def for_windows(message: bytes) -> bytes:
     message = re.sub(rb"file://(localhost)?/", b"file:///Z:/", message)
-    return re.sub(rb'("(?:rootPath|path)": ?")/', rb"\1Z:/", message)
+    return message.replace(b'"' + SCRATCH, b'"Z:' + SCRATCH)
 
 
 def for_unix(message: bytes) -> bytes:
-    return message.replace(b"file:///Z:/", b"file:///")
+    return message.replace(b"file:///Z:/", b"file:///").replace(b"Z:" + SCRATCH, SCRATCH)
 
 
 def relay(source: IO[bytes], sink: IO[bytes], translate: Callable[[bytes], bytes]) -> None:
@@ -32,12 +35,23 @@ def relay(source: IO[bytes], sink: IO[bytes], translate: Callable[[bytes], bytes
     sink.close()
 
 
-command = ["wine", os.environ["IFOREST_EXE"], *sys.argv[1:]]
-if sys.argv[1:2] != ["lsp"]:
-    os.execvp("wine", command)
-server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-assert server.stdin and server.stdout
-requests = (sys.stdin.buffer, server.stdin, for_windows)
-threading.Thread(target=relay, args=requests, daemon=True).start()
-relay(server.stdout, sys.stdout.buffer, for_unix)
-os._exit(server.wait())
+def serve(command: list[str]) -> int:
+    server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert server.stdin and server.stdout
+    requests = (sys.stdin.buffer, server.stdin, for_windows)
+    threading.Thread(target=relay, args=requests, daemon=True).start()
+    relay(server.stdout, sys.stdout.buffer, for_unix)
+    return server.wait()
+
+
+def run(command: list[str]) -> int:
+    given = for_windows(sys.stdin.buffer.read()) if "store" in command else None
+    done = subprocess.run(command, input=given, stdout=subprocess.PIPE, check=False)
+    sys.stdout.buffer.write(for_unix(done.stdout))
+    sys.stdout.flush()
+    return done.returncode
+
+
+is_server = sys.argv[1:2] == ["lsp"] and "--help" not in sys.argv
+# At a plain exit, Python would wait for the thread that reads standard input.
+os._exit((serve if is_server else run)(["wine", os.environ["IFOREST_EXE"], *sys.argv[1:]]))

@@ -7,6 +7,7 @@ import { Explanations } from "./explain";
 import { Explorer } from "./explorer";
 import { Comparisons, inferSpec, showFolder, validate } from "./filestoreCommands";
 import type { SpecParams } from "./protocol";
+import { addSample } from "./sample";
 import { Server } from "./server";
 import { TypesView } from "./typesView";
 
@@ -20,6 +21,13 @@ export function activate(context: vscode.ExtensionContext): void {
   const explorer = new Explorer(context, server);
   const comparisons = new Comparisons(context, server);
   context.subscriptions.push(
+    vscode.commands.registerCommand("iforest.getStarted", () =>
+      vscode.commands.executeCommand(
+        "workbench.action.openWalkthrough",
+        `${context.extension.id}#start`,
+      ),
+    ),
+    vscode.commands.registerCommand("iforest.addSample", () => addSample(context)),
     vscode.commands.registerCommand("iforest.restart", () => server.restart()),
     vscode.commands.registerCommand("iforest.showLog", () => {
       server.log.show();

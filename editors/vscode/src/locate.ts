@@ -22,8 +22,8 @@ export function locateServer(places: Places): string {
   const found = program(path.join(places.bundle, "iforest")) ?? onPath("iforest", places);
   if (found !== undefined) return found;
   throw new Error(
-    "The iforest program was not found. Run “cargo install --path server” in a checkout of " +
-      "iforest, or set iforest.server.path.",
+    "The iforest program was not found. Install the .vsix for this platform, which holds it, " +
+      "or set iforest.server.path.",
   );
 }
 
