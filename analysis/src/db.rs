@@ -2,6 +2,9 @@
 //!
 //! Items are inputs, not derived values: setting a file's text scans it and touches only the items
 //! whose text changed. So an unchanged definition is never parsed again.
+//!
+//! All that queries read is durable, except the text of the items that have been typed in. So after
+//! a keystroke salsa need not even confirm a result that does not depend on one of those.
 
 mod index;
 mod links;
@@ -104,14 +107,18 @@ pub struct FileRange {
 }
 
 impl Database {
+    /// A database that tells `observer` of all that salsa does.
+    pub fn with_observer(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Self {
+        Database { storage: salsa::Storage::new(Some(Box::new(observer))), ..Database::default() }
+    }
+
     /// A database that calls `on_execute` with each query that it runs rather than recalls.
     pub fn observed(on_execute: impl Fn(salsa::DatabaseKeyIndex) + Send + Sync + 'static) -> Self {
-        let observer = move |event: salsa::Event| {
+        Database::with_observer(move |event| {
             if let salsa::EventKind::WillExecute { database_key } = event.kind {
                 on_execute(database_key);
             }
-        };
-        Database { storage: salsa::Storage::new(Some(Box::new(observer))), ..Database::default() }
+        })
     }
 
     pub fn file(&self, path: &Path) -> Option<File> {
@@ -137,6 +144,12 @@ impl Database {
 impl File {
     pub fn items(self, db: &Db) -> &[Item] {
         &self.index(db).items
+    }
+
+    /// The first item of each run. A query about a whole file asks one query for each run, so that
+    /// after a keystroke it looks into the edited run alone.
+    pub fn runs(self, db: &Db) -> &[Item] {
+        &self.index(db).runs
     }
 
     /// The items whose text touches `range`.
@@ -173,6 +186,11 @@ impl Item {
     /// Empty while a definition has no name yet.
     pub fn name(self, db: &Db) -> Name {
         self.header(db).names.first().cloned().unwrap_or_default()
+    }
+
+    /// The items of the [run](File::runs) that starts with this one.
+    pub fn run(self, db: &Db) -> &[Item] {
+        self.file(db).index(db).run(self)
     }
 
     /// Trees are not kept: parsing one definition costs less than remembering it.

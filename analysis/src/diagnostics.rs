@@ -110,20 +110,17 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
         placement.errors.iter().map(|it| of_text(it, 0.into(), None)).collect();
     all.extend(placement.warnings.iter().map(|it| of_text(it, 0.into(), Some(Code::OcamlCompat))));
     let unclosed: Vec<_> = placement.blocks.iter().filter(|block| !block.closed).collect();
-    let items = file.items(db);
-    all.extend(parallel::gather(db, items.len(), |db, index, all| {
-        let (item, range) = (items[index], placement.ranges[index]);
+    let of_item = |db: &Database, &item: &Item| {
+        let range = TextRange::at(item.start(db), TextSize::of(&**item.text(db)));
         if unclosed.iter().any(|block| block.content.contains_range(range)) {
-            return;
+            return Vec::new();
         }
-        if item.body(db).broken {
-            let errors = lowered(db, item).errors.iter();
-            all.extend(errors.map(|error| of_text(error, range.start(), None)));
-        } else if is_hosted {
-            let compat = ocaml_compat::in_syntax(db, item).iter();
-            all.extend(compat.map(|it| of_text(it, range.start(), Some(Code::OcamlCompat))));
-        }
-        all.extend(check(db, item).iter().map(|problem| problem.locate(db)));
+        let (errors, code) = in_text(db, item);
+        let errors = errors.iter().map(|error| of_text(error, range.start(), code));
+        errors.chain(check(db, item).iter().map(|problem| problem.locate(db))).collect()
+    };
+    all.extend(parallel::gather(db, file.runs(db), |db, first| {
+        run_faulty(db, first).iter().flat_map(|item| of_item(db, item)).collect()
     }));
     all.sort_by_key(|diagnostic| diagnostic.range.start());
     all
@@ -131,10 +128,32 @@ pub fn diagnostics(db: &Database, file: File) -> Vec<Diagnostic> {
 
 /// Checks many files on all cores, however small each is, so that [`diagnostics`] only recalls.
 pub fn prepare(db: &Database, files: &[File]) {
-    let items: Vec<Item> = files.iter().flat_map(|file| file.items(db)).copied().collect();
+    let runs: Vec<Item> = files.iter().flat_map(|file| file.runs(db)).copied().collect();
     // Names go first: one check may need all of a file's, and the others would wait for it.
-    parallel::gather::<()>(db, items.len(), |db, index, _| _ = resolve(db, items[index]));
-    parallel::gather::<()>(db, items.len(), |db, index, _| _ = check(db, items[index]));
+    parallel::gather(db, &runs, |db, first| {
+        first.run(db).iter().map(|&it| _ = resolve(db, it)).collect()
+    });
+    parallel::gather(db, &runs, |db, first| vec![_ = run_faulty(db, first)]);
+}
+
+/// The items of a run that have something to report.
+#[salsa::tracked]
+fn run_faulty(db: &dyn salsa::Database, first: Item) -> Vec<Item> {
+    let is_faulty = |&item: &Item| {
+        item.body(db).broken || !in_text(db, item).0.is_empty() || !check(db, item).is_empty()
+    };
+    first.run(db).iter().copied().filter(is_faulty).collect()
+}
+
+/// What is wrong with an item's text, and the code for it unless that goes by its kind.
+fn in_text(db: &Db, item: Item) -> (&[SyntaxError], Option<Code>) {
+    if item.body(db).broken {
+        (&lowered(db, item).errors, None)
+    } else if item.dialect(db).is_compiled_by_ocaml_forest() {
+        (ocaml_compat::in_syntax(db, item), Some(Code::OcamlCompat))
+    } else {
+        (&[], None)
+    }
 }
 
 /// The problems in one definition. It holds no positions, so moving text does not run it again.

@@ -273,8 +273,7 @@ pub fn lowered(db: &dyn salsa::Database, item: Item) -> Lowered {
     Lowered { source_map, errors: parse.errors }
 }
 
-/// It parses for itself: most items never need [`lowered`], and each query that a check depends on
-/// must be confirmed after every edit.
+/// It parses for itself: most items never need [`lowered`], which is large.
 #[salsa::tracked]
 pub fn body(db: &dyn salsa::Database, item: Item) -> Arc<Body> {
     Arc::new(lower::lower(&item.parse(db), item.dialect(db)).0)

@@ -120,16 +120,22 @@ fn reachable_uses(db: &Db, file: File) -> DiGraph<Item, bool> {
     let mut graph = DiGraph::new();
     let mut nodes: FxHashMap<Item, NodeIndex> =
         file.items(db).iter().map(|&item| (item, graph.add_node(item))).collect();
+    let mut own = file.runs(db).iter().flat_map(|&first| run_uses(db, first));
     let mut next = 0;
     while next < graph.node_count() {
         let user = NodeIndex::new(next);
-        for &(item, guarded) in &resolve(db, graph[user]).uses {
+        for &(item, guarded) in own.next().unwrap_or_else(|| &resolve(db, graph[user]).uses) {
             let used = *nodes.entry(item).or_insert_with(|| graph.add_node(item));
             graph.add_edge(user, used, guarded);
         }
         next += 1;
     }
     graph
+}
+
+#[salsa::tracked]
+fn run_uses(db: &dyn salsa::Database, first: Item) -> Vec<Box<[(Item, bool)]>> {
+    first.run(db).iter().map(|&item| resolve(db, item).uses.clone()).collect()
 }
 
 /// The definitions that use each other, this one included; none if it is not recursive.

@@ -1,8 +1,9 @@
 //! Counts the queries that an edit makes run again.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use analysis::diagnostics::diagnostics;
+use analysis::diagnostics::{diagnostics, unused};
 use analysis::fixture::Fixture;
 use analysis::{Database, Item};
 use expect_test::{Expect, expect};
@@ -23,26 +24,30 @@ unused = ~
 "#;
 
 /// Replaces `old` by `new` in the sources, and lists each query that then runs, with its items.
+/// It does so twice and reports the second time, since the first edit of a definition runs all its
+/// users again, to mark them as no longer durable.
 pub(crate) fn check_in(sources: &str, old: &str, new: &str, expect: Expect) {
     let log: Arc<Mutex<Vec<DatabaseKeyIndex>>> = Arc::default();
     let sink = log.clone();
     let db = Database::observed(move |key| sink.lock().unwrap().push(key));
     let Fixture { mut db, files, .. } = Fixture::in_database(db, sources);
     let check_all = |db: &Database| files.iter().for_each(|&file| drop(diagnostics(db, file)));
-    check_all(&db);
-    log.lock().unwrap().clear();
-
     let file = *files.iter().find(|file| file.text(&db).contains(old)).unwrap();
-    let (path, kind, text) =
-        (file.path(&db).clone(), file.kind(&db), file.text(&db).replace(old, new));
-    db.set_file(&path, kind, &text);
-    check_all(&db);
+    let (path, kind, before) = (file.path(&db).clone(), file.kind(&db), file.text(&db).to_string());
+    let after = before.replace(old, new);
+    for text in [&before, &after, &before, &after] {
+        log.lock().unwrap().clear();
+        db.set_file(&path, kind, text);
+        check_all(&db);
+    }
 
     let mut runs = std::collections::BTreeMap::<String, Vec<String>>::new();
     for key in log.lock().unwrap().iter() {
         let query = db.ingredient_debug_name(key.ingredient_index()).into_owned();
         let name = if query.starts_with("file_") {
             "(file)".into()
+        } else if query.starts_with("run_") {
+            continue;
         } else {
             Item::from_id(key.key_index()).name(&db)
         };
@@ -158,7 +163,6 @@ fn a_helper_edit_that_changes_its_type_checks_its_users() {
             body: tidy
             check: d names tidy
             infer_helpers: names tidy
-            lowered: d
             resolve: tidy
             schemes: names tidy
         "#]],
@@ -196,4 +200,34 @@ fn an_edit_to_a_data_type_reaches_only_its_users() {
         schemes: row
     "#]],
     );
+}
+
+/// How many results salsa works out or confirms after a keystroke, among this many units.
+fn steps_of_a_keystroke(units: usize) -> usize {
+    let steps = Arc::new(AtomicUsize::new(0));
+    let counter = steps.clone();
+    let db = Database::with_observer(move |event| {
+        use salsa::EventKind::{DidValidateMemoizedValue, WillExecute};
+        let is_step = matches!(event.kind, WillExecute { .. } | DidValidateMemoizedValue { .. });
+        counter.fetch_add(is_step.into(), Ordering::Relaxed);
+    });
+    let unit = |n| format!("s{n} = dir {{ x is \"x{n}\" :: file }}\nlazy{n} = s{n} @ x(<>)\n");
+    // Each of these makes a query about the whole file.
+    let rest =
+        "tree = dir { below is \"t\" :: tree option }\nlet _name r = $r.below$\nlet idle = $1$\n";
+    let text = (0..units).map(unit).collect::<String>() + rest;
+    let Fixture { mut db, files, .. } = Fixture::in_database(db, &text);
+    let (path, kind) = (files[0].path(&db).clone(), files[0].kind(&db));
+    for name in ["\"x7\"", "\"x7a\"", "\"x7ab\""] {
+        steps.store(0, Ordering::Relaxed);
+        db.set_file(&path, kind, &text.replace("\"x7\"", name));
+        assert_eq!((diagnostics(&db, files[0]).len(), unused(&db, files[0]).len()), (0, 1));
+    }
+    steps.load(Ordering::Relaxed)
+}
+
+#[test]
+fn a_keystroke_confirms_runs_of_definitions_and_not_each() {
+    let (few, many) = (steps_of_a_keystroke(40), steps_of_a_keystroke(440));
+    assert!(many - few < 800 / 6, "{few} steps among 80 definitions, and {many} among 880");
 }

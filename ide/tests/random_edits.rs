@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use analysis::diagnostics::diagnostics;
+use analysis::diagnostics::{diagnostics, unused};
 use analysis::{Database, File, FileKind, FileRange, Status, TextRange, TextSize};
 use ide::{self, navigation, tokens};
 use proptest::prelude::*;
@@ -112,14 +112,14 @@ fn set(db: &mut Database, path: &str, text: &Option<String>) {
     db.load_imports(|_| Err(missing()));
 }
 
-/// Every answer about a file, in terms that two databases share.
-fn answers(db: &Database, file: File) -> Vec<String> {
-    let place = |at: &FileRange| format!("{}@{:?}", at.file.name(db), at.range);
-    let length = file.text(db).len() as u32;
-    let whole = TextRange::up_to(length.into());
-    let mut answers = vec![format!("{:?}", tokens::semantic_tokens(db, file, whole))];
-    answers.extend(diagnostics(db, file).iter().map(|it| {
-        let related: Vec<_> = it.related.iter().map(|(at, label)| (place(at), label)).collect();
+fn place(db: &Database, at: &FileRange) -> String {
+    format!("{}@{:?}", at.file.name(db), at.range)
+}
+
+fn problems(db: &Database, file: File) -> Vec<String> {
+    let all = diagnostics(db, file).into_iter().chain(unused(db, file));
+    Vec::from_iter(all.map(|it| {
+        let related: Vec<_> = it.related.iter().map(|(at, label)| (place(db, at), label)).collect();
         format!(
             "{:?} {:?} {} {related:?} {:?} {:?}",
             it.code,
@@ -128,16 +128,39 @@ fn answers(db: &Database, file: File) -> Vec<String> {
             it.help,
             it.fixes
         )
-    }));
+    }))
+}
+
+/// Every answer about a file, in terms that two databases share.
+fn answers(db: &Database, file: File) -> Vec<String> {
+    let length = file.text(db).len() as u32;
+    let whole = TextRange::up_to(length.into());
+    let mut answers = problems(db, file);
+    answers.push(format!("{:?}", tokens::semantic_tokens(db, file, whole)));
     answers.extend(
         ide::hints(db, file, whole).iter().map(|it| format!("{:?} {}", it.offset, it.label)),
     );
     for offset in (0..length).step_by(29).map(TextSize::new) {
         answers
             .push(format!("{:?}", ide::hover(db, file, offset).map(|it| (it.range, it.sections))));
-        answers.extend(navigation::references(db, file, offset, true).iter().map(place));
+        answers
+            .extend(navigation::references(db, file, offset, true).iter().map(|at| place(db, at)));
     }
     answers
+}
+
+/// Several runs of definitions, which use each other across them.
+fn long_file() -> String {
+    let unit = |n: usize| {
+        let (near, far) = ((n + 1) % 24, (n + 11) % 24);
+        format!(
+            "ptype t{n} = {{ f{n} : Pint }}\nlet h{n} r = $string_of_int r.f{far}$\n\
+             s{n} = dir {{ x is \"x\" :: pads t{near}; y is $h{} x$ :: s{far} option }}\n\
+             l{n} = s{near} @ all\n",
+            (n + 14) % 24
+        )
+    };
+    (0..24).map(unit).fold("import \"b.skin\"\n".into(), |text: String, unit| text + &unit)
 }
 
 proptest! {
@@ -159,6 +182,32 @@ proptest! {
             for (path, _) in FILES {
                 let of = |db: &Database| answers(db, db.file(Path::new(path)).unwrap());
                 prop_assert_eq!(of(&db), of(&fresh), "{} in {:#?}", path, texts);
+            }
+        }
+    }
+
+    /// Typing stays in one place for a while, so that most results are recalled without a look.
+    #[test]
+    fn typing_in_a_long_file_gives_fresh_diagnostics(
+        bursts in prop::collection::vec((any::<Index>(), prop::collection::vec(select(&["1", "x", " ", "\n", "", "", "(", " option"][..]), 3)), 3),
+    ) {
+        let fill = |text: &str| {
+            let mut db = Database::default();
+            set(&mut db, "/b.skin", &Some("all = <>; map(all)".into()));
+            set(&mut db, "/a.forest", &Some(text.into()));
+            db
+        };
+        let of = |db: &Database| problems(db, db.file(Path::new("/a.forest")).unwrap());
+        let mut text = long_file();
+        let mut db = fill(&text);
+        prop_assert_eq!(of(&db), [""; 0]);
+        for (at, keys) in bursts {
+            let mut at = 3 + at.index(text.len() - 3);
+            for key in keys {
+                text.replace_range(at - usize::from(key.is_empty())..at, key);
+                at = at + key.len() - usize::from(key.is_empty());
+                set(&mut db, "/a.forest", &Some(text.clone()));
+                prop_assert_eq!(of(&db), of(&fill(&text)), "{}", text);
             }
         }
     }

@@ -1,9 +1,13 @@
 //! A file's table of contents.
 
 use rustc_hash::FxHashMap;
+use salsa::plumbing::AsId;
 use syntax::outline::{Place, Role, Structure};
 
 use super::{Db, File, Item, Name, Namespace};
+
+/// How many items a run has, on average.
+const RUN_LENGTH: u32 = 32;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Index {
@@ -11,6 +15,7 @@ pub struct Index {
     pub items: Vec<Item>,
     pub imports: Vec<Import>,
     pub structure: Structure,
+    pub(super) runs: Vec<Item>,
     host_types: FxHashMap<Name, Vec<Item>>,
     positions: FxHashMap<Item, usize>,
     definitions: FxHashMap<(Namespace, Name), Vec<Item>>,
@@ -50,7 +55,15 @@ impl Index {
                     .for_each(|name| host_types.entry(name.clone()).or_default().push(item));
             }
         }
-        Index { items, imports, structure, host_types, positions, definitions }
+        let later = items.iter().skip(1).filter(|it| starts_run(it));
+        let runs = items.first().into_iter().chain(later).copied().collect();
+        Index { items, imports, structure, runs, host_types, positions, definitions }
+    }
+
+    pub(super) fn run(&self, first: Item) -> &[Item] {
+        let Some(start) = self.position(first) else { return &[] };
+        let length = self.items[start + 1..].iter().take_while(|it| !starts_run(it)).count();
+        &self.items[start..=start + length]
     }
 
     /// Where an item of a `.ml` file stands among its modules.
@@ -76,6 +89,11 @@ impl Index {
     pub fn definitions(&self, namespace: Namespace, name: &Name) -> &[Item] {
         self.definitions.get(&(namespace, name.clone())).map_or(&[], Vec::as_slice)
     }
+}
+
+/// It goes by the item and not by its position, so a new definition leaves the other runs as they are.
+fn starts_run(item: &Item) -> bool {
+    item.as_id().index().is_multiple_of(RUN_LENGTH)
 }
 
 impl Import {

@@ -5,12 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use salsa::Setter;
+use salsa::{Durability, Setter};
 use syntax::FileKind;
 use syntax::outline::{ItemSpan, Outline, Structure, outline, rescan};
 
 use super::{Database, File, Header, Index, Item, MAX_FILE_BYTES, Placement, Status};
 use crate::paths::normalize;
+
+/// A change to more items of a file is no typing, but a tool's work.
+const MAX_TYPED_ITEMS: usize = 3;
 
 impl Database {
     pub fn set_file(&mut self, path: &Path, kind: FileKind, text: &str) -> File {
@@ -83,7 +86,11 @@ impl Database {
         }
         let kind = FileKind::from_path(&path).unwrap_or(FileKind::Forest);
         let (index, placement) = (Index::default(), Placement::default());
-        let file = File::new(self, path.clone(), kind, Status::Wanted, "".into(), index, placement);
+        let file = File::builder(path.clone(), kind, Status::Wanted, "".into(), index, placement)
+            .durability(Durability::HIGH)
+            .text_durability(Durability::LOW)
+            .placement_durability(Durability::LOW)
+            .new(self);
         Arc::make_mut(&mut self.files).insert(path, file);
         file
     }
@@ -144,10 +151,12 @@ impl Database {
         let (gone, new) = (&old[front..old.len() - back], &spans[front..spans.len() - back]);
         let middle = self.rematch(file, text, gone, new);
         let items = [&old[..front], &middle, &old[old.len() - back..]].concat();
-        for (item, span) in items.iter().zip(spans) {
-            if **item.text(self) != text[span.range] {
-                item.set_text(self).to(text[span.range].into());
-            }
+        let texts = items.iter().zip(spans).map(|(item, span)| (item, &text[span.range]));
+        let changed = Vec::from_iter(texts.filter(|(item, text)| **item.text(self) != **text));
+        let is_typed = !old.is_empty() && changed.len() + new.len() <= MAX_TYPED_ITEMS;
+        for (item, text) in changed {
+            let durability = if is_typed { Durability::LOW } else { Durability::HIGH };
+            item.set_text(self).with_durability(durability).to(text.into());
         }
         (!is_same_list).then_some(items)
     }
@@ -172,7 +181,9 @@ impl Database {
             let names = span.names.clone();
             let header = Header { file, kind: span.kind, region: span.region, names };
             let Some(item) = Arc::make_mut(&mut self.spare_items).pop() else {
-                return Item::new(self, header, text[span.range].into());
+                return Item::builder(header, text[span.range].into())
+                    .durability(Durability::HIGH)
+                    .new(self);
             };
             item.set_header(self).to(header);
             item

@@ -23,23 +23,47 @@ pub fn unused(db: &Database, file: File) -> Vec<Diagnostic> {
     if Dialect::from(file.kind(db)).has_host() {
         return Vec::new();
     }
-    let mut all = imports(db, file);
-    all.extend(helpers(db, file));
+    let runs = Vec::from_iter(file.runs(db).iter().map(|&first| run_needs(db, first)));
+    let mut all = imports(db, file, &runs);
+    all.extend(helpers(db, file, &runs));
     all.sort_by_key(|diagnostic| diagnostic.range.start());
     all
 }
 
-fn imports(db: &Db, file: File) -> Vec<Diagnostic> {
+/// What some items of one file define and name.
+#[derive(Debug, Default, PartialEq, Eq)]
+struct Needs {
+    /// The helpers that get a hint if nothing uses them.
+    judged: Vec<Item>,
+    /// The helpers of the file that the other items name.
+    called: FxHashSet<Item>,
+    /// The files with a definition that any item names.
+    files: FxHashSet<File>,
+}
+
+#[salsa::tracked]
+fn run_needs(db: &dyn salsa::Database, first: Item) -> Needs {
+    let (file, mut needs) = (first.file(db), Needs::default());
+    let is_helper = |item: &Item| item.kind(db) == ItemKind::Helper;
+    for &item in first.run(db) {
+        needs.files.extend(named_items(db, item).map(|used| used.file(db)));
+        let is_judged = is_helper(&item)
+            && !item.name(db).starts_with('_')
+            && !item.body(db).broken
+            && resolve(db, item).duplicate_of.is_none();
+        match is_judged {
+            true => needs.judged.push(item),
+            false => needs.called.extend(called(db, item, file).into_iter().filter(is_helper)),
+        }
+    }
+    needs
+}
+
+fn imports(db: &Db, file: File, runs: &[&Needs]) -> Vec<Diagnostic> {
     let all = file.index(db).imports.iter().filter(|it| !it.item.body(db).broken);
     let all: Vec<(Item, File)> = all.filter_map(|it| Some((it.item, it.target(db)?))).collect();
     let mut idle: FxHashSet<File> = all.iter().map(|&(_, target)| target).collect();
-    idle.remove(&file);
-    for &item in file.items(db) {
-        if idle.is_empty() {
-            break;
-        }
-        named_items(db, item).for_each(|used| _ = idle.remove(&used.file(db)));
-    }
+    idle.retain(|target| *target != file && !runs.iter().any(|it| it.files.contains(target)));
     if !idle.is_empty() {
         let words = unresolved_words(db, file);
         idle.retain(|&target| !may_supply(db, target, &words));
@@ -121,26 +145,18 @@ fn may_supply(db: &Db, file: File, words: &FxHashSet<&str>) -> bool {
     !words.is_empty() && file.items(db).iter().any(declares)
 }
 
-fn helpers(db: &Database, file: File) -> Vec<Diagnostic> {
-    let is_helper = |item: &Item| item.kind(db) == ItemKind::Helper && item.file(db) == file;
-    let is_judged = |item: &Item| {
-        is_helper(item)
-            && !item.name(db).starts_with('_')
-            && !item.body(db).broken
-            && resolve(db, *item).duplicate_of.is_none()
+fn helpers(db: &Database, file: File, runs: &[&Needs]) -> Vec<Diagnostic> {
+    let judged: Vec<Item> = runs.iter().flat_map(|it| &it.judged).copied().collect();
+    let imports_it = |other: &&File| {
+        **other != file && other.index(db).imports.iter().any(|it| it.target(db) == Some(file))
     };
-    let judged: Vec<Item> = file.items(db).iter().copied().filter(is_judged).collect();
-    let all: FxHashSet<Item> = judged.iter().copied().collect();
-    let imports_it = |other: &File| {
-        *other != file && other.index(db).imports.iter().any(|it| it.target(db) == Some(file))
-    };
-    let files = std::iter::once(file).chain(db.files().filter(imports_it));
-    let mut roots = files.flat_map(|it| it.items(db)).filter(|it| !all.contains(it));
-    let mut idle = all.clone();
+    let elsewhere = db.importers(file).iter().filter(imports_it).flat_map(|it| it.items(db));
+    let own = runs.iter().map(|it| Vec::from_iter(it.called.iter().copied()));
+    let mut roots = own.chain(elsewhere.map(|&root| called(db, root, file)));
+    let mut idle: FxHashSet<Item> = judged.iter().copied().collect();
     while !idle.is_empty()
-        && let Some(&root) = roots.next()
+        && let Some(mut pending) = roots.next()
     {
-        let mut pending = called(db, root, file);
         while let Some(helper) = pending.pop() {
             if idle.remove(&helper) {
                 pending.extend(called(db, helper, file));

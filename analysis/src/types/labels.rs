@@ -37,6 +37,16 @@ type Owners = FxHashMap<Name, Vec<Site>>;
 
 #[salsa::tracked]
 fn file_fields(db: &dyn salsa::Database, file: File) -> Owners {
+    owners(file.runs(db).iter().flat_map(|&first| run_fields(db, first)))
+}
+
+#[salsa::tracked]
+fn file_constructors(db: &dyn salsa::Database, file: File) -> Owners {
+    owners(file.runs(db).iter().flat_map(|&first| run_constructors(db, first)))
+}
+
+#[salsa::tracked]
+fn run_fields(db: &dyn salsa::Database, first: Item) -> Vec<(Name, Site)> {
     let records = |&item: &Item| {
         let body = item.body(db);
         let dirs = body.specs.iter().filter(|(_, spec)| matches!(spec, Spec::Dir(_)));
@@ -49,11 +59,11 @@ fn file_fields(db: &dyn salsa::Database, file: File) -> Owners {
     let describes = |item: &&Item| {
         matches!(item.kind(db), ItemKind::Spec | ItemKind::Pads | ItemKind::Data | ItemKind::Layout)
     };
-    owners(db, file.items(db).iter().filter(describes).flat_map(records))
+    labels(db, first.run(db).iter().filter(describes).flat_map(records))
 }
 
 #[salsa::tracked]
-fn file_constructors(db: &dyn salsa::Database, file: File) -> Owners {
+fn run_constructors(db: &dyn salsa::Database, first: Item) -> Vec<(Name, Site)> {
     let variant = |&item: &Item| match item.body(db).def {
         Def::Pads(id) if matches!(item.body(db).pads[id], Pads::Variants(_)) => {
             Some(item.site(Part::Pads(id)))
@@ -63,20 +73,28 @@ fn file_constructors(db: &dyn salsa::Database, file: File) -> Owners {
         }
         _ => None,
     };
-    let declarations = file
-        .items(db)
+    let declarations = first
+        .run(db)
         .iter()
         .filter(|item| matches!(item.kind(db), ItemKind::Pads | ItemKind::Data));
-    owners(db, declarations.filter_map(variant))
+    labels(db, declarations.filter_map(variant))
 }
 
-fn owners(db: &Db, sites: impl Iterator<Item = Site>) -> Owners {
-    let mut owners = Owners::default();
+fn labels(db: &Db, sites: impl Iterator<Item = Site>) -> Vec<(Name, Site)> {
+    let mut labels = Vec::new();
     for site in sites.filter(|site| resolve(db, site.item).duplicate_of.is_none()) {
         for (binder, _) in declared(db, site) {
-            let all = owners.entry(site.item.body(db).binders[binder].name.clone()).or_default();
-            all.extend((all.last() != Some(&site)).then_some(site));
+            labels.push((site.item.body(db).binders[binder].name.clone(), site));
         }
+    }
+    labels
+}
+
+fn owners<'l>(labels: impl Iterator<Item = &'l (Name, Site)>) -> Owners {
+    let mut owners = Owners::default();
+    for (name, site) in labels {
+        let all = owners.entry(name.clone()).or_default();
+        all.extend((all.last() != Some(site)).then_some(*site));
     }
     owners
 }

@@ -5,6 +5,7 @@
 
 mod mend;
 
+use std::cell::Cell;
 use std::io::{self, BufRead, Read, Write};
 use std::panic::AssertUnwindSafe;
 
@@ -22,6 +23,26 @@ enum Incoming {
     Call(Request),
     Answer(Response),
     Malformed(Id, Error),
+}
+
+tokio::task_local! {
+    /// The result of the request that is being handled, if it is JSON already.
+    static PREPARED: Cell<Option<Json>>;
+}
+
+/// A long result, written out. tower-lsp would build a tree of values first, which takes longer
+/// than working the result out.
+pub struct Json(String);
+
+impl Json {
+    pub fn of(result: &impl Serialize) -> Option<Json> {
+        serde_json::to_string(result).ok().map(Json)
+    }
+
+    /// Takes the place of whatever result the current handler returns.
+    pub fn answer(self) {
+        let _ = PREPARED.try_with(|prepared| prepared.set(Some(self)));
+    }
 }
 
 /// Serves until `exit` or the end of the input, and returns the exit status.
@@ -68,9 +89,23 @@ fn dispatch<S: LanguageServer>(service: &mut LspService<S>, call: Request) {
     let id = call.id().cloned();
     let handling = AssertUnwindSafe(service.call(call)).catch_unwind();
     let mut answering = Box::pin(async move {
-        let outcome = handling.await;
+        let handling = async { (handling.await, PREPARED.with(Cell::take)) };
+        let (outcome, prepared) = PREPARED.scope(Cell::default(), handling).await;
         let Some(id) = id else { return };
         send(&match outcome {
+            Ok(Ok(Some(response)))
+                if response.is_ok()
+                    && let Some(Json(result)) = prepared =>
+            {
+                let id = serde_json::to_string(&id).unwrap_or_default();
+                return send_parts(&[
+                    r#"{"jsonrpc":"2.0","id":"#,
+                    &id,
+                    r#","result":"#,
+                    &result,
+                    "}",
+                ]);
+            }
             Ok(Ok(Some(response))) => response,
             // tower-lsp leaves an unknown `$/` request unanswered.
             Ok(_) => Response::from_error(id, Error::method_not_found()),
@@ -83,8 +118,15 @@ fn dispatch<S: LanguageServer>(service: &mut LspService<S>, call: Request) {
 }
 
 fn send(message: &impl Serialize) {
-    let Ok(body) = serde_json::to_string(message) else { return };
-    let frame = format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    if let Ok(body) = serde_json::to_string(message) {
+        send_parts(&[&body]);
+    }
+}
+
+fn send_parts(body: &[&str]) {
+    let header =
+        format!("Content-Length: {}\r\n\r\n", body.iter().map(|it| it.len()).sum::<usize>());
+    let frame = [&[&*header], body].concat().concat();
     let mut output = io::stdout().lock();
     if output.write_all(frame.as_bytes()).and_then(|()| output.flush()).is_err() {
         // The client is gone.

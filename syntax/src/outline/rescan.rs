@@ -15,8 +15,14 @@ pub struct Rescan {
 /// then is local too. `None` if the edit may reach further, so that all must be scanned.
 pub fn rescan(old: &str, ranges: &[TextRange], new: &str, kind: FileKind) -> Option<Rescan> {
     let (old_bytes, new_bytes) = (old.as_bytes(), new.as_bytes());
-    let front = shared_length(old_bytes.chunks(CHUNK), new_bytes.chunks(CHUNK));
-    let back = shared_length(old_bytes[front..].rchunks(CHUNK), new_bytes[front..].rchunks(CHUNK));
+    let front = STRIDES.into_iter().fold(0, |known, stride| {
+        known + shared_length(old_bytes[known..].chunks(stride), new_bytes[known..].chunks(stride))
+    });
+    let back = STRIDES.into_iter().fold(0, |known, stride| {
+        let [old, new] =
+            [old_bytes, new_bytes].map(|it| it[front..it.len() - known].rchunks(stride));
+        known + shared_length(old, new)
+    });
     let first = ranges.partition_point(|item| usize::from(item.end()) < front).saturating_sub(1);
     let end = ranges.partition_point(|item| usize::from(item.start()) <= old.len() - back) + 1;
     let replaced = first..end.min(ranges.len());
@@ -38,19 +44,19 @@ pub fn rescan(old: &str, ranges: &[TextRange], new: &str, kind: FileKind) -> Opt
 impl Rescan {
     /// Every item's range in the new text.
     pub fn ranges(&self, old: &[TextRange]) -> Vec<TextRange> {
-        let before = old[..self.replaced.start].iter().copied();
-        let mut ranges: Vec<TextRange> =
-            before.chain(self.items.iter().map(|it| it.range)).collect();
-        for moved in &old[self.replaced.end..] {
-            let start = ranges.last().map_or(TextSize::new(0), |last| last.end());
-            ranges.push(TextRange::at(start, moved.len()));
-        }
+        let mut ranges = Vec::with_capacity(old.len() + self.items.len());
+        ranges.extend_from_slice(&old[..self.replaced.start]);
+        ranges.extend(self.items.iter().map(|it| it.range));
+        let moved = &old[self.replaced.end..];
+        let from = moved.first().map_or(TextSize::new(0), |first| first.start());
+        let to = ranges.last().map_or(TextSize::new(0), |last| last.end());
+        ranges.extend(moved.iter().map(|it| TextRange::at(it.start() - from + to, it.len())));
         ranges
     }
 }
 
-/// Texts are compared this many bytes at a time, which finds the edit nearly enough.
-const CHUNK: usize = 32;
+/// Texts are compared this many bytes at a time. The last finds the edit nearly enough.
+const STRIDES: [usize; 2] = [2_048, 32];
 
 fn shared_length<'t>(
     a: impl Iterator<Item = &'t [u8]>,

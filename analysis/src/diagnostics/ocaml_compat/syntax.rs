@@ -6,7 +6,7 @@ use syntax::{Edit, ErrorKind, Fix, Region, SyntaxError, SyntaxKind as K, SyntaxN
 use super::{host_syntax, literals};
 use crate::{Dialect, Item, TextRange};
 
-/// For an item in a `.ml` file that has no syntax error. It holds positions, so no query reads it.
+/// For an item in a `.ml` file that has no syntax error. It holds positions, so a query asks only whether it is empty.
 #[salsa::tracked]
 pub fn in_syntax(db: &dyn salsa::Database, item: Item) -> Vec<SyntaxError> {
     let region = item.header(db).region;
