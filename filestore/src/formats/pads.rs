@@ -2,6 +2,7 @@
 
 mod compile;
 mod computed;
+mod line_ends;
 mod metadata;
 mod read;
 mod sample;

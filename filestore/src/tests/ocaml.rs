@@ -3,6 +3,7 @@
 use expect_test::{Expect, expect};
 
 use super::Store;
+use crate::Value;
 
 fn check(files: &[(&str, &str)], specs: &[&str], expect: Expect) {
     let store = Store::new(files);
@@ -112,4 +113,24 @@ fn pads_reads_line_by_line() {
             contents: /f:2:2: expected a separator after the last item too: `\n`, found the end of the file @1:22
         "#]],
     );
+}
+
+#[test]
+fn a_pads_file_has_lines_that_end_alike() {
+    let list = r#"Pint Plist("\r\n", EOF)"#;
+    check_pads(
+        &[(list, ""), (list, "1\n2\r\n3\n")],
+        expect![[r#"
+        []
+        contents: /f: the file is empty, and OCaml PADS fails on that with any type @1:77
+        [1; 2; 3]
+    "#]],
+    );
+    let store = Store::new(&[("f", "1\n2\r\n3\n")]);
+    let source =
+        format!(r#"[%%pads {{| ptype t = {list} |}}] [%%forest {{| main = "f" :: pads t |}}]"#);
+    let numbers = |all: &[i128]| Value::List(all.iter().map(|&it| Value::Int(it)).collect());
+    assert_eq!(store.edit(&source, &[("", numbers(&[1, 20, 3]))]), "");
+    assert!(store.edit(&source, &[("", numbers(&[1, 20, 3, 4]))]).contains("mixes LF and CRLF"));
+    assert_eq!(store.read("f"), b"1\n20\r\n3\n");
 }

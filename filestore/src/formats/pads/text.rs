@@ -6,9 +6,9 @@
 use bytes::Bytes;
 use memchr::{memchr, memrchr};
 
-use super::read;
+use super::{line_ends, read};
 use crate::ErrorKind;
-use crate::contents::{Contents, Detail};
+use crate::contents::{Contents, Detail, Flaw};
 use crate::decode::{Charset, Encoding, decode};
 use crate::formats::Context;
 use crate::program::pads::PadsType;
@@ -26,6 +26,8 @@ pub struct Text {
     added: &'static [u8],
     /// The blank lines that the file has at its end.
     cut: Bytes,
+    /// The file, if the text has other line ends.
+    mixed: Option<Bytes>,
 }
 
 pub fn read(cx: Context, root: &PadsType, file: &Bytes, detail: Detail) -> (Text, Contents) {
@@ -34,6 +36,17 @@ pub fn read(cx: Context, root: &PadsType, file: &Bytes, detail: Detail) -> (Text
         (text, contents)
     };
     let plain = Text { bytes: file.clone(), ..Text::default() };
+    if cx.program.expressions.dialect.reads_by_lines() {
+        let unified = line_ends::unified(file);
+        let unified =
+            unified.map(|bytes| Text { bytes, mixed: Some(file.clone()), ..Text::default() });
+        let (text, mut contents) = read(unified.unwrap_or(plain));
+        if file.is_empty() {
+            let why = "the file is empty, and OCaml PADS fails on that with any type";
+            contents.flaws.push(Flaw::new(ErrorKind::Contents, why.into()));
+        }
+        return (text, contents);
+    }
     if !root.is_forgiving {
         return read(plain);
     }
@@ -132,6 +145,9 @@ impl Text {
 
     /// The file that holds `new` in place of this text.
     pub fn saved(&self, new: &[u8], keeps_ending: bool) -> Result<Bytes, Misfit> {
+        if let Some(file) = &self.mixed {
+            return line_ends::restored(file, new);
+        }
         let new = match keeps_ending {
             true => [new.strip_suffix(self.added).unwrap_or(new), &self.cut].concat(),
             false => new.to_vec(),
