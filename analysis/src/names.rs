@@ -155,14 +155,19 @@ impl Scope {
     /// Every name of `namespace` that [`Self::lookup`] finds, own ones first.
     pub fn visible(self, db: &Db, namespace: Namespace) -> Vec<(Name, Item)> {
         let files = std::iter::once(self.file).chain(self.imported_files(db, namespace));
-        let mut seen = FxHashSet::default();
-        let mut visible = Vec::new();
+        let own = self.file.items(db).len();
+        let mut seen = FxHashSet::with_capacity_and_hasher(own, Default::default());
+        let mut visible = Vec::with_capacity(own);
+        let is_plain =
+            !self.file.dialect(db).names_follow_order() && namespace != Namespace::Layout;
         for &item in files.flat_map(|file| file.items(db)) {
             let header = item.header(db);
             let names =
                 header.names.iter().filter(|_| Namespace::of(header.kind) == Some(namespace));
             for name in names.filter(|name| seen.insert(*name)) {
-                match self.lookup(db, namespace, name) {
+                // The file's first definition of a name needs no search.
+                let is_meant = is_plain && header.file == self.file && Some(item) != self.item;
+                match if is_meant { Target::Item(item) } else { self.lookup(db, namespace, name) } {
                     Target::Item(item) => visible.push((name.clone(), item)),
                     Target::Ambiguous(_) => visible.push((name.clone(), item)),
                     Target::Unknown => {}

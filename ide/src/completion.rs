@@ -74,8 +74,12 @@ pub fn completions(db: &Database, file: File, offset: TextSize) -> Vec<Completio
     });
     let matching = candidates.partition_point(|it| closeness(context.typed, &it.label).is_some());
     candidates.truncate(matching.clamp(SHORT_LIST, MAX_COMPLETIONS));
-    let describer =
-        Describer { context: &context, parses: Parses::new(db), types: OnceCell::new() };
+    let describer = Describer {
+        context: &context,
+        parses: Parses::new(db),
+        types: OnceCell::new(),
+        lacks_arguments: definitions::lacks_arguments(&context),
+    };
     let finish = |(rank, it): (usize, Candidate)| describer.finish(it, rank);
     candidates.into_iter().enumerate().map(finish).collect()
 }
@@ -120,7 +124,11 @@ fn gather(context: &Context) -> Vec<Candidate> {
         Expected::Pattern => vec![expressions::patterns(context)],
         Expected::Annotation => vec![expressions::type_names(context)],
     };
-    parts.into_iter().flatten().collect()
+    let joined = |mut all: Vec<_>, mut more| {
+        all.append(&mut more);
+        all
+    };
+    parts.into_iter().reduce(joined).unwrap_or_default()
 }
 
 /// Earlier groups come first.
@@ -194,11 +202,18 @@ struct Describer<'a> {
     context: &'a Context<'a>,
     parses: Parses<'a>,
     types: OnceCell<Types<'a>>,
+    lacks_arguments: bool,
 }
 
 impl<'a> Describer<'a> {
     fn finish(&self, candidate: Candidate, rank: usize) -> Completion {
         let Candidate { label, kind, text, snippet, about, import, .. } = candidate;
+        let snippet = snippet.or_else(|| match &about {
+            About::Symbol(Symbol::Global(item, name)) if self.lacks_arguments => {
+                definitions::call(self.context, name, *item)
+            }
+            _ => None,
+        });
         let (mut detail, documentation) = match about {
             About::Text { detail, documentation } => (detail, documentation),
             About::Symbol(symbol) => self.symbol(&symbol, kind),

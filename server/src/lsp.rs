@@ -12,6 +12,7 @@ mod disk;
 mod editor_process;
 mod features;
 mod greeting;
+mod json;
 mod markup;
 mod measure;
 mod publish;

@@ -58,7 +58,7 @@ fn has_error(client: &mut Client, name: &str) -> bool {
     report["items"].as_array().expect("a full report").iter().any(|it| it["severity"] == 1)
 }
 
-/// A client that pulls diagnostics, with one file open and checked.
+/// A client that pulls diagnostics, those of the workspace too, with one file open and checked.
 struct Session {
     client: Client,
     name: &'static str,
@@ -70,21 +70,30 @@ impl Session {
     fn open(project: &Project, program: &str, name: &'static str, text: &str) -> Session {
         project.write(name, text);
         let subcommand = if program == BINARY { "lsp" } else { "server" };
-        let pulls = json!({ "capabilities": { "textDocument": { "diagnostic": {} } } });
+        let workspace = json!({ "diagnostics": { "refreshSupport": true } });
+        let pulls = json!({ "capabilities": { "textDocument": { "diagnostic": {} }, "workspace": workspace } });
         let mut client = Client::spawn_program(project, program, &[subcommand]).initialize(pulls);
         client.open(name, text);
         client.request("workspace/symbol", json!({ "query": "lazy0" }));
         let line = text.lines().count() / 2 + UNIT_LINES - 1;
         let spot = (line, text.lines().nth(line).and_then(|it| it.rfind('(')).expect("a call"));
         assert!(!has_error(&mut client, name));
+        if program == BINARY {
+            client.request("workspace/diagnostic", json!({ "previousResultIds": [] }));
+        }
         Session { client, name, spot }
     }
 
     /// From an edit that makes or mends an error to the diagnostics that show it.
     fn keystroke(&mut self) -> f64 {
-        let (line, column) = self.spot;
+        let spot = self.spot;
+        self.keystroke_at(|_| spot)
+    }
+
+    /// The same, where `spot` says for each pair of edits.
+    fn keystroke_at(&mut self, spot: impl Fn(usize) -> (usize, usize)) -> f64 {
         median(&mut self.client, |client, step| {
-            let breaks = step % 2 == 0;
+            let (breaks, (line, column)) = (step % 2 == 0, spot(step / 2));
             let (end, text) = if breaks { (column, "x") } else { (column + 1, "") };
             client.edit(self.name, at(line, column), at(line, end), text);
             assert_eq!(has_error(client, self.name), breaks);
@@ -111,6 +120,25 @@ fn beside_ty(ty: &str) {
             (measure(BINARY, "a.forest", forest(lines)), measure(ty, "a.py", python(lines)));
         report(&format!("keystroke, {lines} lines"), "ms", ours.0, theirs.0, "ty");
         report(&format!("peak memory, {lines} lines"), "MB", ours.1, theirs.1, "ty");
+    }
+}
+
+fn in_a_long_file() {
+    let measure = |lines| {
+        let project = Project::new(&[]);
+        let mut session = Session::open(&project, BINARY, "a.forest", &forest(lines));
+        let (usual, line) = (session.keystroke(), session.spot.0);
+        let in_name = session.keystroke_at(|_| (line + 1 - UNIT_LINES, 1));
+        let first = median(&mut session.client, |client, unit| {
+            let spot = at(unit * UNIT_LINES + 1, 12);
+            client.edit("a.forest", spot.clone(), spot, "x");
+            assert!(!has_error(client, "a.forest"));
+        });
+        [usual, first, in_name]
+    };
+    let kinds = ["keystroke", "first keystroke in a definition", "keystroke in a name"];
+    for (what, (short, long)) in kinds.iter().zip(measure(1_000).into_iter().zip(measure(10_000))) {
+        report(&format!("{what}, 10000 lines"), "ms", long, short, "1,000 lines");
     }
 }
 
@@ -211,6 +239,7 @@ fn main() {
         Ok(ty) => beside_ty(&ty),
         Err(_) => println!("TY is not set, so there is no comparison with ty"),
     }
+    in_a_long_file();
     in_a_large_workspace();
     requests();
     after_many_new_names();

@@ -38,16 +38,19 @@ fn candidate(context: &Context, name: Name, item: Item) -> Candidate {
     let kind = CompletionKind::Symbol(symbol.kind(context.db));
     // Recursion is rare, so a definition's own name waits behind the rest.
     let group = if Some(item) == context.item { Group::Library } else { Group::Defined };
-    let snippet = call(context, &name, item);
-    Candidate { snippet, ..Candidate::new(name, kind, group, About::Symbol(symbol)) }
+    Candidate::new(name, kind, group, About::Symbol(symbol))
 }
 
-/// The name with a hole for each parameter, where it takes arguments and has none yet.
-fn call(context: &Context, name: &Name, item: Item) -> Option<String> {
-    let holder = context.token.parent()?.parent()?;
-    let takes_arguments =
-        matches!(holder.kind(), K::NameSpec | K::PadsSpec | K::NamePads | K::NameData);
-    (takes_arguments && holder.children().all(|it| it.kind() != K::Arguments)).then_some(())?;
+/// Whether a name at the cursor may take arguments, and has none yet.
+pub(super) fn lacks_arguments(context: &Context) -> bool {
+    context.token.parent().and_then(|name| name.parent()).is_some_and(|holder| {
+        matches!(holder.kind(), K::NameSpec | K::PadsSpec | K::NamePads | K::NameData)
+            && holder.children().all(|it| it.kind() != K::Arguments)
+    })
+}
+
+/// The name with a hole for each parameter, if it has any.
+pub(super) fn call(context: &Context, name: &Name, item: Item) -> Option<String> {
     let body = item.body(context.db);
     let holes =
         (1..).zip(&body.parameters).map(|(n, &it)| format!("${{{n}:{}}}", body.binders[it].name));

@@ -350,9 +350,17 @@ impl LanguageServer for Backend {
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let at = params.text_document_position;
-        let words = self.ask(at.text_document.clone(), completion::complete, at.position);
-        let (words, names) = tokio::join!(words, data::paths::complete(&self.server, at));
-        Ok(names.or(words?))
+        let ask = |snapshot: &Snapshot, file, at| {
+            let is_path = data::paths::is_at(snapshot, file, at);
+            Some((completion::complete(snapshot, file, at), is_path))
+        };
+        let found = self.ask(at.text_document.clone(), ask, at.position).await?;
+        let Some((words, is_path)) = found else { return Ok(None) };
+        if is_path && let Some(names) = data::paths::complete(&self.server, at).await {
+            return Ok(Some(names));
+        }
+        words.answer();
+        Ok(None)
     }
 
     async fn prepare_rename(

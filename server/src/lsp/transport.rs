@@ -5,7 +5,6 @@
 
 mod mend;
 
-use std::cell::Cell;
 use std::io::{self, BufRead, Read, Write};
 use std::panic::AssertUnwindSafe;
 
@@ -17,32 +16,13 @@ use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
+use super::json::{self, Json};
 use super::server::panic_error;
 
 enum Incoming {
     Call(Request),
     Answer(Response),
     Malformed(Id, Error),
-}
-
-tokio::task_local! {
-    /// The result of the request that is being handled, if it is JSON already.
-    static PREPARED: Cell<Option<Json>>;
-}
-
-/// A long result, written out. tower-lsp would build a tree of values first, which takes longer
-/// than working the result out.
-pub struct Json(String);
-
-impl Json {
-    pub fn of(result: &impl Serialize) -> Option<Json> {
-        serde_json::to_string(result).ok().map(Json)
-    }
-
-    /// Takes the place of whatever result the current handler returns.
-    pub fn answer(self) {
-        let _ = PREPARED.try_with(|prepared| prepared.set(Some(self)));
-    }
 }
 
 /// Serves until `exit` or the end of the input, and returns the exit status.
@@ -89,22 +69,16 @@ fn dispatch<S: LanguageServer>(service: &mut LspService<S>, call: Request) {
     let id = call.id().cloned();
     let handling = AssertUnwindSafe(service.call(call)).catch_unwind();
     let mut answering = Box::pin(async move {
-        let handling = async { (handling.await, PREPARED.with(Cell::take)) };
-        let (outcome, prepared) = PREPARED.scope(Cell::default(), handling).await;
+        let (outcome, prepared) = json::with_answer(handling).await;
         let Some(id) = id else { return };
         send(&match outcome {
             Ok(Ok(Some(response)))
                 if response.is_ok()
-                    && let Some(Json(result)) = prepared =>
+                    && let Some(result) = prepared =>
             {
-                let id = serde_json::to_string(&id).unwrap_or_default();
-                return send_parts(&[
-                    r#"{"jsonrpc":"2.0","id":"#,
-                    &id,
-                    r#","result":"#,
-                    &result,
-                    "}",
-                ]);
+                let start =
+                    Json::default().then(r#"{"jsonrpc":"2.0","id":"#, &id).raw(r#","result":"#);
+                return send_parts(&[start.as_bytes(), result.as_bytes(), b"}"]);
             }
             Ok(Ok(Some(response))) => response,
             // tower-lsp leaves an unknown `$/` request unanswered.
@@ -118,17 +92,17 @@ fn dispatch<S: LanguageServer>(service: &mut LspService<S>, call: Request) {
 }
 
 fn send(message: &impl Serialize) {
-    if let Ok(body) = serde_json::to_string(message) {
+    if let Ok(body) = serde_json::to_vec(message) {
         send_parts(&[&body]);
     }
 }
 
-fn send_parts(body: &[&str]) {
+fn send_parts(body: &[&[u8]]) {
     let header =
         format!("Content-Length: {}\r\n\r\n", body.iter().map(|it| it.len()).sum::<usize>());
-    let frame = [&[&*header], body].concat().concat();
+    let frame = [&[header.as_bytes()], body].concat().concat();
     let mut output = io::stdout().lock();
-    if output.write_all(frame.as_bytes()).and_then(|()| output.flush()).is_err() {
+    if output.write_all(&frame).and_then(|()| output.flush()).is_err() {
         // The client is gone.
         std::process::exit(1);
     }

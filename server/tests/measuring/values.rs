@@ -224,8 +224,7 @@ fn no_place_in_a_whole_or_half_typed_spec_fails_a_request() {
         for offset in [cut, cut / 2] {
             let position = find(&format!("{}§", &text[..offset]), "§");
             let range = json!({ "start": position, "end": position });
-            let params =
-                json!({ "position": position, "range": range, "context": { "diagnostics": [], "triggerKind": 1 } });
+            let params = json!({ "position": position, "range": range, "context": { "diagnostics": [], "triggerKind": 1 } });
             for method in ["hover", "completion", "definition", "codeAction", "codeLens"] {
                 client.ask(method, "t.forest", params.clone());
             }

@@ -41,6 +41,11 @@ pub async fn complete(
     Some(CompletionList { is_incomplete: true, items: items.await.unwrap_or_default() }.into())
 }
 
+/// Whether [`complete`] may have something to offer here.
+pub fn is_at(snapshot: &Snapshot, file: File, at: Position) -> bool {
+    path_slot(&snapshot.db, file, snapshot.offset(file, at)).is_some()
+}
+
 /// As loosely as any editor filters.
 fn holds_in_order(name: &[u8], slot: &PathSlot) -> bool {
     let mut rest = name.iter();

@@ -6,6 +6,7 @@ use ide::completion::{self, Completion, CompletionKind};
 use ide::navigation::SymbolKind as Kind;
 use lsp_types::*;
 
+use crate::lsp::json::Json;
 use crate::lsp::markup;
 use crate::lsp::snapshot::Snapshot;
 
@@ -14,37 +15,44 @@ pub fn options() -> CompletionOptions {
     CompletionOptions { trigger_characters: Some(triggers.into()), ..CompletionOptions::default() }
 }
 
-pub fn complete(snapshot: &Snapshot, file: File, at: Position) -> Option<CompletionResponse> {
+/// A `CompletionList`. It is long and asked for at each key, so it is written straight as JSON.
+pub fn complete(snapshot: &Snapshot, file: File, at: Position) -> Json {
     let found = completion::completions(&snapshot.db, file, snapshot.offset(file, at));
     // They all replace the same text.
     let range = found.first().map(|it| snapshot.range(file, it.range)).unwrap_or_default();
-    let items = found.into_iter().map(|it| item(snapshot, file, range, it)).collect();
+    let range = Json::default().then("", &range);
     // Which names other files offer depends on what has been typed.
-    Some(CompletionList { is_incomplete: true, items }.into())
+    let mut json = Json::default().raw(r#"{"isIncomplete":true,"items":["#);
+    for (index, completion) in found.into_iter().enumerate() {
+        json =
+            item(json.raw(if index == 0 { "" } else { "," }), snapshot, file, &range, completion);
+    }
+    json.raw("]}")
 }
 
-fn item(snapshot: &Snapshot, file: File, range: Range, completion: Completion) -> CompletionItem {
-    let snippet = completion.snippet.filter(|_| snapshot.client.snippets);
-    let documentation =
-        completion.documentation.map(|text| match snapshot.client.markdown_completion {
+fn item(mut json: Json, snapshot: &Snapshot, file: File, range: &Json, it: Completion) -> Json {
+    json = json.then(r#"{"label":"#, &it.label).then(r#","kind":"#, &kind(it.kind));
+    if let Some(detail) = it.detail {
+        json = json.then(r#","detail":"#, &detail);
+    }
+    if let Some(text) = it.documentation {
+        let documentation = match snapshot.client.markdown_completion {
             true => Documentation::MarkupContent(markup::content(&[Section::Text(text)], true)),
             false => Documentation::String(text),
-        });
-    let extra: Vec<TextEdit> =
-        completion.extra_edits.iter().map(|it| snapshot.text_edit(file, it)).collect();
-    let insert_text_format = snippet.is_some().then_some(InsertTextFormat::SNIPPET);
-    let text = snippet.unwrap_or(completion.text);
-    CompletionItem {
-        label: completion.label,
-        kind: Some(kind(completion.kind)),
-        detail: completion.detail,
-        documentation,
-        sort_text: Some(format!("{:04}", completion.rank)),
-        insert_text_format,
-        text_edit: Some(TextEdit::new(range, text).into()),
-        additional_text_edits: (!extra.is_empty()).then_some(extra),
-        ..CompletionItem::default()
+        };
+        json = json.then(r#","documentation":"#, &documentation);
     }
+    let snippet = it.snippet.filter(|_| snapshot.client.snippets);
+    if snippet.is_some() {
+        json = json.then(r#","insertTextFormat":"#, &InsertTextFormat::SNIPPET);
+    }
+    if !it.extra_edits.is_empty() {
+        let edits = Vec::from_iter(it.extra_edits.iter().map(|it| snapshot.text_edit(file, it)));
+        json = json.then(r#","additionalTextEdits":"#, &edits);
+    }
+    json = json.then(r#","sortText":"#, &format_args!("{:04}", it.rank));
+    json = json.raw(r#","textEdit":{"range":"#).raw(range.as_bytes());
+    json.then(r#","newText":"#, &snippet.unwrap_or(it.text)).raw("}}")
 }
 
 /// Only kinds from the protocol's first version, which every client knows.
