@@ -112,6 +112,11 @@ impl Disk {
         self.mount.iter().flat_map(|it| it.layers()).take_while(|it| !it.wrapper.is_archive())
     }
 
+    /// Whether a store has seen that this file holds its value, and leaves it as it is.
+    pub fn is_unchanged(&self, path: &Path) -> bool {
+        self.overlay.as_ref().is_some_and(|overlay| overlay.is_unchanged(path))
+    }
+
     /// If so, a file's size is not that of its contents.
     pub fn is_compressed(&self) -> bool {
         self.compression().next().is_some()

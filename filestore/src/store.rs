@@ -33,6 +33,7 @@ pub(crate) mod document;
 mod entries;
 mod error;
 mod files;
+mod items;
 pub(crate) mod json;
 mod planner;
 mod released;
@@ -78,6 +79,8 @@ enum Basis {
 struct Request {
     cursor: Cursor,
     value: Value,
+    /// It holds the parts of the value that are not read yet.
+    text: Arc<json::Text>,
     baseline: Baseline,
 }
 
@@ -129,13 +132,18 @@ impl Cursor {
 
     fn request(&self, loaded: &Loaded) -> Request {
         let baseline = Baseline::of(self, &loaded.metadata);
-        Request { cursor: self.clone(), value: loaded.value.clone(), baseline }
+        Request {
+            cursor: self.clone(),
+            value: loaded.value.clone(),
+            text: Arc::default(),
+            baseline,
+        }
     }
 }
 
 impl Request {
     fn plan(&self) -> Intent {
-        planner::plan(&self.cursor, &self.value, &self.baseline)
+        planner::plan(self)
     }
 
     fn manifest(self) -> Manifest {

@@ -82,7 +82,7 @@ struct Want<'p> {
     pads_md: bool,
     /// Which cursors the caller wants to be shown the inside of.
     plan: Option<&'p Plan>,
-    /// The items of this comprehension are to be cursors.
+    /// Only the places of this comprehension's items are wanted.
     stops_at_items: bool,
     /// Its guards hold for a name that does not exist yet.
     trusts_absent: bool,

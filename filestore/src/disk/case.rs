@@ -24,10 +24,14 @@ impl NewNames {
         }
     }
 
+    pub fn get(&self, path: &Path) -> Option<&OsString> {
+        self.0.get(&key(path)?)
+    }
+
     /// The name of the entry that `path` means, if that is spelt otherwise.
     pub fn respelling(&self, path: &Path) -> Option<OsString> {
         let (folder, name) = path.parent().zip(path.file_name())?;
-        if let Some(new) = key(path).and_then(|key| self.0.get(&key)) {
+        if let Some(new) = self.get(path) {
             return (new != name && ignores_case(folder)).then(|| new.clone());
         }
         if !exists(&folder.join(in_other_case(name)?)) || !exists(path) {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::{fs, io};
 
 use bytes::Bytes;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::case::NewNames;
@@ -51,7 +51,9 @@ pub struct Overlay {
     expected: Mutex<Vec<PathBuf>>,
     /// Where directories lead, or each step in a deep tree would look at all those above it again.
     resolved: Mutex<FxHashMap<PathBuf, PathBuf>>,
-    /// Goes up whenever a listing may have changed.
+    /// The files whose values the store has compared already, by their paths in the spec.
+    unchanged: OnceLock<Arc<FxHashSet<Arc<Path>>>>,
+    /// Goes up whenever a listing may have changed, other than by one of the `new_names`.
     generation: AtomicU64,
     new_names: Mutex<NewNames>,
     keeps_spelling: bool,
@@ -75,9 +77,11 @@ impl Overlay {
         if before.is_err() {
             lock(&self.new_names).add(real);
         }
-        let was_file = before.is_ok_and(|stat| stat.entry == Entry::File);
-        let stays_file = was_file && matches!(state, State::File(_));
-        self.generation.fetch_add(u64::from(!stays_file), Relaxed);
+        let is_plain = match before {
+            Ok(stat) => stat.entry == Entry::File && matches!(state, State::File(_)),
+            Err(_) => matches!(state, State::File(_) | State::Directory),
+        };
+        self.generation.fetch_add(u64::from(!is_plain), Relaxed);
         lock(&self.entries).insert(real.to_owned(), staged);
         lock(&self.resolved).clear();
     }
@@ -91,6 +95,20 @@ impl Overlay {
         lock(&self.expected).clear();
         self.generation.fetch_add(change, Relaxed);
         result
+    }
+
+    pub(crate) fn note_unchanged(&self, files: Arc<FxHashSet<Arc<Path>>>) {
+        _ = self.unchanged.set(files);
+    }
+
+    pub(crate) fn is_unchanged(&self, path: &Path) -> bool {
+        self.unchanged.get().is_some_and(|files| files.contains(path))
+    }
+
+    /// The name of a staged entry that differs from this path's at most in letter case or Unicode form.
+    pub(super) fn new_spelling(&self, path: &Path) -> Option<OsString> {
+        let real = self.resolve_directory(path.parent()?).ok()?.join(path.file_name()?);
+        lock(&self.new_names).get(&real).cloned()
     }
 
     pub(super) fn generation(&self) -> u64 {

@@ -56,7 +56,11 @@ impl Disk {
             };
             let folded = self.folded(&path);
             match folded.get(&fold(name.as_encoded_bytes())).map_or(&[][..], Vec::as_slice) {
-                [] => path.push(name),
+                [] => {
+                    let staged =
+                        self.overlay.as_ref().and_then(|it| it.new_spelling(&path.join(name)));
+                    path.push(staged.as_deref().unwrap_or(name));
+                }
                 [only] => path.push(path_of(only)),
                 several => {
                     let names = list(several.iter().map(|it| printable(it)), "and");

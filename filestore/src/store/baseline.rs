@@ -2,6 +2,7 @@
 //! added to the value or taken from it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,14 +22,14 @@ pub const FAULTS: [ErrorKind; 5] = [
 pub struct Baseline {
     /// Where the filestore was then, and where it is now.
     roots: (PathBuf, PathBuf),
-    pub files: FxHashMap<PathBuf, ContentHash>,
-    pub links: FxHashMap<PathBuf, ContentHash>,
+    pub files: FxHashMap<Arc<Path>, ContentHash>,
+    pub links: FxHashMap<Arc<Path>, ContentHash>,
     /// The path of each entry, by its path in the value.
-    pub origins: FxHashMap<String, PathBuf>,
+    pub origins: FxHashMap<Box<str>, Arc<Path>>,
     /// How many items each list had, by its path in the value.
     pub lengths: FxHashMap<String, usize>,
-    /// Every entry that was there.
-    pub present: FxHashSet<PathBuf>,
+    /// The entries that were there, but for `files`.
+    pub others: FxHashSet<Arc<Path>>,
     /// The entries that could not be loaded.
     pub faulty: FxHashSet<PathBuf>,
     /// The first release loaded the value.
@@ -50,7 +51,7 @@ impl Baseline {
             let faults = metadata.errors.iter().filter(|error| FAULTS.contains(&error.kind));
             for fault in faults {
                 baseline.faulty.insert(fault.path.clone());
-                baseline.origins.entry(trail.clone()).or_insert_with(|| fault.path.clone());
+                baseline.origins.entry(trail[..].into()).or_insert_with(|| (*fault.path).into());
             }
             let mut push = |step: Step, child| pending.push((format!("{trail}{step}"), child));
             match &metadata.children {
@@ -70,11 +71,26 @@ impl Baseline {
     }
 
     pub fn add(&mut self, trail: &str, path: &Path, is_link: bool, hash: Option<ContentHash>) {
-        let path = self.moved(path);
+        let is_there = self.roots.0.as_os_str() == self.roots.1.as_os_str() && path.is_absolute();
+        let path: Arc<Path> = if is_there { path.into() } else { self.moved(path).into() };
         let hashes = if is_link { &mut self.links } else { &mut self.files };
         hashes.extend(hash.map(|hash| (path.clone(), hash)));
-        self.origins.insert(trail.to_owned(), path.clone());
-        self.present.insert(path);
+        self.origins.insert(trail.into(), path.clone());
+        self.others.extend((is_link || hash.is_none()).then_some(path));
+    }
+
+    pub fn was_present(&self, path: &Path) -> bool {
+        self.files.contains_key(path) || self.others.contains(path)
+    }
+
+    /// Whether an entry at or below `top` was there.
+    pub fn has_seen_inside(&self, top: &Path) -> bool {
+        self.others.iter().chain(self.files.keys()).any(|it| it.starts_with(top))
+    }
+
+    /// The path of the entry that was loaded at this path in the value.
+    pub fn origin(&self, trail: &str) -> Option<&Path> {
+        self.origins.get(trail).map(|it| &**it)
     }
 
     pub fn root(&self) -> &Path {

@@ -82,7 +82,7 @@ impl Planner<'_> {
         if self.overlay.stat(path, false).is_ok() {
             return Ok(());
         }
-        if self.baseline.present.contains(path) && !self.overlay.covers(path) {
+        if self.baseline.was_present(path) && !self.overlay.covers(path) {
             return Err(Refusal::new(RefusalKind::Stale, path, REMOVED));
         }
         let real = self.resolve(path, false)?;
@@ -93,23 +93,23 @@ impl Planner<'_> {
     /// Removes an entry and all below it, as long as all of that was loaded and has not changed.
     pub(super) fn remove(&mut self, top: &Path) -> Planned {
         if Disk::default().is_absent(top) {
-            self.is_retry |= self.baseline.present.contains(top);
+            self.is_retry |= self.baseline.was_present(top);
             return Ok(());
         }
         let mut pending = vec![(top.to_owned(), self.resolve(top, false)?)];
         while let Some((path, real)) = pending.pop() {
             let (before, baseline) = (state_of(&real)?, self.baseline);
-            match (&before, baseline.links.get(&path)) {
+            match (&before, baseline.links.get(&*path)) {
                 (State::Absent, _) => continue,
                 (State::File(bytes), _) => {
-                    check_fresh(&path, baseline.files.get(&path), Some(bytes))?
+                    check_fresh(&path, baseline.files.get(&*path), Some(bytes))?
                 }
                 (State::Link(target), Some(hash)) => {
                     check_fresh(&path, Some(hash), Some(&bytes_of(target)))?
                 }
                 (State::Directory, _) if path != top => {}
-                _ if baseline.present.contains(&path) => {}
-                (State::Directory, _) if baseline.present.iter().any(|it| it.starts_with(top)) => {}
+                _ if baseline.was_present(&path) => {}
+                (State::Directory, _) if baseline.has_seen_inside(top) => {}
                 _ => return Err(Refusal::new(RefusalKind::Stale, &path, NOT_LOADED)),
             }
             if before == State::Directory {

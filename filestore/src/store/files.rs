@@ -1,18 +1,24 @@
 //! Decides what one file will hold.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use analysis::hir::Wrapper;
 use bytes::Bytes;
+use rustc_hash::FxHashSet;
 
 use super::entries::{blocked, state_of};
+use super::json::{Later, Text};
 use super::planner::{Planned, Planner};
 use super::renames::Slot;
 use super::stale::check_fresh;
 use super::verify::conflict;
-use super::{Change, Note, RefusalKind, State, released};
+use super::{Change, Note, RefusalKind, State, released, shape};
 use crate::Value;
 use crate::contents::Detail;
 use crate::cursor::Place;
-use crate::disk::{Mount, Trouble, codec};
+use crate::disk::{Disk, Entry, Mount, Overlay, Trouble, codec};
+use crate::eval::Val;
 use crate::formats::{self, Context, Format, Written};
 use crate::program::{Kind, NodeId};
 use crate::value::Misfit;
@@ -42,6 +48,15 @@ impl<'c> Codec<'c> {
         let Some(format) = self.format else { return (Value::String(bytes.to_vec()), true) };
         let contents = format.parse(self.context, bytes, Detail::Value);
         (Value::of(&contents.value), contents.flaws.iter().all(|flaw| flaw.is_warning))
+    }
+
+    /// Whether it is certain that `bytes` read as `later`. Neither value is built.
+    fn prints_as(self, bytes: &Bytes, text: &Text, later: Later) -> bool {
+        let (Some(format), Ok(layers)) = (self.format, self.layers(bytes)) else { return false };
+        text.equals(later, |out| {
+            let printed = format.print(self.context, &layers[0], &mut drop, out);
+            printed.is_ok_and(|contents| !matches!(contents.value, Val::Unknown))
+        })
     }
 
     /// Innermost first.
@@ -115,21 +130,72 @@ impl<'p> Planner<'p> {
         codec.as_released().filter(|_| slot.is_released).unwrap_or(codec)
     }
 
+    /// The path of a file that is as it was loaded, at `trail`, and that certainly holds `value`.
+    /// Most are, so this is quick.
+    pub(super) fn settled(
+        &self,
+        id: NodeId,
+        place: &Place,
+        trail: &str,
+        value: &Value,
+    ) -> Option<Arc<Path>> {
+        let (codec, disk, later) = (self.codec(id, place), Disk::default(), self.text.later(value));
+        let path = self
+            .baseline
+            .origins
+            .get(trail)
+            .filter(|it| it.as_os_str() == place.path.as_os_str())?;
+        let hash =
+            *self.baseline.files.get(path).filter(|_| !self.sources.contains_key(&**path))?;
+        // The body of a file may be far too large to read, and need not be if its header stays.
+        let is_held = match codec.format.and_then(|it| self.guide.start_of(it, place)) {
+            Some((held, start)) => {
+                let read = later.and_then(|it| shape::read(self.program, self.text, it).ok());
+                start == hash && held == *read.as_ref().unwrap_or(value)
+            }
+            None if self.has_detours => false,
+            None => {
+                let stat = disk.target(path).ok().filter(|it| it.entry == Entry::File)?;
+                let bytes = disk.read(path, &stat).ok().filter(|it| hash.is_of(it))?;
+                match later {
+                    Some(later) => codec.prints_as(&bytes, self.text, later),
+                    None => codec.parse(&bytes) == *value,
+                }
+            }
+        };
+        is_held.then(|| path.clone())
+    }
+
+    /// The settled files that no other part of the value touches. Loading back need not read them.
+    pub(super) fn take_unchanged(&mut self) -> FxHashSet<Arc<Path>> {
+        let mut unchanged = std::mem::take(&mut self.renames.settled);
+        self.renames.slots.iter().for_each(|slot| _ = unchanged.remove(&slot.place.path));
+        if !self.staged.is_empty() {
+            unchanged.retain(|path| {
+                let real = self.overlay.resolve(path, true).ok();
+                let is_direct =
+                    || !self.has_detours || real == Overlay::default().resolve(path, true).ok();
+                real.as_ref().is_some_and(|real| !self.staged.contains_key(real)) && is_direct()
+            });
+        }
+        unchanged
+    }
+
     pub(super) fn file(&mut self, id: NodeId, place: &Place, value: &mut Value) -> Planned {
-        let (codec, path, baseline) = (self.codec(id, place), &*place.path, self.baseline);
-        let loaded = baseline.files.get(path);
-        let was_faulty = loaded.is_none() && baseline.faulty.contains(path);
-        if was_faulty && *value == codec.parse(&Bytes::new()) {
+        if let Some(path) = self.settled(id, place, &self.trail, value) {
+            self.renames.settled.insert(path);
             return Ok(());
         }
-        let is_in_place = baseline.origins.get(&self.trail).is_some_and(|origin| origin == path);
-        // The body of a file may be far too large to read, and need not be if its header stays.
-        if let Some((held, hash)) = codec.format.and_then(|it| self.guide.start_of(it, place))
-            && (&held, Some(&hash)) == (value, loaded)
-            && is_in_place
-            && !self.sources.contains_key(path)
-        {
-            self.renames.settled.insert(path.to_owned());
+        let (codec, path, baseline) = (self.codec(id, place), &*place.path, self.baseline);
+        let loaded = baseline.files.get(path);
+        let is_in_place = baseline.origin(&self.trail) == Some(path);
+        if let Some(later) = self.text.later(value) {
+            *value = shape::read(self.program, self.text, later)
+                .map_err(|misfit| misfit.refusal(RefusalKind::Shape, path, &self.trail))?;
+        }
+        let was_faulty = loaded.is_none() && baseline.faulty.contains(path);
+        if was_faulty && *value == codec.parse(&Bytes::new()) {
+            self.is_unproven = true;
             return Ok(());
         }
         let real = self.resolve(path, true)?;
@@ -156,7 +222,7 @@ impl<'p> Planner<'p> {
         self.is_retry |= is_done && loaded.is_some();
         let trail = self.trail.clone();
         if is_held && is_in_place {
-            self.renames.settled.insert(path.to_owned());
+            self.renames.settled.insert(place.path.clone());
         } else {
             let (place, trail, value, list) =
                 (place.clone(), trail.clone(), value.clone(), self.list);

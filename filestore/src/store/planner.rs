@@ -10,18 +10,17 @@ use std::sync::Arc;
 
 use analysis::dependencies::mentions;
 use analysis::hir::{BinderId, Expr, Facet, Name};
-use analysis::text::count;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
 
 use super::baseline::Baseline;
+use super::json::Text;
 use super::renames::{Moves, Renames, Source, Within, find_moves};
-use super::{Change, Intent, Note, Refusal, RefusalKind, shape, verify};
+use super::{Change, Intent, Note, Refusal, RefusalKind, Request, shape, verify};
 use crate::cursor::Place;
 use crate::disk::Overlay;
 use crate::eval::Code;
 use crate::program::{Clause, Field, Kind, NodeId, Program};
-use crate::text::printable_path;
 use crate::value::Step;
 use crate::value::compare::parts;
 use crate::walk::{self, Guide, Plan};
@@ -36,6 +35,7 @@ pub struct Planner<'p> {
     pub program: &'p Program,
     pub guide: Guide<'p>,
     pub baseline: &'p Baseline,
+    pub text: &'p Text,
     pub overlay: &'p Overlay,
     /// With links resolved.
     pub root: &'p Path,
@@ -44,6 +44,10 @@ pub struct Planner<'p> {
     pub written: Vec<(PathBuf, PathBuf, String)>,
     /// An entry holds its new value already, as after a store that was interrupted.
     pub is_retry: bool,
+    /// A part of the value has not been compared with the disk, so only loading back can tell.
+    pub is_unproven: bool,
+    /// A staged change to a link, or a removal, may make a path lead elsewhere than on the disk.
+    pub has_detours: bool,
     pub notes: Vec<Note>,
     pub renames: Renames,
     /// The files that take their text from another. The first pass knows of none.
@@ -68,9 +72,9 @@ pub fn real_root(cursor: &Cursor) -> PathBuf {
     Overlay::default().resolve(&cursor.root, true).unwrap_or_else(|_| cursor.root.to_path_buf())
 }
 
-pub fn plan(cursor: &Cursor, given: &Value, baseline: &Baseline) -> Intent {
-    let root = real_root(cursor);
-    let value = match shape::conform(cursor, given, baseline) {
+pub fn plan(request: &Request) -> Intent {
+    let (cursor, root) = (&request.cursor, real_root(&request.cursor));
+    let value = match shape::conform(request) {
         Ok(value) => value,
         Err(misfit) => {
             let refusals = vec![misfit.refusal(RefusalKind::Shape, &cursor.path(), "")];
@@ -78,19 +82,19 @@ pub fn plan(cursor: &Cursor, given: &Value, baseline: &Baseline) -> Intent {
         }
     };
     // Only after one pass is it known which files the value names, and which it has left behind.
-    let mut draft = draft(cursor, value, baseline, &root, None);
+    let mut draft = draft(request, value, &root, None);
     let mut moves = std::mem::take(&mut draft.moves);
     if !moves.sources.is_empty()
-        && let Ok(value) = shape::conform(cursor, given, baseline)
+        && let Ok(value) = shape::conform(request)
     {
-        draft = self::draft(cursor, value, baseline, &root, Some(&moves.sources));
+        draft = self::draft(request, value, &root, Some(&moves.sources));
     }
     let mut refusals = std::mem::take(&mut draft.refusals);
     if refusals.is_empty() {
         refusals.append(&mut moves.refusals);
     }
-    if refusals.is_empty() {
-        refusals = verify::load_back(cursor, baseline, &draft);
+    if refusals.is_empty() && (draft.is_unproven || !draft.staged.is_empty()) {
+        refusals = verify::load_back(request, &draft);
     }
     let changes = draft.staged.into_values().map(|it| it.0).filter(|it| it.before != it.after);
     let changes = changes.collect();
@@ -115,15 +119,17 @@ pub struct Draft {
     /// The parts of the value whose paths depend on more than the value.
     pub adrift: FxHashSet<String>,
     pub archives: FxHashSet<PathBuf>,
+    /// The files that hold their value, as loaded and as staged.
+    pub unchanged: Arc<FxHashSet<Arc<Path>>>,
+    is_unproven: bool,
     moves: Moves,
     notes: Vec<Note>,
     refusals: Vec<Refusal>,
 }
 
 fn draft(
-    cursor: &Cursor,
+    Request { cursor, text, baseline, .. }: &Request,
     mut value: Value,
-    baseline: &Baseline,
     root: &Path,
     sources: Option<&FxHashMap<PathBuf, Source>>,
 ) -> Draft {
@@ -135,11 +141,14 @@ fn draft(
             program: &cursor.program,
             guide,
             baseline,
+            text,
             overlay: &overlay,
             root,
             staged,
             written,
             is_retry,
+            is_unproven: false,
+            has_detours: false,
             notes,
             renames,
             sources: sources.unwrap_or(&none),
@@ -157,9 +166,20 @@ fn draft(
             planner.refusals = planner.redirected();
         }
         let moves = if sources.is_none() { find_moves(&planner) } else { Moves::default() };
-        let Planner { staged, forced, is_retry, adrift, archives, notes, refusals, .. } = planner;
-        let overlay = overlay.clone();
-        Draft { value, overlay, staged, forced, is_retry, adrift, archives, moves, notes, refusals }
+        Draft {
+            value,
+            overlay: overlay.clone(),
+            unchanged: Arc::new(planner.take_unchanged()),
+            staged: planner.staged,
+            forced: planner.forced,
+            is_retry: planner.is_retry,
+            is_unproven: planner.is_unproven,
+            adrift: planner.adrift,
+            archives: planner.archives,
+            moves,
+            notes: planner.notes,
+            refusals: planner.refusals,
+        }
     })
 }
 
@@ -172,7 +192,7 @@ impl Planner<'_> {
         self.node(id, &self.guide.forcing(id, place), value);
     }
 
-    fn part(&mut self, step: Step, id: NodeId, place: &Place, value: &mut Value) {
+    pub(super) fn part(&mut self, step: Step, id: NodeId, place: &Place, value: &mut Value) {
         let length = self.trail.len();
         let _ = write!(self.trail, "{step}");
         self.child(id, place, value);
@@ -181,6 +201,7 @@ impl Planner<'_> {
 
     /// A node that has no path is left alone. Loading back shows whether its value is the default.
     fn node(&mut self, id: NodeId, place: &Place, value: &mut Value) {
+        self.is_unproven |= place.is_nowhere();
         if !place.is_nowhere()
             && let Err(mut refusal) = with_stack(|| self.visit(id, place, value))
         {
@@ -197,13 +218,21 @@ impl Planner<'_> {
         match (kind, value) {
             (_, Value::Unknown) => {}
             (Kind::File | Kind::Contents(_), value) => self.file(id, place, value)?,
-            (Kind::Link, Value::String(target)) => self.link(path, target)?,
+            (Kind::Link, Value::String(target)) => {
+                self.is_unproven |= self.baseline.faulty.contains(&**path);
+                self.detour(|planner| planner.link(path, target))?
+            }
             (Kind::Option(_), Value::Option(None)) if self.guide.overlooks(place) => {}
-            (Kind::Option(_), Value::Option(None)) => self.remove(path)?,
+            (Kind::Option(_), Value::Option(None)) => {
+                self.detour(|planner| planner.remove(path))?
+            }
             (Kind::Option(inner), Value::Option(Some(value))) => {
                 if matches!(**value, Value::List(_) | Value::Map(_)) && self.is_listing(*inner) {
                     self.directory(path)?;
                 }
+                self.is_unproven = self.is_unproven
+                    || self.overlay.stat(path, false).is_err()
+                    || self.guide.overlooks(place);
                 self.child(*inner, place, value);
             }
             (Kind::Dir { fields, .. }, Value::Record(values)) => {
@@ -219,16 +248,23 @@ impl Planner<'_> {
                 planned?
             }
             (Kind::Wrapped(wrapper, inner), value) if wrapper.is_archive() => {
+                self.is_unproven = true;
                 self.archive(*inner, place, value);
             }
             (Kind::Where { inner, .. }, value) => self.child(*inner, place, value),
-            (kind, value) => {
-                if let Some((inner, place)) = self.guide.enter(kind, place, &self.baseline.faulty) {
-                    self.child(inner, &place, value);
-                }
-            }
+            (kind, value) => match self.guide.enter(kind, place, &self.baseline.faulty) {
+                Some((inner, place)) => self.child(inner, &place, value),
+                None => self.is_unproven = true,
+            },
         }
         Ok(())
+    }
+
+    fn detour(&mut self, work: impl FnOnce(&mut Self) -> Planned) -> Planned {
+        let before = self.staged.len();
+        let planned = work(self);
+        self.has_detours |= self.staged.len() > before;
+        planned
     }
 
     /// Whether the paths under a node follow a listing, attributes, or a field that is not loaded.
@@ -275,85 +311,9 @@ impl Planner<'_> {
         }
         Ok(())
     }
-
-    fn items(
-        &mut self,
-        item: NodeId,
-        clauses: &[Clause],
-        place: &Place,
-        value: &mut Value,
-    ) -> Planned {
-        let is_listed = clauses.iter().any(|it| matches!(it, Clause::Matches { .. }));
-        match (is_listed, parts(value).len()) {
-            (true, 0) => self.directory(&place.path)?,
-            (true, _) => self.make_directory(&place.path)?,
-            (false, _) => {}
-        }
-        let keys: Option<Vec<_>> = match value {
-            Value::Map(entries) => Some(entries.iter().map(|it| it.0.clone()).collect()),
-            _ => None,
-        };
-        let is_keyed = keys.is_some();
-        let slots = self.overlay.listing_too(keys.unwrap_or_default(), || {
-            let slots =
-                |trusts_absent| self.guide.items(is_keyed, item, clauses, place, trusts_absent);
-            let fits = |slots: &Value| parts(slots).len() == parts(value).len();
-            // A new entry has no attributes yet. Loading back shows whether its guards hold.
-            let plain = slots(false);
-            if fits(&plain) { plain } else { Some(slots(true)).filter(fits).unwrap_or(plain) }
-        });
-        let refuse = |what: String| {
-            let hint = match is_listed {
-                true => {
-                    "`matches` follows the directory: load again if that has changed, add items through a `map`, and delete files yourself"
-                }
-                false => "change the items and their index together",
-            };
-            Err(Refusal::new(RefusalKind::RoundTrip, &place.path, format!("{what}; {hint}")))
-        };
-        match (value, slots) {
-            (Value::List(values), Value::List(slots)) => {
-                if values.len() != slots.len() {
-                    let given = count(values.len() as u64, "item", "items");
-                    return refuse(format!(
-                        "the list has {given}, but the spec names {}",
-                        slots.len()
-                    ));
-                }
-                for (index, (value, slot)) in values.iter_mut().zip(&slots).enumerate() {
-                    self.slot(Step::Index(index), slot, value);
-                }
-            }
-            (Value::Map(values), Value::Map(slots)) => {
-                if let Some(key) = first_extra(values, &slots) {
-                    return refuse(format!("the map has `{key}`, which the spec does not name"));
-                }
-                if let Some(key) = first_extra(&slots, values) {
-                    return refuse(format!("the map lacks `{key}`, which the spec names"));
-                }
-                for ((key, value), (_, slot)) in values.iter_mut().zip(&slots) {
-                    self.slot(Step::Key(key), slot, value);
-                }
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn slot(&mut self, step: Step, slot: &Value, value: &mut Value) {
-        if let Some(cursor) = slot.as_cursor() {
-            self.part(step, cursor.node, &cursor.place, value);
-        }
-    }
 }
 
 fn has_unknown(value: &Value) -> bool {
     matches!(value, Value::Unknown)
         || with_stack(|| parts(value).into_iter().any(|it| has_unknown(it.1)))
-}
-
-/// The first key of `map` that `other` lacks.
-fn first_extra(map: &[(PathBuf, Value)], other: &[(PathBuf, Value)]) -> Option<String> {
-    let known: FxHashSet<_> = other.iter().map(|it| &it.0).collect();
-    map.iter().find(|it| !known.contains(&it.0)).map(|it| printable_path(&it.0))
 }

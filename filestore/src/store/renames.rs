@@ -7,7 +7,9 @@
 mod loaded;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use analysis::text::list;
 use bytes::Bytes;
@@ -31,7 +33,7 @@ const MAX_CHOICES: usize = 8;
 #[derive(Default)]
 pub struct Renames {
     /// Those that stay as they were loaded.
-    pub settled: FxHashSet<PathBuf>,
+    pub settled: FxHashSet<Arc<Path>>,
     pub slots: Vec<Slot>,
 }
 
@@ -77,12 +79,21 @@ struct Evidence {
     is_reordered: bool,
 }
 
+/// Files by their paths in the value, so that those of one list are neighbours.
+type ByTrail<'j> = BTreeMap<&'j str, &'j Path>;
+
 struct Judge<'j> {
     planner: &'j Planner<'j>,
     files: LoadedFiles<'j>,
     /// The loaded files that no slot has been found to be, with their paths in the value.
-    free: BTreeMap<&'j Path, &'j str>,
-    /// Every path that the value names.
+    free: FxHashMap<&'j Path, &'j str>,
+    /// Those files by their paths in the value, and some that are free no more.
+    by_trail: ByTrail<'j>,
+    /// The loaded files that seem to keep their name and get another value, as `free`. Each may as
+    /// well have been renamed, and a new file have taken its name.
+    rewritten: FxHashMap<&'j Path, &'j str>,
+    rewritten_files: LoadedFiles<'j>,
+    /// The paths of the slots.
     named: FxHashSet<&'j Path>,
     /// The files that have been refused as stale.
     stale: FxHashSet<PathBuf>,
@@ -100,21 +111,51 @@ impl Slot {
 
     /// Whether the file at `trail` is the same part of an item of the same list.
     fn is_like(&self, trail: &str) -> bool {
-        let fields = |trail: &str| trail.rsplit_once(']').map(|it| it.1.to_owned());
+        fn fields(trail: &str) -> Option<&str> {
+            Some(trail.rsplit_once(']')?.1)
+        }
         trail.strip_prefix(self.list()).is_some_and(|it| it.starts_with('['))
             && fields(trail) == fields(&self.trail)
     }
 }
 
+/// The first few free files of `all` that are like the slot, or else unlike it. Those that are not
+/// free are dropped on the way, so that many slots take linear time.
+fn first_free<'j>(
+    all: &mut ByTrail<'j>,
+    free: &FxHashMap<&Path, &str>,
+    slot: &Slot,
+    is_like: bool,
+) -> Vec<&'j Path> {
+    let (start, mut taken) =
+        (if is_like { format!("{}[", slot.list()) } else { String::new() }, Vec::new());
+    let near = all.range::<str, _>((Bound::Included(&*start), Bound::Unbounded));
+    let near = near.take_while(|it| it.0.starts_with(&start)).filter(|(trail, path)| {
+        let is_free = free.contains_key(*path);
+        taken.extend((!is_free).then_some(**trail));
+        is_free && slot.is_like(trail) == is_like
+    });
+    let found = near.map(|it| *it.1).take(MAX_CHOICES).collect();
+    taken.into_iter().for_each(|trail| _ = all.remove(trail));
+    found
+}
+
 pub fn find_moves(planner: &Planner) -> Moves {
     let (Renames { settled, slots }, baseline) = (&planner.renames, planner.baseline);
-    let loaded = baseline.origins.iter().filter(|it| baseline.files.contains_key(it.1));
-    let free = loaded.filter(|it| !settled.contains(it.1)).map(|(at, path)| (&**path, &**at));
+    if slots.is_empty() {
+        return Moves::default();
+    }
+    let unsettled = baseline.origins.iter().filter(|it| !settled.contains(it.1));
+    let loaded = unsettled.filter(|it| baseline.files.contains_key(it.1));
+    let free: FxHashMap<_, _> = loaded.map(|(at, path)| (&**path, &**at)).collect();
     let mut judge = Judge {
         planner,
         files: LoadedFiles::new(planner),
-        free: free.collect(),
-        named: settled.iter().map(|it| &**it).chain(slots.iter().map(Slot::path)).collect(),
+        by_trail: free.iter().map(|(path, trail)| (*trail, *path)).collect(),
+        free,
+        rewritten: FxHashMap::default(),
+        rewritten_files: LoadedFiles::new(planner),
+        named: slots.iter().map(Slot::path).collect(),
         stale: FxHashSet::default(),
         moves: Moves::default(),
     };
@@ -131,7 +172,7 @@ impl<'j> Judge<'j> {
     /// The loaded file at the slot's place in the metadata, if it has another path.
     fn origin(&self, slot: &Slot) -> Option<&'j Path> {
         let baseline = self.planner.baseline;
-        let origin = baseline.origins.get(&slot.trail)?;
+        let origin = baseline.origin(&slot.trail)?;
         (origin != slot.path() && baseline.files.contains_key(origin)).then_some(origin)
     }
 
@@ -179,7 +220,9 @@ impl<'j> Judge<'j> {
                 (Some(origin), Some(true)) => self.take(slot, origin),
                 (Some(origin), None) => self.choose(slot, &[Some(path), Some(origin)]),
                 _ => {
-                    self.free.remove(path);
+                    let was = self.free.remove_entry(path);
+                    self.rewritten
+                        .extend(was.filter(|_| !new.is_empty() && !self.files.held(path, slot)));
                     stayers.push(slot);
                 }
             }
@@ -198,15 +241,12 @@ impl<'j> Judge<'j> {
 
     /// The free files that held exactly the slot's value: in its own list, or elsewhere.
     fn matches(&mut self, slot: &Slot, is_like: bool) -> Vec<&'j Path> {
-        if self.free.keys().all(|it| *it == slot.path()) {
+        if self.free.len() == usize::from(self.free.contains_key(slot.path())) {
             return Vec::new();
         }
-        let all = self.files.holding(slot, self.free.keys().copied());
-        let is_wanted = |&&(path, is_valid): &&(&Path, bool)| {
-            let trail = self.free.get(path);
-            trail.is_some_and(|it| slot.is_like(it) == is_like) && (is_like || is_valid)
-        };
-        all.iter().filter(is_wanted).map(|it| it.0).take(MAX_CHOICES).collect()
+        // A file elsewhere may be of another type, and then has errors.
+        let all = self.files.holding(slot, !is_like, &self.free);
+        all.map_or_else(Vec::new, |all| first_free(all, &self.free, slot, is_like))
     }
 
     /// A slot at a new path that holds what a free file did. False if there is none.
@@ -235,11 +275,18 @@ impl<'j> Judge<'j> {
 
     /// Where the metadata is out of step, a new item may also be one that seems to be dropped.
     fn as_new(&mut self, slot: &Slot) {
-        if slot.list.is_resized || !self.planner.baseline.origins.contains_key(&slot.trail) {
-            let dropped = self.free.iter().filter(|it| slot.is_like(it.1)).map(|it| Some(*it.0));
-            let choices: Vec<_> = [None].into_iter().chain(dropped.take(MAX_CHOICES)).collect();
-            self.choose(slot, &choices);
+        let holders = self.rewritten_files.holding(slot, false, &self.rewritten);
+        let mut rivals =
+            holders.map_or_else(Vec::new, |it| first_free(it, &self.rewritten, slot, true));
+        match self.planner.baseline.origin(&slot.trail).filter(|_| !slot.list.is_resized) {
+            Some(origin) if rivals.is_empty() && self.rewritten.contains_key(origin) => {
+                rivals.push(origin)
+            }
+            Some(_) => {}
+            None => rivals.extend(first_free(&mut self.by_trail, &self.free, slot, true)),
         }
+        let choices: Vec<_> = [None].into_iter().chain(rivals.into_iter().map(Some)).collect();
+        self.choose(slot, &choices);
     }
 
     /// Takes the first choice if it makes no difference. `None` stands for a new file.

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use analysis::Item;
 use syntax::with_stack;
 
+use super::Request;
 use super::baseline::Baseline;
-use super::json::path_key;
+use super::json::{Later, Text, path_key};
 use crate::program::{Kind, NodeId, Program};
 use crate::value::shape::{Shaped, expected, is_cursor, items, record, string, unit};
 use crate::value::{Misfit, Step};
@@ -17,14 +18,27 @@ struct Shaper<'s> {
     cursor: &'s Cursor,
     program: &'s Program,
     baseline: &'s Baseline,
+    text: &'s Text,
     /// The definitions around the current node.
     bodies: Vec<(Item, NodeId)>,
+    /// The planner does not visit the files of an archive.
+    is_archived: bool,
 }
 
-/// Cursors become [`Value::Unknown`], which stands for whatever is there.
-pub fn conform(cursor: &Cursor, value: &Value, baseline: &Baseline) -> Shaped {
-    Shaper { cursor, program: &cursor.program, baseline, bodies: Vec::new() }
-        .node(cursor.node, value)
+/// Cursors become [`Value::Unknown`], which stands for whatever is there. A long value of a file
+/// stays [`Later`].
+pub fn conform(Request { cursor, value, text, baseline }: &Request) -> Shaped {
+    let (program, bodies) = (&*cursor.program, Vec::new());
+    Shaper { cursor, program, baseline, text, bodies, is_archived: false }.node(cursor.node, value)
+}
+
+/// Reads the value of a file that [`conform`] has left for later.
+pub fn read(program: &Program, text: &Text, later: Later) -> Shaped {
+    let value = text.read(later).map_err(Misfit::new)?;
+    match later.file.map(|id| &program.nodes[id].kind) {
+        Some(Kind::Contents(it)) => formats::of(it).conform(program, &value),
+        _ => Ok(value),
+    }
 }
 
 impl Shaper<'_> {
@@ -36,7 +50,19 @@ impl Shaper<'_> {
     }
 
     fn node(&mut self, id: NodeId, value: &Value) -> Shaped {
-        match (&self.program.nodes[id].kind, value) {
+        let kind = &self.program.nodes[id].kind;
+        let passes_on = matches!(kind, Kind::Option(_) | Kind::Rec(..))
+            || kind.wrapped().is_some() && !matches!(kind, Kind::Url(_));
+        if let Some(later) = self.text.later(value).filter(|_| !passes_on) {
+            return match kind {
+                Kind::Contents(_) if self.is_archived => {
+                    read(self.program, self.text, later.of_file(id))
+                }
+                Kind::Contents(_) => Ok(later.of_file(id).into()),
+                _ => self.node(id, &self.text.read_outside(later).map_err(Misfit::new)?),
+            };
+        }
+        match (kind, value) {
             (_, Value::Unknown) => Ok(Value::Unknown),
             (Kind::Unknown | Kind::Url(_), _) => {
                 expected("the unknown value that was loaded", value)
@@ -55,6 +81,12 @@ impl Shaper<'_> {
             }
             (Kind::Dir { names, fields, .. }, _) => {
                 record(names, value, |index, it| self.child(fields[index].node, it))
+            }
+            (Kind::Wrapped(wrapper, inner), _) if wrapper.is_archive() => {
+                let outer = std::mem::replace(&mut self.is_archived, true);
+                let shaped = self.child(*inner, value);
+                self.is_archived = outer;
+                shaped
             }
             (Kind::Path(_, inner) | Kind::Wrapped(_, inner) | Kind::Where { inner, .. }, _) => {
                 self.child(*inner, value)

@@ -41,8 +41,8 @@ pub fn strays(
         let mut is_adrift = false;
         let origin = ends.map(|end| &trail[..end]).find_map(|part| {
             is_adrift |= draft.adrift.contains(part);
-            let origin = then.origins.get(part).filter(|it| after.origins.get(part) != Some(it))?;
-            let (now, after) = (now.origins.get(part), after.origins.get(part));
+            let origin = then.origin(part).filter(|it| after.origin(part) != Some(it))?;
+            let (now, after) = (now.origin(part), after.origin(part));
             // A path that follows from the value alone is moved by the edit, or by an earlier try.
             let is_edited = !is_adrift && (draft.is_retry || now != after);
             (now != Some(origin) && !is_edited).then_some(origin)

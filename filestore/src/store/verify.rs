@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use syntax::with_stack;
@@ -9,24 +10,31 @@ use syntax::with_stack;
 use super::baseline::Baseline;
 use super::planner::{Draft, Staged};
 use super::stale::strays;
-use super::{Refusal, RefusalKind, archives};
+use super::{Refusal, RefusalKind, Request, archives, shape};
 use crate::control::Control;
 use crate::disk::Overlay;
 use crate::value::compare::{is_parallel, parts, same, would_load_as};
-use crate::{Children, Cursor, Error, ErrorKind, Metadata, Value};
+use crate::{Children, Error, ErrorKind, Metadata, Value};
 
 struct Checker<'c> {
+    request: &'c Request,
     overlay: &'c Overlay,
+    unchanged: &'c FxHashSet<Arc<Path>>,
     staged: &'c Staged,
     archives: &'c FxHashSet<PathBuf>,
     refusals: Vec<Refusal>,
 }
 
-pub fn load_back(cursor: &Cursor, then: &Baseline, draft: &Draft) -> Vec<Refusal> {
-    let Draft { value: wanted, overlay, staged, forced, .. } = draft;
-    let load = |overlay| cursor.load_over(overlay, forced.as_ref(), &Control::default());
-    let (after, before) = (load(Some(overlay.clone())), LazyCell::new(|| load(None)));
-    let mut checker = Checker { overlay, staged, archives: &draft.archives, refusals: Vec::new() };
+pub fn load_back(request: &Request, draft: &Draft) -> Vec<Refusal> {
+    let Request { cursor, baseline: then, .. } = request;
+    let Draft { value: wanted, overlay, staged, forced, unchanged, archives, .. } = draft;
+    let load = |overlay: Arc<Overlay>| {
+        overlay.note_unchanged(unchanged.clone());
+        cursor.load_over(Some(overlay), forced.as_ref(), &Control::default())
+    };
+    let (after, before) = (load(overlay.clone()), LazyCell::new(|| load(Arc::default())));
+    let mut checker =
+        Checker { request, overlay, unchanged, staged, archives, refusals: Vec::new() };
     checker.compare(wanted, &after.value, &after.metadata, &cursor.path(), "");
     if !checker.refusals.is_empty() || staged.is_empty() {
         return checker.refusals;
@@ -49,6 +57,20 @@ impl Checker<'_> {
     fn compare(&mut self, wanted: &Value, found: &Value, md: &Metadata, outer: &Path, trail: &str) {
         let path = md.info.as_ref().map(|info| &*info.path);
         let path = path.or(md.errors.first().map(|error| &*error.path)).unwrap_or(outer);
+        let Request { cursor, text, baseline, .. } = self.request;
+        let later = text.later(wanted);
+        if (later.is_some() || matches!(found, Value::Unknown))
+            && self.unchanged.contains(path)
+            && baseline.origin(trail) == Some(path)
+        {
+            return;
+        }
+        if let Some(later) = later {
+            return match shape::read(&cursor.program, text, later) {
+                Ok(wanted) => self.compare(&wanted, found, md, outer, trail),
+                Err(misfit) => self.refusals.push(misfit.refusal(RefusalKind::Shape, path, trail)),
+            };
+        }
         let (ours, theirs) = (parts(wanted), parts(found));
         let misfit = match md.children {
             _ if matches!(wanted, Value::Unknown) => return,

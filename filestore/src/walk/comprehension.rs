@@ -47,6 +47,8 @@ struct Generator<'c> {
 struct Items {
     /// With its key, in a `map`. Empty unless the comprehension's value is wanted.
     loaded: Vec<(Option<Bytes>, Out)>,
+    /// In place of those, if the walk stops at the items.
+    places: Vec<(Option<Bytes>, Place)>,
     printed: Option<Box<Printed>>,
     visited: usize,
     errors: Vec<Error>,
@@ -59,6 +61,7 @@ impl Items {
             self.printed.get_or_insert_default().append(spool, *later);
         }
         self.loaded.append(&mut later.loaded);
+        self.places.append(&mut later.places);
         self.visited += later.visited;
         self.errors.append(&mut later.errors);
         self.is_partial |= later.is_partial;
@@ -66,6 +69,25 @@ impl Items {
 }
 
 impl Walk<'_> {
+    /// Where each item is visited, with its key in a `map`.
+    pub(super) fn item_places(
+        &self,
+        is_keyed: bool,
+        item: NodeId,
+        clauses: &[Clause],
+        place: &Place,
+        trusts_absent: bool,
+    ) -> Vec<(Bytes, Place)> {
+        let want = Want { stops_at_items: true, trusts_absent, ..Want::default() };
+        let (mut items, is_printed) = (Items::default(), AtomicBool::new(false));
+        let whole = Comprehension { walk: self, is_keyed, item, want, clauses, is_printed };
+        whole.clauses(clauses, place, None, &mut items, &mut ());
+        match is_keyed {
+            true => by_key(items.places, place).into_iter().collect(),
+            false => items.places.into_iter().map(|it| (Bytes::new(), it.1)).collect(),
+        }
+    }
+
     pub(super) fn comprehension<S: Sink>(
         &self,
         is_keyed: bool,
@@ -83,10 +105,7 @@ impl Walk<'_> {
         }
         let Items { mut loaded, printed, errors, is_partial, .. } = items;
         if is_keyed {
-            let keyed = loaded.into_iter().enumerate().map(|(index, (key, out))| {
-                (Some(key.unwrap_or_else(|| bytes_of(&place.path.join(index.to_string())))), out)
-            });
-            loaded = keyed.collect::<BTreeMap<_, _>>().into_iter().collect();
+            loaded = by_key(loaded, place).into_iter().map(|(key, out)| (Some(key), out)).collect();
         }
         let (mut keys, mut values, mut mds) = (Vec::new(), Vec::new(), Vec::new());
         values.reserve(loaded.len());
@@ -113,6 +132,13 @@ impl Walk<'_> {
         });
         Out { value, md, is_partial, is_stand_in: false }
     }
+}
+
+/// An item without a key is known by its index.
+fn by_key<T>(items: Vec<(Option<Bytes>, T)>, place: &Place) -> BTreeMap<Bytes, T> {
+    let numbered = |index: usize| bytes_of(&place.path.join(index.to_string()));
+    let items = items.into_iter().enumerate();
+    items.map(|(index, (key, it))| (key.unwrap_or_else(|| numbered(index)), it)).collect()
 }
 
 impl Comprehension<'_> {
@@ -333,11 +359,12 @@ impl Comprehension<'_> {
         if !self.affords(allowance::ITEM, site, place, items, sink) {
             return;
         }
-        let out = match self.want.stops_at_items {
-            true => self.walk.delayed(self.item, place, self.want, sink),
-            false => self.walk.child(0, self.item, place, self.want, sink),
-        };
         items.visited += 1;
+        if self.want.stops_at_items {
+            let key = self.is_keyed.then(|| self.key(place, last)).flatten();
+            return items.places.push((key, place.unfenced()));
+        }
+        let out = self.walk.child(0, self.item, place, self.want, sink);
         items.is_partial |= out.is_partial;
         let key = (self.is_keyed && self.want.value).then(|| self.key(place, last)).flatten();
         match self.want.spool.filter(|_| self.is_printed.load(Relaxed)) {

@@ -64,7 +64,7 @@ impl<'g> Guide<'g> {
         self.0.field(0, field, place, Want::default(), &mut ());
     }
 
-    /// A list or a map with a cursor for each item of a comprehension.
+    /// The place of each item of a comprehension, with its key in a `map`.
     pub fn items(
         self,
         is_keyed: bool,
@@ -72,11 +72,8 @@ impl<'g> Guide<'g> {
         clauses: &[Clause],
         place: &Place,
         trusts_absent: bool,
-    ) -> Value {
-        let want =
-            Want { value: true, md: true, stops_at_items: true, trusts_absent, ..Want::default() };
-        let out = self.0.comprehension(is_keyed, item, clauses, place, want, &mut ());
-        out.md.unwrap_or_default().into_public(&out.value).0
+    ) -> Vec<(Bytes, Place)> {
+        self.0.item_places(is_keyed, item, clauses, place, trusts_absent)
     }
 
     /// What a path, a wrapper, a name or a recursion leads to. `None` where loading gives a default instead.

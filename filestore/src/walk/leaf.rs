@@ -124,14 +124,18 @@ impl Walk<'_> {
         sink: &mut S,
     ) -> Out {
         let started = (self.mode == Mode::Time).then(Instant::now);
+        // Only what it is checked against can have changed, and no expression sees its value.
+        let is_spared = !want.force && self.disk.is_unchanged(&place.path);
+        let want = Want { value: want.value && !is_spared, ..want };
         let detail = match self.mode {
+            _ if is_spared => (!node.inputs.is_empty()).then_some(Detail::Errors),
             _ if want.pads_md => Some(Detail::Spans),
             _ if want.value => Some(Detail::Value),
             Mode::Time | Mode::Load => Some(Detail::Value),
             Mode::Validate => Some(Detail::Errors),
             Mode::Stat => None,
         };
-        let mut out = Out::new(Val::Unit, want);
+        let mut out = Out::new(if is_spared { Val::Unknown } else { Val::Unit }, want);
         let (site, disk, cx) = (node.origin.site(), self.disk(place), self.context(place));
         let (stat, mut extent) = (self.look(site, place, Entry::File, &mut out, sink), None);
         let read = stat.as_ref().map(|stat| {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use bytes::Bytes;
 use rustc_hash::FxHashMap;
 
-use super::Slot;
+use super::{ByTrail, Slot};
 use crate::disk::Overlay;
 use crate::program::NodeId;
 use crate::store::entries::state_of;
@@ -29,8 +29,8 @@ pub enum Then {
     Gone,
 }
 
-/// Files by the hash of their value, and whether each was read without an error.
-type ByValue<'f> = FxHashMap<ContentHash, Vec<(&'f Path, bool)>>;
+/// Files by the hash of their value: all, and under `true` those that were read without an error.
+type ByValue<'f> = FxHashMap<(ContentHash, bool), ByTrail<'f>>;
 
 pub struct LoadedFiles<'f> {
     planner: &'f Planner<'f>,
@@ -84,18 +84,22 @@ impl<'f> LoadedFiles<'f> {
     pub fn holding(
         &mut self,
         slot: &Slot,
-        among: impl Iterator<Item = &'f Path>,
-    ) -> &[(&'f Path, bool)] {
+        must_be_valid: bool,
+        among: &FxHashMap<&'f Path, &'f str>,
+    ) -> Option<&mut ByTrail<'f>> {
         let hash = |value: &Value| ContentHash::of(format!("{value:?}").as_bytes());
         if !self.values.contains_key(&slot.id) {
             let (codec, mut all) = (self.planner.codec_of(slot), ByValue::default());
-            for path in among {
+            for (&path, &trail) in among {
                 if let Some((value, is_valid)) = self.source(path).map(|it| codec.read(&it.bytes)) {
-                    all.entry(hash(&value)).or_default().push((path, is_valid));
+                    let hash = hash(&value);
+                    for key in [(hash, false), (hash, is_valid)] {
+                        all.entry(key).or_default().insert(trail, path);
+                    }
                 }
             }
             self.values.insert(slot.id, all);
         }
-        self.values[&slot.id].get(&hash(&slot.value)).map_or(&[], Vec::as_slice)
+        self.values.get_mut(&slot.id)?.get_mut(&(hash(&slot.value), must_be_valid))
     }
 }

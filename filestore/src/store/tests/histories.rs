@@ -8,6 +8,7 @@ use super::*;
 use crate::disk::is_staging;
 use crate::store::commit;
 use crate::tests::seeded;
+use crate::{Children, Metadata};
 
 const SOURCE: &str = r##"ptype row = { key : Pstring("="); n : Pint(3) }
 ptype sheet = { $REd ("(# [^\n]*\n)?", "")$; rows : row Plist($REd ("( #[^\n]*)?\n", "\n")$, EOF) }
@@ -147,12 +148,17 @@ impl World {
         Writer { loaded, disk, items, edits: Vec::new(), is_spent: false }
     }
 
-    fn edit(&mut self, writer: &mut Writer, edit: Edit, [a, b]: [usize; 2]) {
+    fn edit(&mut self, writer: &mut Writer, edit: Edit, moves_metadata: bool, [a, b]: [usize; 2]) {
         // To drop one item and add another gives the very value that a rename and a change would.
         let is_replacement = [[Edit::AddRow, Edit::DropRow], [Edit::AddFile, Edit::DropFile]]
             .iter()
             .any(|pair| pair.iter().all(|it| *it == edit || writer.edits.contains(it)));
-        if is_replacement || writer.items.is_empty() && edit != Edit::AddFile {
+        // So do a new order and new names, unless the metadata follows the order.
+        let moves = |it: &Edit| matches!(it, Edit::Reorder | Edit::AddFile | Edit::DropFile);
+        let renames = |it: &Edit| matches!(it, Edit::Rename | Edit::Chain | Edit::Ring);
+        let all = || writer.edits.iter().chain([&edit]);
+        let is_unknowable = !moves_metadata && all().any(moves) && all().any(renames);
+        if is_replacement || is_unknowable || writer.items.is_empty() && edit != Edit::AddFile {
             return;
         }
         let (items, name) = (&mut writer.items, self.new_name());
@@ -161,6 +167,8 @@ impl World {
         let row = Row { key: name.clone(), n: b % 3, comment: None };
         match edit {
             Edit::Number | Edit::DropRow | Edit::MoveRow if length == 0 => return,
+            // Emptied, a new file could not be told from an old one whose name it takes.
+            Edit::DropRow if items[file].origin.is_none() => return,
             Edit::Number => items[file].sheet.rows[b % length].n = 10 + self.names,
             Edit::AddRow => items[file].sheet.rows.insert(b % (length + 1), row),
             Edit::DropRow => _ = items[file].sheet.rows.remove(b % length),
@@ -179,6 +187,14 @@ impl World {
                 items.insert(a % (items.len() + 1), Item { name, origin: None, sheet });
             }
             Edit::DropFile => _ = items.remove(file),
+        }
+        let Children::Fields(fields) = &mut writer.loaded.metadata.children else { panic!() };
+        let Children::List(mds) = &mut fields.get_mut("data").unwrap().children else { panic!() };
+        match edit {
+            Edit::Reorder if moves_metadata => mds.swap(file, other),
+            Edit::AddFile if moves_metadata => mds.insert(a % items.len(), Metadata::default()),
+            Edit::DropFile if moves_metadata => _ = mds.remove(file),
+            _ => {}
         }
         writer.edits.push(edit);
         let index: String = items.iter().map(|it| format!("{}\n", it.name)).collect();
@@ -282,7 +298,7 @@ fn no_history_loses_an_edit_or_misplaces_a_comment() {
                     if writer.is_spent {
                         *writer = world.load();
                     }
-                    world.edit(writer, edit, choices);
+                    world.edit(writer, edit, who == 0, choices);
                 }
                 Act::Store => world.store(writer, None),
                 Act::Interrupt => world.store(writer, Some(choices[0] + choices[1])),

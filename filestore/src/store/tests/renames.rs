@@ -85,6 +85,16 @@ fn what_could_be_either_of_two_files_is_refused() {
 }
 
 #[test]
+fn a_file_whose_name_goes_to_a_new_one_does_not_leave_its_comment_there() {
+    let rotated = each(&[1], &[("z a", &[1, 9]), ("a z", &[9, 1])]);
+    assert_eq!(
+        rotated.matches("unclear whether this item is new or was `a`").count(),
+        2,
+        "{rotated}"
+    );
+}
+
+#[test]
 fn metadata_that_moves_with_the_items_leaves_no_doubt() {
     let store = notes(&[0, 0]);
     let cursor = store.cursor(NOTES);

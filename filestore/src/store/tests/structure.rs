@@ -244,3 +244,54 @@ fn a_wrong_path_says_where_it_ends() {
         cannot follow `items[].depth.x`: 1 has no `x`"#]]
     .assert_eq(&errors.join("\n"));
 }
+
+#[test]
+fn an_unchanged_file_is_checked_against_what_has_changed() {
+    let source = r#"ptype keys(all) = [key : Pstring(",") | $List.mem key all$ else "no such key"] Plist("", EOF)
+main = dir { i is "i" :: file; uses is [f :: pads keys($words i$) | f <- matches GL "u*"] }"#;
+    let files =
+        ["u1", "u2", "u3", "u4"].map(|name| (name, if name == "u3" { "a,b,a,b,a," } else { "a," }));
+    let store = Store::new(&[&files[..], &[("i", "a b")]].concat());
+    let cursor = store.cursor(source);
+    let dropped = through_json(&cursor, &edited(&cursor, &[("i", r#""a""#)]));
+    let refused: Vec<_> = dropped.refusals().iter().map(|it| it.position.unwrap().column).collect();
+    assert_eq!(refused, [3, 7]);
+    let added =
+        through_json(&cursor, &edited(&cursor, &[("i", r#""a b c""#), ("uses[3][0]", r#""c""#)]));
+    assert_eq!((added.refusals(), added.changes().len()), (&[][..], 2));
+}
+
+#[test]
+fn an_unchanged_value_conflicts_with_a_change_to_its_file() {
+    let source = r#"ptype all = Pint Plist(" ", EOF)
+main = dir { numbers is "link" :: pads all; text is "f" :: file }"#;
+    let store = Store::new(&[("f", "1 2 3 4 5 6 7 8 9")]);
+    std::os::unix::fs::symlink("f", store.root.join("link")).unwrap();
+    let cursor = store.cursor(source);
+    let manifest = through_json(&cursor, &edited(&cursor, &[("text", r#""1""#)]));
+    assert_eq!(manifest.refusals()[0].kind.name(), "conflict");
+}
+
+#[test]
+fn a_mistake_in_a_long_value_is_located() {
+    let store = Store::new(&[("f", "1 2 3 4 5 6 7 8 9")]);
+    let cursor =
+        store.cursor("ptype all = Pint Plist(\" \", EOF)\nmain = dir { f is \"f\" :: pads all }");
+    let text = String::from_utf8(document(&cursor, &cursor.load())).unwrap();
+    let manifest = |new: &str| crate::internal::manifest(&cursor, text.replace(",5,", new));
+    let column = text.find(",5,").unwrap() + 2;
+    for (new, found) in [(",five,", "five"), (",],", "]"), (",{\"$int\":1},", "after `$int`")] {
+        let why = manifest(new).unwrap_err();
+        assert!(why.starts_with(&format!("1:{column}: ")) && why.contains(found), "{why}");
+    }
+    let refusal = manifest(",\"5\",").unwrap().refusals()[0].clone();
+    assert_eq!((refusal.kind.name(), refusal.value_path.unwrap()), ("shape", ".f[4]".into()));
+}
+
+#[test]
+fn nocase_finds_a_file_that_the_same_store_creates() {
+    let source =
+        r#"main = dir { a is nocase "New" :: file option; b is nocase "NEW" :: file option }"#;
+    let outcome = outcomes(source, &[], &[&[("a", r#""x""#), ("b", r#""x""#)]]);
+    assert_eq!(outcome, "New = \"x\"\n");
+}
