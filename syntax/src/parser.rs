@@ -3,6 +3,7 @@
 mod blame;
 mod token_errors;
 
+pub(crate) use blame::Break;
 use rowan::{GreenNode, GreenToken, NodeOrToken};
 
 use crate::lexer::{self, Token};
@@ -156,6 +157,29 @@ impl<'t> Parser<'t> {
         }
     }
 
+    /// A keyword that ends the first part of what began at the place `start`. If it is missing, that
+    /// part has swallowed the next, so the line before the first that `starts_next` is at fault.
+    pub fn expect_part_end(&mut self, word: &str, start: usize, starts_next: fn(&Break) -> bool) {
+        if self.eat_keyword(word) {
+            return;
+        }
+        let token = |position: usize| Some(&self.tokens[*self.significant.get(position)?]);
+        let fault = (start..self.position).filter(|_| !self.recovering).find_map(|position| {
+            let found =
+                Break::between(self.text, token(start)?, token(position)?, token(position + 1)?);
+            starts_next(&found?).then(|| token(position))?
+        });
+        match fault {
+            Some(last) => self.report(last.range, format!("expected `{word}` after this"), None),
+            None => self.expected_sign(&format!("`{word}`")),
+        }
+    }
+
+    /// The place of the current token, for [`Self::expect_part_end`].
+    pub fn place(&self) -> usize {
+        self.position
+    }
+
     /// Starts a node at the current token; trivia before it stay outside.
     pub fn mark(&mut self) -> Mark {
         if self.token(0).is_some() {
@@ -214,11 +238,12 @@ impl<'t> Parser<'t> {
     }
 
     /// Reports that `what` is missing. If the current token starts a line that is not indented
-    /// further, that line is something else, and the line above is the unfinished one.
+    /// further or goes on with a clause, the line above is the unfinished one.
     pub fn expected(&mut self, what: &str) {
         let indentation = |range: TextRange| indentation(self.text, range.start());
-        match self.ends_a_line() && indentation(self.range()) <= indentation(self.previous_range())
-        {
+        let is_clause = matches!(self.text(), "else" | "where" | "with");
+        let is_outside = indentation(self.range()) <= indentation(self.previous_range());
+        match self.ends_a_line() && (is_clause || is_outside) {
             true => self.expected_sign(what),
             false => self.unexpected(what),
         }

@@ -134,15 +134,17 @@ fn operand(p: &mut Parser) {
             K::FunctionExpr
         }
         "let" => {
+            let start = p.place();
             bindings(p);
-            p.expect_keyword("in");
+            p.expect_part_end("in", start, |line| line.is_outside);
             expr(p);
             K::LetExpr
         }
         "if" => {
+            let start = p.place();
             p.keyword();
             expr(p);
-            p.expect_keyword("then");
+            p.expect_part_end("then", start, |line| line.is_unjoined);
             expr(p);
             p.expect_keyword("else");
             expr(p);

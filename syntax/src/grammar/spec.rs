@@ -259,7 +259,7 @@ fn comprehension(p: &mut Parser) -> K {
         clause(p);
     }
     if !p.at(K::RBracket) {
-        p.expected("`,` or `]`");
+        p.expected_sign("`,` or `]`");
         p.skip_until(|p| p.kind().is_closer() || p.at(K::Semicolon));
     }
     p.eat(K::RBracket);

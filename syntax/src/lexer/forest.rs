@@ -5,8 +5,8 @@ use super::{
     Lexeme, Token, bracket_or_separator, char_end, comment_end, is_word_byte, line_end, skip_while,
     space_or_unknown, string_end, tokenize, word_kind,
 };
-use crate::lines::indented_run_end;
-use crate::{Region, SyntaxKind as K};
+use crate::lines::{indentation, indented_run_end, line_start};
+use crate::{Region, SyntaxKind as K, TextSize};
 
 /// Lexes `text[start..]`, and says whether some token rests on text beyond its end.
 ///
@@ -89,6 +89,7 @@ impl Lexer<'_> {
     fn closed(&self, kind: K, at: usize, end: Option<usize>) -> Lexeme {
         match end {
             Some(end) => (kind, end, false),
+            None if self.guess && kind == K::RawQuote => (kind, self.likely_quote_end(at), true),
             None if self.guess => (kind, indented_run_end(self.text, at), true),
             None => (kind, self.text.len(), true),
         }
@@ -112,7 +113,7 @@ impl Lexer<'_> {
         loop {
             let skipped = match bytes[at..] {
                 [] => return None,
-                [b'$', ..] if self.guess && expects_quote(&self.text[open + 1..at]) => return None,
+                [b'$', ..] if self.guess && self.opens_another(open, at) => return None,
                 [b'$', ..] => return Some(at + 1),
                 [b'"', ..] => self.string_end(at),
                 [b'(', b'*', ..] if !self.guess => self.comment_end(at),
@@ -122,12 +123,44 @@ impl Lexer<'_> {
             at = skipped.or(self.guess.then_some(at + 1))?;
         }
     }
+
+    /// Whether the `$` at `at` rather opens an expression than closes the one at `open`.
+    fn opens_another(&self, open: usize, at: usize) -> bool {
+        let ends_the_line = line_end(self.text.as_bytes(), open) == at + 1;
+        !ends_the_line && expects_quote(&self.text[open + 1..at])
+    }
+
+    /// Where an unclosed `$…$` ends: before a line that is indented less, or that is not OCaml.
+    fn likely_quote_end(&self, open: usize) -> usize {
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let size = |at| TextSize::new(at as u32);
+        let margin = indentation(text, size(open));
+        // The lines of an expression that leads its own stand right below its `$`.
+        let leads = margin > 0 && line_start(text, size(open)) + margin == open;
+        let mut end = line_end(bytes, open);
+        loop {
+            let next = text.len() - text[end..].trim_ascii_start().len();
+            let line = &text[next..line_end(bytes, next)];
+            let is_inside = indentation(text, size(next)) + usize::from(leads) > margin;
+            if line.is_empty() || !is_inside || goes_on_with_a_spec(line) {
+                return end;
+            }
+            end = next + line.len();
+        }
+    }
+}
+
+/// Whether `line` is a message for the condition above it, or has a `$` of its own.
+fn goes_on_with_a_spec(line: &str) -> bool {
+    line.starts_with("else warn ")
+        || line.starts_with("else \"")
+        || line.split('"').step_by(2).any(|code| code.contains('$'))
 }
 
 /// Whether `text` ends as the text before an opening `$` does, and as no expression can.
 fn expects_quote(text: &str) -> bool {
     let last_word = text.split_whitespace().next_back().unwrap_or_default();
-    matches!(last_word, "is" | "where" | "warn" | "nocase" | "GL")
+    matches!(last_word, "is" | "where" | "else" | "warn" | "nocase" | "GL")
         || last_word.ends_with(|c| "=-,([{<|:;*".contains(c))
 }
 

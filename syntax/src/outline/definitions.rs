@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 
 use super::{ItemKind, ItemSpan};
 use crate::lexer::{self, Token};
-use crate::lines::indentation;
+use crate::lines::{indentation, indented_run_end};
 use crate::{Format, Region, SyntaxKind as K, TextRange, TextSize, Wrapper, literal};
 
 /// Cuts `text[start..]` into items, and says whether that [was local](super::Outline::is_local).
@@ -27,9 +27,11 @@ pub(super) fn split(text: &str, start: usize, region: Region) -> (Vec<ItemSpan>,
     // The indentation of the current item, if it starts a line.
     let mut margin = None;
     while at < tokens.len() {
-        let header = scan.header(at, &open);
+        let prose = open.is_empty().then(|| scan.rest_of_comment(&all, at)).flatten();
+        let header = prose.or_else(|| scan.header(at, &open));
         let length = header.as_ref().map_or(1, |header| header.length);
-        let header = header.filter(|header| !scan.is_body(at, header, margin));
+        let header =
+            header.filter(|it| it.kind == ItemKind::Stray || !scan.is_body(at, it, margin));
         if let Some(header) = &header {
             let mut from = TextSize::new(start as u32);
             if let Some(previous) = items.last_mut() {
@@ -149,6 +151,23 @@ impl Scan<'_> {
             }
         }
         depth < 0
+    }
+
+    /// The indented lines from `at` on, if they follow a comment and end in a `*)` that closes nothing.
+    fn rest_of_comment(&self, all: &[Token], at: usize) -> Option<Header> {
+        let start = self.tokens[at].range.start();
+        self.text[..start.into()].trim_ascii_end().ends_with("*)").then_some(())?;
+        let before = &all[..all.partition_point(|token| token.range.start() < start)];
+        let comment = before.iter().rfind(|token| token.kind != K::Whitespace)?;
+        (comment.kind == K::Comment && self.starts_line(at)).then_some(())?;
+        let end = indented_run_end(self.text, comment.range.start().into());
+        let length = self.tokens[at..].partition_point(|it| usize::from(it.range.end()) <= end);
+        let is_closed_again = length > 1
+            && (self.kind(at + length - 2), self.kind(at + length - 1)) == (K::Star, K::RParen);
+        is_closed_again.then(|| {
+            self.is_local.set(false);
+            Header { kind: ItemKind::Stray, name: None, length }
+        })
     }
 
     /// Whether the token before `at` leaves a spec, skin or type unfinished.

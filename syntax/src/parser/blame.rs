@@ -11,6 +11,26 @@ const BRACKETS: [(K, K, [&str; 2]); 3] = [
     (K::LBrace, K::RBrace, ["{", "}"]),
 ];
 
+/// A line end between two tokens of a construct.
+pub(crate) struct Break {
+    /// The next line is indented no further than the construct's first.
+    pub is_outside: bool,
+    /// An operand ends the line and another starts the next, with no sign to join them.
+    pub is_unjoined: bool,
+}
+
+impl Break {
+    pub(super) fn between(text: &str, first: &Token, last: &Token, next: &Token) -> Option<Break> {
+        let is_operand = |kind| matches!(kind, K::Ident | K::UpperIdent | K::String | K::Int);
+        let margin = |token: &Token| indentation(text, token.range.start());
+        has_line_end(text, last.range.end(), next.range.start()).then(|| Break {
+            is_outside: margin(next) <= margin(first),
+            is_unjoined: (is_operand(last.kind) || last.kind.is_closer())
+                && (is_operand(next.kind) || next.kind.is_opener()),
+        })
+    }
+}
+
 /// For an item whose brackets do not match: an error to stand for the grammar's `first`, if an
 /// earlier line is at fault.
 pub(super) fn earlier_fault(text: &str, all: &[Token], first: TextSize) -> Option<SyntaxError> {
@@ -77,6 +97,7 @@ impl<'t> Lines<'t> {
                 let may_stand_at_margin =
                     closed == Some(top) || matches!(token.kind, K::Semicolon | K::Comma);
                 let has_ended = here < margin + usize::from(!may_stand_at_margin);
+                let has_ended = has_ended || top == 0 && self.ends_a_condition(&lines, at);
                 if has_ended && self.excess[top] > 0 && start <= first_error {
                     return Some(self.missing(at - 1, BRACKETS[top].2[1], ""));
                 }
@@ -97,6 +118,15 @@ impl<'t> Lines<'t> {
             }
         }
         None
+    }
+
+    /// Whether the line that starts at `at` is rather a branch than a part of the condition above it.
+    fn ends_a_condition(&self, lines: &[Line], at: usize) -> bool {
+        let above = &self.tokens[lines[lines.len() - 2].first..at];
+        let has = |word| above.iter().any(|token| &self.text[token.range] == word);
+        let end = Break::between(self.text, above[0], self.tokens[at - 1], self.tokens[at]);
+        has("if") && !has("then") && end.is_some_and(|end| end.is_unjoined)
+            || has("match") && self.tokens[at].kind == K::Bar
     }
 
     /// Blames the last line above that stands at `margin`, for the closer in the last of `lines`.
