@@ -7,6 +7,7 @@ use syntax::with_stack;
 
 use super::{BString, Cursor, Md, Unknown};
 use crate::disk::path_of;
+use crate::text::path_bytes;
 use crate::{Children, Error, Metadata, Value};
 
 /// The type of a representation. Only this crate and generated code implement it.
@@ -50,7 +51,7 @@ rep! {
     [] BString: Value::String(it) => Some(it.into()), |it| Value::String(it.to_vec());
     [] String: Value::String(it) => String::from_utf8(it).ok(), |it| Value::String(it.clone().into());
     [] PathBuf: Value::String(it) => Some(path_of(&it).into_owned()),
-        |it| Value::String(it.as_os_str().as_encoded_bytes().into());
+        |it| Value::String(path_bytes(it).into_owned());
     [R, M] Cursor<R, M>: Value::Cursor(it) => Some(Cursor::new(it)),
         |it| Value::Cursor(it.untyped.clone());
     [T: Rep] Option<T>: Value::Option(it) => it.map_or(Some(None), |it| T::from_value(*it).map(Some)),
