@@ -28,6 +28,7 @@ const type = (text) => code.page.keyboard.type(text);
 async function saved(name, wanted) {
   await code.press("Control+s");
   await eventually(() => assert.equal(fs.readFileSync(path.join(folder, name), "utf8"), wanted));
+  await code.page.locator(".tab.dirty").waitFor({ state: "detached" });
 }
 
 inVSCode("each kind of source has an icon", async () => {
