@@ -177,7 +177,9 @@ inNeovim("the types can be shown in Rust and in Python", "shop.forest", async (e
   await editor.attached();
   await editor.keys("G:Iforest types ru<Tab><CR>");
   await editor.sees(/pub struct Quick \{[^]*Cursor</);
-  await editor.keys(":Iforest types python<CR><C-w>w/class Quick(<CR>");
+  await editor.keys(":Iforest types python<CR>");
+  await editor.sees(/It needs Python 3/);
+  await editor.keys("<C-w>w/class Quick(<CR>zt");
   await editor.sees(/class Quick\(TypedDict\):[^]*Cursor\[/);
 });
 

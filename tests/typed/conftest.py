@@ -41,7 +41,8 @@ def run(*command, fails=False, **options):
 
 def generate(folder, language, extension):
     for name, source in SOURCES.items():
-        module = run(os.environ["IFOREST"], "types", source, "--language", language)
+        command = [os.environ["IFOREST"], "types", source, "--language", language]
+        module = subprocess.check_output(command, text=True)
         assert str(HERE.parents[1]) not in module
         (folder / f"{name}.{extension}").write_text(module)
     return folder

@@ -36,10 +36,10 @@ fn read(folder: &Path, name: &str) -> Vec<u8> {
 
 /// The typed value holds all that the dynamic one does, and storing it changes nothing.
 #[track_caller]
-fn agrees<R: Rep, M: MdData>(cursor: Cursor<R, M>) {
+fn agrees<R: Rep + Send + Sync, M: MdData + Send + Sync>(cursor: Cursor<R, M>) {
     let typed = cursor.load_lenient().unwrap();
     assert_eq!(typed.rep.to_value(), cursor.untyped().load().value);
-    typed.md();
+    std::thread::scope(|scope| drop(scope.spawn(|| (typed.md(), cursor.path()))));
     let manifest = cursor.manifest(&typed);
     assert_eq!((manifest.changes(), manifest.refusals()), (&[][..], &[][..]));
 }

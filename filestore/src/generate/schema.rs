@@ -115,15 +115,14 @@ impl Schema {
             let name = item.name(db);
             // In a `.ml` file, a later definition or a module may hide it.
             if find_definition(db, file, Namespace::Spec, &name) == Ok(item) {
-                let parameters = types::parameters(db, item).into_iter();
-                let typed = parameters
-                    .map(|(name, ty)| Some(Member { name, doc: None, ty: argument(&ty)? }));
-                entries.extend(typed.collect::<Option<_>>().map(|parameters| Entry {
-                    name,
-                    rep,
-                    md,
-                    parameters,
-                }));
+                match parameters(db, item) {
+                    Ok(parameters) => entries.push(Entry { name, rep, md, parameters }),
+                    Err(why) => {
+                        let doc = &mut builder.drafts[rep].definition.doc;
+                        *doc =
+                            Some(doc.take().map_or(why.clone(), |own| format!("{own}\n\n{why}")));
+                    }
+                }
             }
         }
         let drafts = builder.finish().ok_or_else(|| {
@@ -154,6 +153,17 @@ impl Schema {
         };
         side(false).chain(side(true))
     }
+}
+
+/// The error says why the spec gets no functions.
+fn parameters(db: &Db, item: Item) -> Result<Vec<Member>, String> {
+    let typed = |(name, printed): (Name, String)| match argument(&printed) {
+        Some(ty) => Ok(Member { name, doc: None, ty }),
+        None => Err(format!(
+            "A program cannot give `{name}` a value of type `{printed}`.\nTo load this, define a spec that passes one."
+        )),
+    };
+    types::parameters(db, item).into_iter().map(typed).collect()
 }
 
 /// The type of a parameter, from the way it is printed, if a command can give it a value.

@@ -127,9 +127,19 @@ fn errors_leave_unknown_types() {
 fn a_spec_whose_arguments_cannot_be_given_has_only_types() {
     let source = "a(pair) = $fst pair$ :: file\nb = a($(\"x\", 1)$)";
     let rust = generated(source, Language::Rust).unwrap();
+    assert!(rust.contains("/// A program cannot give `pair` a value of type `string * 'a`."));
     assert!(
         rust.contains("pub type A = ") && rust.contains("pub mod b") && !rust.contains("pub mod a")
     );
+}
+
+#[test]
+fn comments_read_the_same_with_any_line_ends() {
+    for end in ["\n", "\r\n", "\r"] {
+        let source = format!("(* One.{end}   Two. *){end}a = file");
+        assert!(generated(&source, Language::Rust).unwrap().contains("/// One.\n/// Two.\n"));
+        assert!(generated(&source, Language::Python).unwrap().contains("\"One.\nTwo.\n\""));
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ use analysis::hir::Namespace;
 use analysis::names::find_definition;
 use analysis::rep::declarations;
 use filestore::internal::generate;
+use syntax::outline::ItemKind;
 
 use super::sources::Sources;
 use super::{Exit, Failure, Outcome, draw, tree};
@@ -40,6 +41,9 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     };
     if let Some(language) = args.language.of_modules() {
         if exit == Exit::Fine {
+            if items.iter().all(|item| item.kind(db) != ItemKind::Spec) {
+                draw::note("note: the module is for no spec, so it has nothing to load");
+            }
             let module = generate::module(db, sources.main(), &items, language);
             out.write_all(module.map_err(Failure::Unusable)?.as_bytes())?;
         }

@@ -107,7 +107,13 @@ impl<'db> Builder<'db> {
     }
 
     /// The comment above a definition, a field or a constructor.
-    pub fn doc(&mut self, Site { item, part }: Site) -> Option<String> {
+    pub fn doc(&mut self, site: Site) -> Option<String> {
+        // Its lines may end in CR alone.
+        let comment = self.comment(site)?;
+        Some(comment.split(['\r', '\n']).map(str::trim).collect::<Vec<_>>().join("\n"))
+    }
+
+    fn comment(&mut self, Site { item, part }: Site) -> Option<String> {
         let db = self.db;
         item.text(db).contains("(*").then_some(())?;
         let root = self.parses.entry(item).or_insert_with(|| item.parse(db).root());
