@@ -29,8 +29,9 @@ pub fn folder(folder: &Path, source: &Path, control: &Control) -> io::Result<Str
     Ok(finished(&definitions, &analysis::paths::nearby(home, folder)))
 }
 
-/// [`PART`] as one spec for all these files, of which there is at least one.
+/// [`PART`] as one spec for all these files.
 pub fn files(paths: &[PathBuf], noun: &str, control: &Control) -> io::Result<String> {
+    paths.first().ok_or(io::ErrorKind::NotFound)?;
     learn::of_files(PART, noun, paths, control).map(formatted)
 }
 
@@ -41,6 +42,7 @@ pub fn entries(
     reads: bool,
     control: &Control,
 ) -> io::Result<String> {
+    folders.first().ok_or(io::ErrorKind::NotFound)?;
     let budget = &control.start();
     let list = |(folder, names): &(PathBuf, Vec<_>)| {
         Survey { budget, only: Some(names), reads }.list(folder, DEPTH)

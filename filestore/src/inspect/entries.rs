@@ -107,10 +107,10 @@ impl Inspector {
         })
     }
 
-    /// If the node at `origin` must exist and somewhere does not: the path spec that names it, and
-    /// the first such entry.
-    pub fn missing(&self, origin: Origin) -> Option<(Origin, PathBuf)> {
-        self.at(origin, usize::MAX, |scout, spots| {
+    /// If the node at `origin` must exist, and at one of its first `limit` places does not: the path
+    /// spec that names it, and the first such entry.
+    pub fn missing(&self, origin: Origin, limit: usize) -> Option<(Origin, PathBuf)> {
+        self.at(origin, limit, |scout, spots| {
             spots.iter().find_map(|spot| {
                 let chain = seek::chain(scout, spot);
                 let is_end = |it: &&Spot| {

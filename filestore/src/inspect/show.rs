@@ -12,6 +12,8 @@ pub const WIDTH: usize = 80;
 pub const ROWS: usize = 5;
 const KEYS: usize = 10;
 const CELL_WIDTH: usize = 24;
+/// A record with no more fields shows them all.
+const NARROW: usize = 5;
 
 /// In the notation of expressions.
 pub fn line(value: &Val, width: usize) -> String {
@@ -105,13 +107,34 @@ fn pairs<'v>(pairs: impl Iterator<Item = (String, &'v Val)>) -> Vec<String> {
     pairs.iter().map(pair).collect()
 }
 
+fn is_none(value: &Val) -> bool {
+    matches!(value.as_option(), Ok(None))
+}
+
+/// The indices of the fields that are worth their room, and a mark if those are not all. In a wide
+/// record, the options that are not there would crowd out the rest.
+fn telling(fields: usize, is_none: impl Fn(usize) -> bool) -> (Vec<usize>, Option<&'static str>) {
+    let kept =
+        Vec::from_iter((0..fields).filter(|&at| fields <= NARROW || !is_none(at)).take(WIDTH));
+    let rest = (kept.len() < fields).then_some("…");
+    (kept, rest)
+}
+
 /// A heading and aligned rows, if these are records.
 fn table(rows: Vec<&Val>) -> Option<Vec<String>> {
     let Val::Record(names, _) = rows.first()? else { return None };
-    let mut cells = vec![Vec::from_iter(names.iter().take(WIDTH).map(|it| it.to_string()))];
-    for row in rows {
-        let Val::Record(_, values) = row else { return None };
-        cells.push(values.iter().take(WIDTH).map(|it| line(bare(it), CELL_WIDTH)).collect());
+    let rows = rows.iter().map(|row| match row {
+        Val::Record(_, values) => Some(&values[..]),
+        _ => None,
+    });
+    let rows: Vec<&[Val]> = rows.collect::<Option<_>>()?;
+    let is_none = |at: usize| rows.iter().all(|row| row.get(at).is_none_or(is_none));
+    let (columns, rest) = telling(names.len(), is_none);
+    let heading = columns.iter().map(|&at| names[at].to_string()).chain(rest.map(String::from));
+    let mut cells = vec![Vec::from_iter(heading)];
+    for row in &rows {
+        let values = columns.iter().filter_map(|&at| row.get(at));
+        cells.push(values.map(|it| line(bare(it), CELL_WIDTH)).collect());
     }
     let width =
         |at| cells.iter().filter_map(|row| row.get(at)).map(|it: &String| it.chars().count()).max();
@@ -170,9 +193,11 @@ impl Line {
             Val::Tuple(parts) => self.each(["(", ", ", ")"], parts.iter(), Line::value),
             Val::List(items) => self.each(["[", "; ", "]"], items.iter(), Line::value),
             Val::Record(names, values) => {
-                self.each(["{ ", "; ", " }"], names.iter().zip(values.iter()), |it, field| {
-                    it.push(&format!("{} = ", field.0));
-                    it.value(field.1);
+                let (fields, rest) = telling(names.len(), |at| is_none(&values[at]));
+                let close = if rest.is_some() { "; … }" } else { " }" };
+                self.each(["{ ", "; ", close], fields.into_iter(), |it, at| {
+                    it.push(&format!("{} = ", names[at]));
+                    it.value(&values[at]);
                 })
             }
             Val::Variant(name, None) => self.push(name),

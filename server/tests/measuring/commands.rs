@@ -109,3 +109,12 @@ fn a_command_says_why_it_cannot_run() {
     let wrong = json!({ "command": "iforest.validate", "arguments": [7] });
     assert_eq!(client.exchange("workspace/executeCommand", wrong)["error"]["code"], -32602);
 }
+
+#[test]
+fn a_skinned_spec_that_names_the_filestore_is_compared_with_its_bare_self() {
+    let spec = "bare = dir { a is \"a\" :: file }\n(* filestore: d *)\nlazy = bare @ a(<>)";
+    let (_project, mut client) = opened(spec, &[("a", "1")]);
+    let table = client.ask("iforest/compareCosts", "t.forest", json!({}))["text"].take();
+    let words = Vec::from_iter(table.as_str().unwrap().split_whitespace()).join(" ");
+    assert!(words.contains("bare 1 1 B 100%") && words.contains("lazy 0 0 B 0%"), "{words}");
+}

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::common::client::at;
+use crate::common::client::{at, find};
+use crate::common::repository;
 use crate::{opened, opened_with};
 
 const TABLES: &str = r#"type row = { name : string; size : [n : int | $n < 100$ else warn "large"] }
@@ -96,4 +97,24 @@ fn a_client_that_pulls_gets_them_for_the_file_and_for_the_workspace() {
     client.eventually(|client| client.pull("d/a.csv") == ["filestore"]);
     let all = client.request("workspace/diagnostic", json!({ "previousResultIds": [] }));
     assert!(all["items"].as_array().unwrap().iter().any(|it| it["uri"] == client.uri("d/a.csv")));
+}
+
+#[test]
+fn an_archive_is_marked_for_its_members_which_also_complete_and_show() {
+    let spec =
+        "(* filestore: d *)\ns = \"feed.zip\" :: zip (\"routes.txt\" :: csv { route_id : int })";
+    let (project, mut client) = opened(spec, &[]);
+    project
+        .write("d/feed.zip", std::fs::read(repository().join("examples/gtfs/feed.zip")).unwrap());
+    let fault = client.expect("d/feed.zip", &["filestore"]).remove(0);
+    assert_eq!(span(&fault), [at(0, 0), at(0, 0)]);
+    assert!(fault["message"].as_str().unwrap().starts_with("routes.txt:2:1: "), "{fault}");
+    let here = json!({ "position": find(spec, "utes.txt") });
+    assert_eq!(
+        client.ask("completion", "t.forest", here.clone())["items"][0]["label"],
+        "routes.txt"
+    );
+    assert_eq!(client.ask("definition", "t.forest", here)[0]["uri"], client.uri("d/feed.zip"));
+    let hover = client.hover("t.forest", find(spec, "csv {"));
+    assert!(hover.starts_with("In `d/feed.zip/routes.txt`:\n\nroute_id"), "{hover}");
 }

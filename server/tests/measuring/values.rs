@@ -231,3 +231,13 @@ fn no_place_in_a_whole_or_half_typed_spec_fails_a_request() {
         }
     }
 }
+
+#[test]
+fn a_wide_table_leaves_out_the_columns_that_are_empty() {
+    let spec = "type o = int option\n(* filestore: d *)\ns = \"t\" :: csv { a : o; b : o; c : o; d : o; e : o; f : o }";
+    let (_project, mut client) = opened(spec, &[("t", "b,f\n1,\n2,3\n")]);
+    let hover = client.hover("t.forest", find(spec, "s = "));
+    assert!(hover.starts_with("In `d/t`:\n\nb  f     …\n1  None\n2  3\n"), "{hover}");
+    let page = client.ask("iforest/explore", "t.forest", json!({}));
+    assert_eq!(page["children"][0]["description"], "{ b = Some 1; … }");
+}

@@ -6,6 +6,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use analysis::problem::Code;
 use analysis::tree::Origin;
 use analysis::{File, text};
 use filestore::internal::infer::parts;
@@ -25,7 +26,8 @@ use crate::lsp::measure::{self, Filestore};
 use crate::lsp::server::{Server, refusal};
 use crate::lsp::snapshot::Snapshot;
 
-/// How many of a node's places decide whether an action is offered.
+/// How many of a node's places decide whether an action is offered, unless it has a warning. Editors
+/// ask at every move of the cursor.
 const PLACES: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -68,12 +70,15 @@ pub async fn offer(server: &Server, params: &CodeActionParams) -> Option<Vec<Cod
         let workspace = server.workspace();
         (workspace.client, workspace.edits, workspace.document(&uri).map(|it| it.version))
     };
+    let warning = Some(NumberOrString::String(Code::Filestore.name().into()));
+    let is_warned = params.context.diagnostics.iter().any(|it| it.code == warning);
+    let places = if is_warned { usize::MAX } else { PLACES };
     let asking = server.read_file(uri.clone(), async {}, move |it, file| ask(it, file, range));
     let (filestore, question) = asking.await.ok()??;
     let offers = filestore.glance(move |inspector| {
         let all = [Action::MakeOptional, Action::DescribeFile, Action::AddEntries].into_iter();
         let wanted = all.filter(|it| edits::is_wanted(&only, it.kind()));
-        let offers = wanted.filter_map(|action| question.offer(action, inspector));
+        let offers = wanted.filter_map(|action| question.offer(action, inspector, places));
         let ready =
             |offer: Offer| match offer.action == Action::MakeOptional || client.resolves_edits {
                 true => Some(offer),
@@ -118,7 +123,7 @@ pub async fn resolve(server: &Server, action: CodeAction) -> Result<CodeAction> 
     let asking = server.read_file(uri.clone(), async {}, move |it, file| ask(it, file, range));
     let (filestore, question) = asking.await?.filter(|_| is_current()).ok_or_else(gone)?;
     let inferring = filestore.inspect(measure::budget(measure::MAX_TIME), move |inspector| {
-        let offer = question.offer(wanted, inspector)?;
+        let offer = question.offer(wanted, inspector, usize::MAX)?;
         Some(question.infer(wanted, inspector).map(|text| Offer { inferred: Some(text), ..offer }))
     });
     let offer = inferring
@@ -163,16 +168,16 @@ impl Action {
 
 impl Question {
     /// It looks at names only.
-    fn offer(&self, action: Action, inspector: &Inspector) -> Option<Offer> {
+    fn offer(&self, action: Action, inspector: &Inspector, places: usize) -> Option<Offer> {
         let name = |path: &Path| printable(path.file_name().unwrap_or_default().as_encoded_bytes());
         let (origin, title) = match action {
             Action::MakeOptional => {
-                let (path, missing) = inspector.missing(self.targets.entry)?;
+                let (path, missing) = inspector.missing(self.targets.entry, places)?;
                 (path, format!("Make this optional: `{}` is missing", name(&missing)))
             }
             Action::DescribeFile => {
                 let (origin, _) = self.targets.file.as_ref()?;
-                let files = inspector.files(*origin, PLACES);
+                let files = inspector.files(*origin, places);
                 let is_promising =
                     !files.is_empty() && files.iter().all(|it| parts::may_have_format(it));
                 is_promising
@@ -180,7 +185,7 @@ impl Question {
             }
             Action::AddEntries => {
                 let mut names =
-                    Vec::from_iter(self.strays(inspector, PLACES).into_iter().flat_map(|it| it.1));
+                    Vec::from_iter(self.strays(inspector, places).into_iter().flat_map(|it| it.1));
                 names.sort();
                 names.dedup();
                 let more = match names.len().checked_sub(1)? {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use analysis::hir::Def;
 use analysis::ingredients::ingredients;
 use analysis::paths::nearby;
 use filestore::internal::{compile, printable_path};
@@ -22,7 +23,10 @@ const MAX_SPECS: usize = 12;
 pub async fn compare(server: &Server, params: Params) -> Result<Value> {
     let take = |snapshot: &Snapshot, Chosen { holder, root, .. }| {
         let db = &snapshot.db;
-        let all = family(snapshot, holder);
+        let body = holder.body(db);
+        let operand = if let Def::Spec(spec) = body.def { body.operand_name(spec) } else { None };
+        let bare = operand.and_then(|name| holder.target(db, name));
+        let all = Vec::from_iter(bare.into_iter().chain(family(snapshot, holder)));
         let sound = all.iter().filter(|&&it| ingredients(db, it).is_some()).take(MAX_SPECS);
         let compiled =
             sound.filter_map(|&it| Some(Filestore::new(snapshot, compile(db, it)?, root.clone())));

@@ -49,9 +49,10 @@ pub async fn values(server: &Server, at: TextDocumentPositionParams) -> Option<V
 /// The data comes first: it is short, and an editor shows only the top of a long hover.
 pub fn join(server: &Server, values: Option<Values>, hover: Option<Hover>) -> Option<Hover> {
     let Some(Values { sections, range }) = values else { return hover };
-    let mut content = markup::content(&sections, server.workspace().client.markdown_hover);
+    let is_markdown = server.workspace().client.markdown_hover;
+    let mut content = markup::content(&sections, is_markdown);
     if let Some(Hover { contents: HoverContents::Markup(rest), .. }) = &hover {
-        content.value += &format!("\n\n{}", rest.value);
+        content.value += &format!("\n\n{}{}", if is_markdown { "---\n\n" } else { "" }, rest.value);
     }
     let range = hover.and_then(|it| it.range).or(Some(range));
     Some(Hover { contents: HoverContents::Markup(content), range })

@@ -26,9 +26,9 @@ pub fn lenses(snapshot: &Snapshot, file: File, (): ()) -> Option<Vec<CodeLens>> 
             let verdict = measure::verdict(snapshot, holder, &folder).map(|it| format!(" ({it})"));
             commands.insert(0, (VALIDATE, format!("Validate{}", verdict.unwrap_or_default())));
             let skins = family(snapshot, holder).len() as u64 - 1;
-            commands.extend((skins > 0).then(|| {
-                (COMPARE, format!("Compare the costs of {}", count(skins, "skin", "skins")))
-            }));
+            let compared =
+                if skins == 0 { "its fields".into() } else { count(skins, "skin", "skins") };
+            commands.push((COMPARE, format!("Compare the costs of {compared}")));
         }
         let range = snapshot.range(file, item.site(Part::Name).locate(db).range);
         let arguments =
