@@ -201,10 +201,7 @@ inNeovim(
   async (editor) => {
     await editor.attached();
     for (const [command, message] of [
-      [
-        "forest",
-        /expected one of explain, filestore, log, move, restart, tree, types; found `forest`/,
-      ],
+      ["forest", /expected one of cancel, compare, explain, .*, types, validate; found `forest`/],
       ["tree nothing", /this file has no spec `nothing`/],
       ["types java", /expected one of ocaml, python, rust; found `java`/],
       ["filestore", /expected a folder/],

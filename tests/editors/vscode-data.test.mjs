@@ -22,7 +22,7 @@ const find = (selector, hasText) => code.page.locator(selector, { hasText });
 const lens = (title) => code.editor.locator(".codelens-decoration a", { hasText: title });
 const toast = (text) => find(".notification-toast", text);
 const row = (label) =>
-  code.page.locator(`[id="workbench.view.explorer"] .customview-tree .monaco-list-row`, {
+  code.page.locator(".customview-tree .monaco-list-row", {
     has: code.page.getByText(label, { exact: true }),
   });
 const isIn = (file) => code.editor.and(code.page.locator(`[data-uri$="/${file}"]`)).waitFor();

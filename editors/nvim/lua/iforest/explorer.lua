@@ -30,7 +30,7 @@ local function draw()
     local is_faulty = row.errors + row.warnings > 0
     local group = is_faulty and severity(row.errors == 0) or row.isCursor and 'IforestDelayed' or nil
     local label = { row.label, group or 'IforestField' }
-    add({ row = row }, { indent .. fold, 'IforestBranch' }, label, { '  ' }, { row.description, group })
+    add({ row = row }, { indent .. fold }, label, { '  ' }, { row.description, group })
     for _, page in ipairs(pages or {}) do
       for _, fault in ipairs(page.faults) do
         add({ fault = fault }, { indent .. '    ' }, { fault.message, severity(fault.isWarning) })
