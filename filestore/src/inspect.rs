@@ -20,16 +20,18 @@ pub use explore::{Delay, Page, Row, RowKind, Tally};
 pub use faults::{Faults, FileFaults, Mark};
 pub use values::{Evaluated, Quote, Sample};
 
-use crate::Cursor;
 use crate::control::Control;
 use crate::decode::decode;
 use crate::disk::{Disk, Entry, Overlay, State};
 use crate::walk::scout::{Scout, Spot, scouting};
+use crate::{ContentHash, Cursor};
 
 pub struct Inspector {
     cursor: Cursor,
     control: Control,
     overlay: Option<Arc<Overlay>>,
+    /// The files that it has.
+    unsaved: Vec<(PathBuf, ContentHash)>,
 }
 
 /// A file as an editor has it.
@@ -44,16 +46,21 @@ pub struct Buffer {
 impl Inspector {
     /// Each question gets all that `control` allows, and sees `buffers` in the place of their files.
     pub fn new(cursor: Cursor, control: Control, buffers: &[Buffer]) -> Inspector {
-        let (overlay, mut is_used) = (Overlay::default(), false);
+        let (overlay, mut unsaved) = (Overlay::default(), Vec::new());
         for buffer in buffers {
             if let Some(bytes) = buffer.unsaved_bytes()
                 && let Ok(real) = overlay.resolve(&buffer.path, true)
             {
+                unsaved.push((real.clone(), ContentHash::of(&bytes)));
                 overlay.put(&real, &State::File(bytes));
-                is_used = true;
             }
         }
-        Inspector { cursor, control, overlay: is_used.then(|| Arc::new(overlay)) }
+        Inspector {
+            cursor,
+            control,
+            overlay: (!unsaved.is_empty()).then(|| Arc::new(overlay)),
+            unsaved,
+        }
     }
 
     pub fn cursor(&self) -> &Cursor {

@@ -19,7 +19,7 @@ use crate::memory::{Change, Memory, Trace, Work};
 use crate::report::{Listener, Reporter};
 use crate::walk::sink::Sink;
 use crate::walk::{self, Ending, Mode};
-use crate::{Cursor, Report};
+use crate::{ContentHash, Cursor, Report};
 use notifier::{News, Notifier};
 
 /// The pause between two looks at every entry is at least this long, and this many times as long as
@@ -32,6 +32,8 @@ pub struct Watch {
     cursor: Cursor,
     examples: usize,
     overlay: Option<Arc<Overlay>>,
+    /// The files that it has.
+    unsaved: Vec<(PathBuf, ContentHash)>,
     memory: Arc<Memory>,
     /// That of the last run which came to its end, and of a later one which did not.
     works: [Option<Arc<Work>>; 2],
@@ -54,12 +56,13 @@ impl Watch {
     }
 
     fn with(cursor: &Cursor, examples: usize, notifier: Result<Notifier, String>) -> Watch {
-        let (overlay, memory, works) = Default::default();
-        let (cursor, next_look) = (Cursor { cache: None, ..cursor.clone() }, Instant::now());
+        let (overlay, unsaved, memory, works) = Default::default();
+        let (cursor, next_look) = (cursor.clone(), Instant::now());
         Watch {
             cursor,
             examples,
             overlay,
+            unsaved,
             memory,
             works,
             notifier,
@@ -73,11 +76,17 @@ impl Watch {
         self.notifier.as_ref().err().map(String::as_str)
     }
 
-    /// From now on the files in `overlay` stand for those on the disk. `changed` are the paths for
-    /// which it differs from the last one.
-    pub fn set_overlay(&mut self, overlay: Option<Arc<Overlay>>, changed: &[PathBuf]) {
-        changed.iter().for_each(|path| lock(&self.memory.entries).outdate_file(path));
-        self.overlay = overlay;
+    /// From now on the `unsaved` files, which `overlay` has, stand for those on the disk.
+    pub(crate) fn set_overlay(
+        &mut self,
+        overlay: Option<Arc<Overlay>>,
+        unsaved: &[(PathBuf, ContentHash)],
+    ) {
+        let gone = self.unsaved.iter().filter(|file| !unsaved.contains(file));
+        for (path, _) in gone.chain(unsaved.iter().filter(|file| !self.unsaved.contains(file))) {
+            lock(&self.memory.entries).outdate_file(path);
+        }
+        (self.overlay, self.unsaved) = (overlay, unsaved.to_vec());
     }
 
     /// What a fresh run would report, given the changes that [`Self::wait`] has found. `listener` is

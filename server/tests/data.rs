@@ -442,3 +442,42 @@ fn a_damaged_swat_model_has_located_errors() {
         error[contents]: model/000010002.gw:5:3: expected a number, found `******    | ALPHA_BF`
         error[missing]: model/000020001.sol: expected a file, but it does not exist"#]].assert_eq(&errors.collect::<Vec<_>>().join("\n"));
 }
+
+/// Ends with the test, however that does.
+struct Running(std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[test]
+fn watching_gives_a_verdict_for_each_change_to_the_folder_or_the_spec() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+    for options in [&[][..], &["--poll"]] {
+        let project = Project::example();
+        let mut command = Command::new(common::BINARY);
+        command.args("validate a.forest d store --watch --format json".split(' ')).args(options);
+        command.current_dir(&project.root).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut running = Running(command.spawn().unwrap());
+        let (sender, verdicts) = std::sync::mpsc::channel();
+        let mut lines = BufReader::new(running.0.stdout.take().unwrap()).lines();
+        std::thread::spawn(move || lines.try_for_each(|line| sender.send(line.ok()?).ok()));
+        let await_fresh_verdict = || {
+            let fresh = words(&project, "validate a.forest d store --format json").json();
+            let next = || verdicts.recv_timeout(std::time::Duration::from_secs(60)).unwrap();
+            while serde_json::from_str::<Value>(&next()).unwrap() != fresh {}
+            fresh["num_errors"].clone()
+        };
+        assert_eq!(await_fresh_verdict(), 0);
+        project.write("store/index.txt", "a.txt\nnew/c.txt");
+        assert_eq!(await_fresh_verdict(), 1);
+        project.write("store/data/new/c.txt", "!");
+        assert_eq!(await_fresh_verdict(), 0);
+        project.write("a.forest", "d = dir {");
+        project.write("a.forest", "d = dir { index is \"index.txt\" :: file } only");
+        assert_eq!(await_fresh_verdict(), 1);
+    }
+}

@@ -41,11 +41,6 @@ impl Footprint {
         later.0.into_iter().for_each(|(look, stamp)| _ = self.0.entry(look).or_insert(stamp));
     }
 
-    /// Drops the paths for which `is_staged` holds, since the disk had no say in them.
-    pub(crate) fn forget(&mut self, is_staged: impl Fn(&Path) -> bool) {
-        self.0.retain(|(path, _), _| !is_staged(path));
-    }
-
     /// How many `stat`s [`Self::has_changed`] takes at most.
     pub fn size(&self) -> usize {
         self.0.len()

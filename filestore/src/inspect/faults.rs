@@ -11,8 +11,9 @@ use crate::cost::Entry;
 use crate::decode::{Failure, TextLines};
 use crate::disk::{Disk, Input, OnDisk};
 use crate::report::Reporter;
-use crate::walk::sink::Sink;
-use crate::walk::{self, Ending, Mode};
+use crate::walk::Ending;
+use crate::walk::sink::{Saved, Sink};
+use crate::watch::Watch;
 use crate::{Error, ErrorKind, Report, disk};
 
 /// How many errors each group of the report keeps.
@@ -29,7 +30,7 @@ pub struct Faults {
 }
 
 /// The errors and warnings at one path.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FileFaults {
     pub path: PathBuf,
     pub first: Vec<Error>,
@@ -46,6 +47,7 @@ pub struct Mark {
     pub span: Option<(usize, [usize; 2])>,
 }
 
+#[derive(Clone)]
 struct Collector {
     reporter: Reporter<'static>,
     files: Vec<FileFaults>,
@@ -53,11 +55,15 @@ struct Collector {
 }
 
 impl Inspector {
-    pub fn validate(&self) -> (Faults, Ending) {
-        let (overlay, mut all) = (self.overlay.clone(), Collector::new());
-        let (_, mut ending) =
-            walk::run_over(overlay, &self.cursor, Mode::Validate, None, &self.control, &mut all);
-        ending.footprint.forget(|path| self.is_staged(path));
+    /// For [`Self::validate`], here and in later inspectors of the same spec and folder.
+    pub fn watch(&self) -> Watch {
+        Watch::polling(&self.cursor, EXAMPLES)
+    }
+
+    /// Does again only what depends on a buffer that differs, or a change that `watch` has found.
+    pub fn validate(&self, watch: &mut Watch) -> (Faults, Ending) {
+        watch.set_overlay(self.overlay.clone(), &self.unsaved);
+        let (all, ending) = watch.run_into(&self.control, &Collector::new());
         let Collector { reporter, mut files, .. } = all;
         let kept = |each: &usize| files.iter().map(|it| it.first.len().min(*each)).sum::<usize>();
         let each = (1..=MAX_PER_FILE).rfind(|each| kept(each) <= MAX_IN_ALL).unwrap_or(1);
@@ -168,6 +174,18 @@ impl Sink for Collector {
                 own.count += count;
             }
         }
+    }
+
+    fn save(&self) -> Option<Saved> {
+        Some(Saved { fork: Box::new(self.clone()), is_incomplete: self.reporter.is_incomplete })
+    }
+
+    fn restore(&mut self, saved: &Saved) {
+        saved.fork.downcast_ref::<Collector>().into_iter().for_each(|it| self.join(it.clone()));
+    }
+
+    fn unknown(&mut self) {
+        self.reporter.unknown();
     }
 
     fn entry(&mut self, entry: &Entry) {

@@ -228,6 +228,9 @@ impl Entries {
                 || seen.state.is_ok_and(|stamp| Some(stamp.2) == identity);
             is_touched.then(|| seen.users.outdate()).is_none()
         });
+        // It is listed for as long as an editor has it.
+        let listing = parent.and_then(|parent| self.listings.get_mut(parent));
+        listing.into_iter().for_each(|listing| listing.users.outdate());
     }
 
     /// Has those that may be `is_other` than they were watched anew.

@@ -6,6 +6,7 @@ use std::path::Path;
 use proptest::prelude::*;
 
 use super::*;
+use crate::inspect::{Buffer, Inspector};
 use crate::load::validate;
 use crate::tests::{Store, seeded};
 
@@ -148,6 +149,34 @@ fn a_table_is_read_again_only_if_the_keys_that_it_is_given_differ() {
     };
     // The folder and the index, and then the table too.
     assert_eq!([after("y\nx\nx\n"), after("y\n")], [2, 3]);
+}
+
+#[test]
+fn an_editors_buffers_stand_for_their_files_until_they_are_closed() {
+    let store = Store::new(&[("a", "1\n"), ("b", "1\n")]);
+    let (cursor, mut watch) = (store.cursor(&format!("{TYPES}main = {}", SPECS[0])), None);
+    let mut errors_and_looks = |buffers: &[(&str, &str)]| {
+        let buffer = |&(name, text): &(&str, &str)| Buffer {
+            path: store.root.join(name),
+            text: text.into(),
+            is_edited: true,
+        };
+        let inspector = Inspector::new(
+            cursor.clone(),
+            Control::default(),
+            &Vec::from_iter(buffers.iter().map(buffer)),
+        );
+        let (faults, _) = inspector.validate(watch.get_or_insert_with(|| inspector.watch()));
+        (
+            faults.files.iter().map(|it| it.count).sum::<usize>(),
+            inspector.control().progress.load(Relaxed),
+        )
+    };
+    assert_eq!(errors_and_looks(&[]).0, 0);
+    assert_eq!(errors_and_looks(&[("a", "x\n")]), (1, 1));
+    assert_eq!(errors_and_looks(&[("a", "x\n")]), (1, 0));
+    assert_eq!(errors_and_looks(&[("a", "x\ny\n"), ("new", "x\n")]).0, 3);
+    assert_eq!(errors_and_looks(&[]).0, 0);
 }
 
 #[test]

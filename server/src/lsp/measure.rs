@@ -10,14 +10,14 @@ mod runner;
 mod view;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use analysis::Item;
 use analysis::hir::{Def, Spec};
 use analysis::ingredients::{Ingredients, ingredients};
 use faults::Checked;
 pub use faults::{DataReport, Fault, data_reports, locate, verdict, warnings};
-use filestore::internal::{Footprint, root_of};
+use filestore::internal::{Change, Footprint, Watch, root_of};
 pub use progress::cancel;
 pub use reading::{Filestore, MAX_TIME, budget, read_apart};
 pub use runner::{follow, validate_in_full};
@@ -43,10 +43,22 @@ enum Task {
 
 pub struct Outcome {
     ingredients: Arc<Ingredients>,
+    /// What measuring has looked at.
     footprint: Footprint,
+    watch: SharedWatch,
     /// The data files that were taken from the client, not from the disk.
     open: Vec<DataFile>,
     finding: Finding,
+}
+
+/// What validating has looked at and found, which each outcome hands on to the next.
+#[derive(Clone, Default)]
+struct SharedWatch(Arc<Mutex<Option<Watch>>>);
+
+impl SharedWatch {
+    fn lock(&self) -> MutexGuard<'_, Option<Watch>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 enum Finding {
@@ -58,6 +70,12 @@ enum Finding {
 pub type Outcomes = FxHashMap<Job, Arc<Outcome>>;
 
 impl Outcome {
+    /// Takes a `stat` for each entry.
+    fn has_changed_on_disk(&self) -> bool {
+        self.footprint.has_changed()
+            || self.watch.lock().as_mut().is_some_and(|watch| watch.look_at_all() != Change::None)
+    }
+
     pub fn checked(&self) -> Option<&Checked> {
         if let Finding::Checked(checked) = &self.finding { Some(checked) } else { None }
     }

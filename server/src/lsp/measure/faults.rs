@@ -8,7 +8,7 @@ use analysis::problem::{Code, Problem};
 use analysis::text::{count, grouped};
 use analysis::{File, Item};
 use filestore::internal::inspect::{Faults, Inspector, Mark};
-use filestore::internal::{self, Ending, Stop, links, printable_path, root_of};
+use filestore::internal::{self, Ending, Stop, Watch, links, printable_path, root_of};
 use filestore::{Error, ErrorGroup, Report};
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString, Position, Range,
@@ -82,8 +82,8 @@ pub fn locate(inspector: &Inspector, errors: &[&Error], unit: Unit) -> Vec<Optio
 }
 
 impl Checked {
-    pub(super) fn of(inspector: &Inspector, unit: Unit) -> (Checked, Ending) {
-        let (Faults { report, files }, ending) = inspector.validate();
+    pub(super) fn of(inspector: &Inspector, watch: &mut Watch, unit: Unit) -> (Checked, Ending) {
+        let (Faults { report, files }, ending) = inspector.validate(watch);
         let groups = || report.groups.iter().chain(&report.warnings);
         let lists = files.iter().map(|it| &it.first).chain(groups().map(|it| &it.first));
         let mut located = locate(inspector, &Vec::from_iter(lists.flatten()), unit).into_iter();

@@ -19,7 +19,8 @@ use tower_lsp::jsonrpc::{Error, Result};
 
 use super::progress::Progress;
 use super::{
-    Checked, Costs, Filestore, Finding, Job, MAX_TIME, Outcome, Task, budget, wanted_jobs,
+    Checked, Costs, Filestore, Finding, Job, MAX_TIME, Outcome, SharedWatch, Task, budget,
+    wanted_jobs,
 };
 use crate::lines::Unit;
 use crate::lsp::server::{Cause, Changes, Server, refusal};
@@ -55,7 +56,7 @@ async fn changed_on_disk(server: &Server) -> Vec<Job> {
         return Vec::new();
     }
     let look = move || {
-        let changed = outcomes.iter().filter(|(_, outcome)| outcome.footprint.has_changed());
+        let changed = outcomes.iter().filter(|(_, outcome)| outcome.has_changed_on_disk());
         changed.map(|(job, _)| job.clone()).collect()
     };
     spawn_blocking(look).await.unwrap_or_default()
@@ -122,6 +123,8 @@ async fn run(
     progress: &mut Progress,
 ) -> Option<Arc<Outcome>> {
     let (task, item, unit) = (job.task, job.spec, server.workspace().client.unit);
+    // A user who asks for a run without a budget expects everything to be read.
+    let is_afresh = control.max_time.is_none();
     let compiled = server.read({
         let job = job.clone();
         move |it| {
@@ -129,14 +132,19 @@ async fn run(
             Some((
                 Filestore { spec, root, open: job.open_files(it) },
                 ingredients(&it.db, item)?.clone(),
+                job.outcome(it)
+                    .filter(|_| !is_afresh)
+                    .map(|last| last.watch.clone())
+                    .unwrap_or_default(),
             ))
         }
     });
-    let (filestore, made_from) = compiled.await.ok()??;
+    let (filestore, made_from, watch) = compiled.await.ok()??;
     let (name, open) = (filestore.spec.name().to_owned(), filestore.open.clone());
     let (entries, control) =
-        (control.progress.clone(), Control { keeps_footprint: true, ..control });
-    let mut work = pin!(filestore.inspect(control, move |it| perform(task, it, unit)));
+        (control.progress.clone(), Control { keeps_footprint: task == Task::Measure, ..control });
+    let shared = watch.clone();
+    let mut work = pin!(filestore.inspect(control, move |it| perform(task, it, &shared, unit)));
     let (finding, Ending { footprint, stop, .. }) = loop {
         if let Ok(done) = timeout(TICK, &mut work).await {
             break done?;
@@ -152,7 +160,7 @@ async fn run(
         let entries = count(entries.load(Ordering::Relaxed), "entry", "entries");
         progress.report(format!("{verb} {name}: {entries}")).await;
     };
-    let outcome = Arc::new(Outcome { ingredients: made_from, footprint, open, finding });
+    let outcome = Arc::new(Outcome { ingredients: made_from, footprint, watch, open, finding });
     if stop != Some(Stop::Cancelled) {
         server.change(Cause::Other, |workspace| {
             Arc::make_mut(&mut workspace.measured).insert(job.clone(), outcome.clone());
@@ -161,14 +169,21 @@ async fn run(
     Some(outcome)
 }
 
-fn perform(task: Task, inspector: &Inspector, unit: Unit) -> (Finding, Ending) {
+fn perform(
+    task: Task,
+    inspector: &Inspector,
+    watch: &SharedWatch,
+    unit: Unit,
+) -> (Finding, Ending) {
     let (finding, ending) = match task {
         Task::Measure => {
             let (costs, ending) = Costs::measure(inspector.cursor(), inspector.control());
             (Finding::Costs(costs), ending)
         }
         Task::Validate => {
-            let (checked, ending) = Checked::of(inspector, unit);
+            let mut watch = watch.lock();
+            let watch = watch.get_or_insert_with(|| inspector.watch());
+            let (checked, ending) = Checked::of(inspector, watch, unit);
             (Finding::Checked(checked), ending)
         }
     };
