@@ -3,6 +3,7 @@
 mod check;
 mod code;
 mod compare;
+mod direct;
 mod info;
 mod machine;
 mod map;

@@ -17,6 +17,7 @@ mod place;
 mod printed;
 mod recall;
 mod repeats;
+mod runaway;
 pub mod scout;
 pub mod sink;
 mod values;
@@ -88,6 +89,8 @@ struct Want<'p> {
     trusts_absent: bool,
     /// Only the output sees the value and the metadata, so they may be printed at once.
     spool: Option<&'p Spool>,
+    /// Inside comprehensions: the outermost, and the product of their generators' sizes.
+    nest: Option<(&'p runaway::Outermost<'p>, u64)>,
 }
 
 #[derive(Clone, Default)]
@@ -121,6 +124,8 @@ struct Walk<'w> {
     cache: Option<&'w Cache>,
     is_inexact: AtomicBool,
     allowance: allowance::Allowance,
+    /// It only finds out whether the allowance is enough.
+    is_counting: bool,
     repeats: repeats::Repeats,
     /// The fields that this run has loaded for its cursors, by address.
     dependencies: Mutex<FxHashMap<usize, (Arc<Pending>, Env)>>,
@@ -214,6 +219,7 @@ fn with_walk<T>(
         cache: cursor.cache.as_deref(),
         is_inexact: AtomicBool::new(false),
         allowance: allowance::Allowance::default(),
+        is_counting: false,
         repeats: repeats::Repeats::default(),
         dependencies: Mutex::default(),
     })

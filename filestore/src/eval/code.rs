@@ -34,6 +34,8 @@ pub struct Unit {
     pub body: Arc<Body>,
     /// By expression.
     pub meanings: Vec<Meaning>,
+    /// By expression: whether it needs no frames.
+    pub direct: Vec<bool>,
 }
 
 pub enum Meaning {

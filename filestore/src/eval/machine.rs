@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use analysis::hir::{Arm, Binding, Expr, ExprId, Facet, Pat};
 
+use super::direct::recover;
 use super::matching::{bare, bind};
 use super::prelude::{Builtin, Effect};
 use super::task::{Request, Task};
@@ -14,9 +15,13 @@ use crate::fault::{Fault, Outcome};
 /// How many calls and operations may wait on each other.
 const MAX_FRAMES: usize = 1_000_000;
 
-pub fn run(meter: Meter<'_>, code: Code, env: &Env) -> Outcome<Val> {
+pub fn run(mut meter: Meter<'_>, code: Code, env: &Env) -> Outcome<Val> {
     let expressions = meter.evaluator.expressions;
-    let scope = Scope { unit: &expressions.units[code.unit], env: env.clone() };
+    let unit = &expressions.units[code.unit];
+    if unit.is_direct(code.expr) {
+        return unit.evaluate(&mut meter, code.expr, env);
+    }
+    let scope = Scope { unit, env: env.clone() };
     let mut machine = Machine { expressions, meter, frames: Vec::new() };
     let mut next = Next::Eval(scope, code.expr);
     loop {
@@ -83,10 +88,7 @@ impl<'p> Scope<'p> {
         match (self.expr(id), self.unit.meaning(id)) {
             (_, Meaning::Constant(value)) => Some(value.clone()),
             (_, Meaning::Helper(index)) => expressions.helpers[*index].value.get().cloned(),
-            (Expr::Local(binder, facet), _) => Some(match self.env.get(*binder, *facet) {
-                None | Some(Val::Pending) => Val::Unknown,
-                Some(value) => value.clone(),
-            }),
+            (Expr::Local(binder, facet), _) => Some(self.env.value(*binder, *facet)),
             (Expr::Field(record, name), _) => match self.expr(*record) {
                 Expr::Local(binder, facet) => self.env.get(*binder, *facet)?.field(name).ok(),
                 _ => None,
@@ -126,7 +128,7 @@ fn no_match() -> Fault {
 
 impl<'p> Machine<'p> {
     fn eval(&mut self, scope: Scope<'p>, id: ExprId) -> Outcome<Next<'p>> {
-        if let Some(value) = scope.atom(self.expressions, id) {
+        if let Some(value) = self.at_once(&scope, id)? {
             return Ok(Next::Return(value));
         }
         if let Meaning::Helper(index) = *scope.unit.meaning(id) {
@@ -159,6 +161,15 @@ impl<'p> Machine<'p> {
         }
     }
 
+    /// The value of an expression that needs no frames.
+    #[inline]
+    fn at_once(&mut self, scope: &Scope, id: ExprId) -> Outcome<Option<Val>> {
+        match scope.unit.is_direct(id) {
+            true => scope.unit.evaluate(&mut self.meter, id, &scope.env).map(Some),
+            false => Ok(scope.atom(self.expressions, id)),
+        }
+    }
+
     /// Evaluates the operands that `done` lacks. A call's function is its last operand.
     fn operands(
         &mut self,
@@ -172,7 +183,7 @@ impl<'p> Machine<'p> {
             _ => return Ok(Next::Return(Val::Unknown)),
         };
         for &operand in parts.iter().chain(function).skip(done.len()) {
-            let Some(value) = scope.atom(self.expressions, operand) else {
+            let Some(value) = self.at_once(&scope, operand)? else {
                 self.frames.push(Frame::Operand(scope.clone(), expr, done));
                 return Ok(Next::Eval(scope, operand));
             };
@@ -313,15 +324,7 @@ impl<'p> Machine<'p> {
                 start(&mut self.meter, &all).and_then(|task| self.advance(Box::new(task), None))
             }
         };
-        match next {
-            Err(Fault::Unknown) if !(self.meter.evaluator.is_stopped)() => {
-                Ok(Next::Return(Val::Unknown))
-            }
-            Err(Fault::Failed(why)) if builtin.name != "failwith" => {
-                Err(Fault::Failed(format!("`{}`: {why}", builtin.name)))
-            }
-            next => next,
-        }
+        next.or_else(|fault| recover(&self.meter, builtin.name, fault).map(Next::Return))
     }
 
     fn advance(&mut self, mut task: Box<Task>, result: Option<Val>) -> Outcome<Next<'p>> {

@@ -263,6 +263,15 @@ impl Env {
         self.iter().find(|it| it.binder == binder && it.facet == facet).map(|it| &it.value)
     }
 
+    /// What an expression sees under a name.
+    #[inline]
+    pub(super) fn value(&self, binder: BinderId, facet: Facet) -> Val {
+        match self.get(binder, facet) {
+            None | Some(Val::Pending) => Val::Unknown,
+            Some(value) => value.clone(),
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Binding> {
         std::iter::successors(self.0.as_deref(), |binding| binding.outer.0.as_deref())
     }

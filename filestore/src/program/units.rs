@@ -59,6 +59,7 @@ impl Compiler<'_> {
                 index,
                 body: body.clone(),
                 meanings: Vec::new(),
+                direct: Vec::new(),
             });
             index
         })
@@ -70,7 +71,9 @@ impl Compiler<'_> {
         while let Some(&(item, _)) = self.unit_sources.get(next) {
             let body = item.body(self.db);
             let meanings = body.exprs.values().map(|expr| self.meaning(item, body, expr)).collect();
-            self.program.expressions.units[next].meanings = meanings;
+            let unit = &mut self.program.expressions.units[next];
+            unit.meanings = meanings;
+            unit.direct = unit.find_direct();
             next += 1;
         }
         let files: FxHashSet<_> = self.units.keys().map(|item| item.file(self.db)).collect();

@@ -187,6 +187,19 @@ fn comprehensions_that_multiply_end_at_a_limit_that_real_data_raises() {
 }
 
 #[test]
+fn comprehensions_that_multiply_are_counted_before_their_items_are_read() {
+    let store = Store::new(&[("f", "")]);
+    // With three values outside, one thread does it all.
+    let runaway = r#"main = [["f" :: file | a <- $List.init 5000 succ$] | b <- $[1; 2; 3]$]"#;
+    let runaway = store.cursor(runaway).validate();
+    assert_eq!((runaway.files, runaway.error_count(), runaway.is_complete), (0, 1, false));
+    // Here the sizes look as bad, but the generators inside are mostly empty.
+    let sparse = r#"main = [["f" :: file | a <- $List.init (if b = 1 then 200 else 0) succ$] | b <- $List.init 200 succ$]"#;
+    let sparse = store.cursor(sparse).validate();
+    assert_eq!((sparse.files, sparse.is_complete), (200, true));
+}
+
+#[test]
 fn a_deep_directory_needs_no_deep_stack() {
     let store = Store::new(&[(&format!("{}leaf", "d/".repeat(400)), "x")]);
     let cursor = store

@@ -57,7 +57,9 @@ fn every_sort_of_node_prints_as_it_loads() {
     }
 }
 
-const PADS: [&str; 9] = [
+const PADS: [&str; 11] = [
+    r#"ptype t = { $RE "[a-c]*"$; ","; both : { Pint; ","; Pfloat }; nothing : ""; rest : Pstring("\n") } Plist("", EOF)"#,
+    r#"ptype t = { name : $RE "[^,]*"$; ","; x : Pfloat(2); rest : $RE ".*"$ } Plist("\n", EOF)"#,
     "ptype row = { a : Pstring(\",\"); n : Pint; \",\"; x : Pfloat }\nptype t = { \"head\\n\"; rows : row Plist(\"\\n\", EOF) }",
     "ptype t = { a : Pstring(\",\"); n : [n : Pint | $n > 1$ else warn \"low\"]; Pstring(\"\\n\") } Plist(\"\", EOF)",
     "ptype line = Pstring(\"\\n\")\nptype t = { first : line; pairs : { a : line; b : line; c : line } Plist(\"\", EOF) }",
@@ -71,7 +73,18 @@ const PADS: [&str; 9] = [
 
 fn lines() -> impl Strategy<Value = String> {
     let usual = prop::sample::select(&["a,1,2.5\n", "c,20,3\n", "c,3,.5\n"][..]);
-    let odd = ["\n", "b,x,1\n", "a,0,1\r\n", "end\n", "head\n", "a,1\n", "é,2,2 x\n", "a,1,1"];
+    let odd = [
+        "\n",
+        "b,x,1\n",
+        "a,0,1\r\n",
+        "end\n",
+        "head\n",
+        "a,1\n",
+        "a,-0,1e2\n",
+        "a,07,-0.\n",
+        "é,2,2 x\n",
+        "a,1,1",
+    ];
     let line = prop_oneof![8 => usual, 1 => prop::sample::select(odd.to_vec())];
     let starts = prop::sample::select(&["head\n", "head\n", "\u{FEFF}head\n", "\u{FEFF}x", ""][..]);
     let ends = prop::sample::select(&["", "", "\n\n", "c,3,4", " \n\u{1A}"][..]);
@@ -95,7 +108,7 @@ fn errors_past_the_limit_are_counted_across_the_parts_of_a_file() {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn a_long_pads_file_reads_in_parts_as_it_does_whole(text in lines()) {

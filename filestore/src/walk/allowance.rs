@@ -43,6 +43,29 @@ impl Allowance {
         fits
     }
 
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
+    }
+
+    pub fn could_afford(&self, cost: u64) -> bool {
+        cost <= self.limit(0)
+    }
+
+    /// Another one, with as much granted, of which this much is spent.
+    pub fn as_of(&self, spent: u64) -> Allowance {
+        let granted = self.granted.load(Relaxed).into();
+        Allowance { spent: spent.into(), granted, ..Allowance::default() }
+    }
+
+    /// Has the next to spend any go past the limit.
+    pub fn use_up(&self) {
+        self.spent.fetch_add(u64::MAX / 2, Relaxed);
+    }
+
+    pub fn is_exceeded(&self) -> bool {
+        self.is_exceeded.load(Relaxed)
+    }
+
     fn limit(&self, more: u64) -> u64 {
         (FREE_ITEMS + self.granted.load(Relaxed)).saturating_add(more).saturating_mul(ITEM + 1)
     }

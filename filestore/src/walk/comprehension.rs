@@ -11,9 +11,10 @@ use syntax::with_stack;
 
 use super::md::{Md, Parts};
 use super::recall::Step;
+use super::runaway::Outermost;
 use super::sink::Sink;
 use super::values::{Group, Values};
-use super::{Out, Printed, Walk, Want, allowance, parallel};
+use super::{Mode, Out, Printed, Walk, Want, allowance, parallel};
 use crate::cursor::{Ground, Place};
 use crate::disk::{Names, bytes_of, path_of};
 use crate::eval::{Code, Map, Val, Variable};
@@ -23,6 +24,7 @@ use crate::pattern::PathPattern;
 use crate::program::{Clause, NodeId, Pattern};
 use crate::{Error, ErrorKind};
 
+#[derive(Clone, Copy)]
 struct Comprehension<'c> {
     walk: &'c Walk<'c>,
     is_keyed: bool,
@@ -30,7 +32,9 @@ struct Comprehension<'c> {
     want: Want<'c>,
     clauses: &'c [Clause],
     /// Each item becomes JSON at once. A `map` has to wait for all, unless they come in order.
-    is_printed: AtomicBool,
+    is_printed: &'c AtomicBool,
+    /// The items are only counted.
+    skips_items: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -79,8 +83,10 @@ impl Walk<'_> {
         trusts_absent: bool,
     ) -> Vec<(Bytes, Place)> {
         let want = Want { stops_at_items: true, trusts_absent, ..Want::default() };
-        let (mut items, is_printed) = (Items::default(), AtomicBool::new(false));
-        let whole = Comprehension { walk: self, is_keyed, item, want, clauses, is_printed };
+        let (mut items, is_printed, skips_items) =
+            (Items::default(), &AtomicBool::new(false), false);
+        let whole =
+            Comprehension { walk: self, is_keyed, item, want, clauses, is_printed, skips_items };
         whole.clauses(clauses, place, None, &mut items, &mut ());
         match is_keyed {
             true => by_key(items.places, place).into_iter().collect(),
@@ -99,8 +105,25 @@ impl Walk<'_> {
     ) -> Out {
         let mut items = Items::default();
         if place.ground != Ground::Nowhere {
-            let is_printed = AtomicBool::new(!is_keyed);
-            let whole = Comprehension { walk: self, is_keyed, item, want, clauses, is_printed };
+            let (spent, counted) = (self.allowance.spent(), false.into());
+            let needs = Want {
+                force: want.force,
+                value: want.value && self.mode != Mode::Load,
+                ..Want::default()
+            };
+            let own = Outermost { item, clauses, place, want: needs, spent, counted };
+            let want = Want { nest: want.nest.or(Some((&own, 1))), ..want };
+            let skips_items = self.is_counting && !want.value && self.is_inert(item);
+            let is_printed = &AtomicBool::new(!is_keyed);
+            let whole = Comprehension {
+                walk: self,
+                is_keyed,
+                item,
+                want,
+                clauses,
+                is_printed,
+                skips_items,
+            };
             whole.clauses(clauses, place, None, &mut items, sink);
         }
         let Items { mut loaded, printed, errors, is_partial, .. } = items;
@@ -205,6 +228,18 @@ impl Comprehension<'_> {
             Ok(yielded) => yielded,
             Err(fault) => return self.give_up(fault, site, place, items, sink),
         };
+        let nest = want.nest.map(|(outermost, breadth)| {
+            let items = breadth.saturating_mul(values.len() as u64);
+            if breadth > 1 {
+                let has_guard = rest.iter().any(|it| matches!(it, Clause::Guard(_)));
+                walk.foresee(
+                    outermost,
+                    items.saturating_mul(if has_guard { 1 } else { allowance::ITEM }),
+                );
+            }
+            (outermost, items)
+        });
+        let inner = Comprehension { want: Want { nest, ..want }, ..*self };
         if !self.affords(values.len() as u64, site, place, items, sink) {
             return;
         }
@@ -223,7 +258,7 @@ impl Comprehension<'_> {
                 sink,
                 append,
                 |index, items, sink| {
-                    self.go_on(generator, &values.get(index), place, items, sink);
+                    inner.go_on(generator, &values.get(index), place, items, sink);
                 },
             );
         };
@@ -237,7 +272,7 @@ impl Comprehension<'_> {
             };
         let one = |index, place: &Place, sink: &mut S| {
             kept(values.digest(index, digests), place, sink, &|place, own, sink| {
-                self.go_on(generator, &values.get(index), place, own, sink);
+                inner.go_on(generator, &values.get(index), place, own, sink);
             })
         };
         parallel::for_each(0..groups.len(), items, sink, append, |index, items, sink| {
@@ -291,7 +326,7 @@ impl Comprehension<'_> {
         items: &mut Items,
         sink: &mut S,
     ) {
-        if self.walk.budget.is_spent() {
+        if self.walk.budget.is_spent() || self.walk.allowance.is_exceeded() {
             return self.give_up(&Fault::Unknown, site, place, items, sink);
         }
         let (before, inner) = (items.visited, self.bind(variable, value, place));
@@ -356,7 +391,7 @@ impl Comprehension<'_> {
 
     fn item<S: Sink>(&self, place: &Place, last: Option<&Val>, items: &mut Items, sink: &mut S) {
         let site = self.walk.program.nodes[self.item].origin.site();
-        if !self.affords(allowance::ITEM, site, place, items, sink) {
+        if !self.affords(allowance::ITEM, site, place, items, sink) || self.skips_items {
             return;
         }
         items.visited += 1;

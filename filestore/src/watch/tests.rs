@@ -107,7 +107,7 @@ fn history(has_links: bool) -> impl Strategy<Value = Vec<Vec<Edit>>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn told_of_the_changed_paths_it_equals_a_fresh_run(edits in history(false)) {

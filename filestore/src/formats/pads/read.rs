@@ -4,6 +4,7 @@
 //! it only tries a variant, it gives up at the first error instead.
 
 mod errors;
+mod flat;
 mod list;
 mod number;
 mod token;

@@ -113,6 +113,7 @@ impl<'w> Wanted<'w> {
 }
 
 impl Column<'_> {
+    #[inline]
     pub fn is_number(&self) -> bool {
         matches!(self.sort, Sort::Int | Sort::Float)
     }

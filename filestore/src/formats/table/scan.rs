@@ -80,6 +80,7 @@ pub enum Extent {
 
 impl Dialect {
     /// Reads the row at `start` into `row`. False if the text ends before it is known to.
+    #[inline]
     pub fn scan(self, text: &str, start: usize, extent: Extent, row: &mut Row) -> bool {
         let bytes = text.as_bytes();
         row.cells.clear();
@@ -188,7 +189,7 @@ impl Dialect {
     }
 
     /// What a cell holds.
-    #[inline]
+    #[inline(always)]
     pub fn text<'t>(self, text: &'t str, cell: &Cell) -> Cow<'t, str> {
         let raw = &text[self.bare(text, cell)];
         match cell.quoting {
@@ -240,6 +241,7 @@ impl Dialect {
 }
 
 impl Cell {
+    #[inline]
     pub fn is_quoted(&self) -> bool {
         matches!(self.quoting, Quoting::Quoted | Quoting::Escaped)
     }

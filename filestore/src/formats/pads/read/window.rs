@@ -5,6 +5,7 @@ use std::sync::Arc;
 use analysis::hir::Site;
 use bytes::Bytes;
 
+use super::flat::Flat;
 use super::list::List;
 use super::{MAX_FLAWS, Reader};
 use crate::ErrorKind;
@@ -27,6 +28,7 @@ pub struct Tail<'a> {
     site: Site,
     list: List<'a>,
     terminator: &'a Delimiter,
+    flat: Option<Flat<'a>>,
     is_forgiving: bool,
     /// The names in scope there, and the first bytes of the file.
     env: Env,
@@ -117,6 +119,9 @@ impl<'a> Tail<'a> {
         }
         let list = List { site: cx.program.pads[id].site, item: *item, separator, detail };
         let (is_forgiving, start) = (root.is_forgiving, bytes[..bytes.len().min(4)].into());
+        let is_plain = is_forgiving && matches!(terminator, Delimiter::Eof);
+        let flat =
+            is_plain.then(|| Flat::of(cx, *item, separator, detail > Detail::Errors)).flatten();
         let value = reader.values.pop().unwrap_or_default();
         Some((
             Tail {
@@ -124,6 +129,7 @@ impl<'a> Tail<'a> {
                 site: cx.program.pads[root.root].site,
                 list,
                 terminator,
+                flat,
                 is_forgiving,
                 env,
                 start,
@@ -151,8 +157,16 @@ impl<'a> Tail<'a> {
     ) -> Option<Part> {
         let mut reader = self.reader(cx, bytes);
         reader.stops = vec![self.list.separator, self.terminator];
-        while reader.at < own {
-            reader.window.pause = own.min(reader.at + STRIDE);
+        while reader.at < own || !reader.starts_line(reader.at) {
+            let (rest, printed) = (&bytes[reader.at..], json.len());
+            if let Some(length) =
+                self.flat.as_ref().and_then(|it| it.read(rest, reader.has_crlf, json))
+            {
+                reader.at += length;
+                continue;
+            }
+            json.truncate(printed);
+            reader.window.pause = own.min(reader.at + if self.flat.is_some() { 1 } else { STRIDE });
             reader.terminated(self.list, self.terminator).ok().filter(|&has_ended| !has_ended)?;
             for item in reader.values.drain(..) {
                 json.push(b',');

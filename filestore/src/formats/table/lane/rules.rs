@@ -12,9 +12,12 @@ use crate::formats::Context;
 use crate::formats::data::{UniqueDigest, unique_digest};
 use crate::program::data::{Data, DataId, RecordType};
 
-/// How many verdicts are kept at most, and for how many bytes of the table there is one.
-const MAX_VERDICTS: u64 = 1 << 18;
-const BYTES_PER_VERDICT: u64 = 32;
+/// How many buckets of verdicts there are at most, and for how many bytes of the table there is one.
+const MAX_BUCKETS: u64 = 1 << 17;
+const BYTES_PER_BUCKET: u64 = 256;
+
+/// A column with more names, options and conditions than this is not worth the stack.
+const MAX_LAYERS: usize = 32;
 
 pub struct Rules<'r> {
     cx: Context<'r>,
@@ -23,8 +26,32 @@ pub struct Rules<'r> {
     columns: Vec<ColumnRules<'r>>,
     /// The conditions on a whole row.
     of_rows: Vec<(Variable, &'r Check, Env)>,
-    /// The digests of cells that have passed. A new one takes the place of an old one.
-    passed: Vec<[AtomicU64; 2]>,
+    /// The digests of cells that have passed.
+    passed: Vec<Bucket>,
+}
+
+/// One line of the processor's cache. Threads share it without a lock: halves of two digests match
+/// a third no sooner than any other bits do.
+#[derive(Default)]
+#[repr(align(64))]
+struct Bucket([[AtomicU64; 2]; 4]);
+
+impl Bucket {
+    #[inline]
+    fn has(&self, digest: u128) -> bool {
+        let is_it = |[low, high]: &[AtomicU64; 2]| {
+            (low.load(Relaxed) == digest as u64) & (high.load(Relaxed) == (digest >> 64) as u64)
+        };
+        self.0.iter().fold(false, |has, slot| has | is_it(slot))
+    }
+
+    /// In a full one, it takes the place of another.
+    fn add(&self, digest: u128) {
+        let free = self.0.iter().find(|slot| slot[0].load(Relaxed) == 0);
+        let [low, high] = free.unwrap_or(&self.0[(digest >> 126) as usize]);
+        low.store(digest as u64, Relaxed);
+        high.store((digest >> 64) as u64, Relaxed);
+    }
 }
 
 struct ColumnRules<'r> {
@@ -40,15 +67,15 @@ struct ColumnRules<'r> {
 pub struct Scratch {
     /// For each column, the last text that was given a value, and that value.
     pub above: Vec<(String, Val)>,
-    /// For each column, the digest that has passed last.
-    passed: Vec<u128>,
+    /// For each column with rules, this row's digest, and whether that has passed before.
+    digests: Vec<(u128, bool)>,
     bytes: Vec<u8>,
 }
 
 impl Scratch {
     pub fn new(columns: usize) -> Scratch {
         let above = vec![Default::default(); columns];
-        Scratch { above, passed: vec![0; columns], bytes: Vec::new() }
+        Scratch { above, digests: vec![(0, false); columns], bytes: Vec::new() }
     }
 }
 
@@ -69,9 +96,12 @@ impl<'r> Rules<'r> {
                 _ => return None,
             };
         };
+        if record.fields.iter().any(|field| layers(cx, field.data).nth(MAX_LAYERS).is_some()) {
+            return None;
+        }
         let columns = (0..record.fields.len()).filter_map(|it| ColumnRules::new(cx, record, it));
-        let verdicts = (size / BYTES_PER_VERDICT).clamp(1, MAX_VERDICTS).next_power_of_two();
-        let passed = (0..verdicts).map(|_| Default::default()).collect();
+        let buckets = (size / BYTES_PER_BUCKET).clamp(1, MAX_BUCKETS).next_power_of_two();
+        let passed = (0..buckets).map(|_| Default::default()).collect();
         Some(Rules { cx, env, columns: columns.collect(), of_rows, passed })
     }
 
@@ -83,12 +113,14 @@ impl<'r> Rules<'r> {
         scratch: &mut Scratch,
         note: &mut dyn FnMut(UniqueDigest),
     ) -> Option<()> {
-        for column in &self.columns {
-            let digest = column.digest(cells, &mut scratch.bytes);
-            let (halves, last) = ([digest as u64, (digest >> 64) as u64], column.index);
-            let kept = &self.passed[digest as usize & (self.passed.len() - 1)];
-            let has_passed = scratch.passed[last] == digest
-                || kept.iter().zip(halves).all(|(kept, half)| kept.load(Relaxed) == half);
+        // In loops of their own, so that the looks into memory overlap.
+        for (column, own) in self.columns.iter().zip(&mut scratch.digests) {
+            own.0 = column.digest(cells, &mut scratch.bytes);
+        }
+        let digests = &mut scratch.digests[..self.columns.len()];
+        digests.iter_mut().for_each(|own| own.1 = self.bucket(own.0).has(own.0));
+        for (index, column) in self.columns.iter().enumerate() {
+            let (digest, has_passed) = scratch.digests[index];
             if column.is_unique || !has_passed {
                 let mut env = self.env.clone();
                 for &(index, binder) in &column.inputs {
@@ -101,15 +133,19 @@ impl<'r> Rules<'r> {
                 self.holds(column.data, &env, &value, has_passed, &mut unique)?;
             }
             if !has_passed {
-                kept.iter().zip(halves).for_each(|(kept, half)| kept.store(half, Relaxed));
+                self.bucket(digest).add(digest);
             }
-            scratch.passed[last] = digest;
         }
         if self.of_rows.is_empty() {
             return Some(());
         }
         let row = lane.row_value(cells, scratch);
         self.of_rows.iter().try_for_each(|(this, check, env)| self.passes(*this, check, env, &row))
+    }
+
+    #[inline]
+    fn bucket(&self, digest: u128) -> &Bucket {
+        &self.passed[digest as usize & (self.passed.len() - 1)]
     }
 
     /// Where the conditions `have_passed`, only the `unique`s are gone through.
@@ -122,9 +158,8 @@ impl<'r> Rules<'r> {
         unique: &mut dyn FnMut(&[Val], &Val),
     ) -> Option<()> {
         let evaluator = self.cx.evaluator;
-        let mut inside = |id, env: &Env, value: &Val| {
-            syntax::with_stack(|| self.holds(id, env, value, have_passed, unique))
-        };
+        let mut inside =
+            |id, env: &Env, value: &Val| self.holds(id, env, value, have_passed, unique);
         match &self.cx.program.data[id].kind {
             Data::Option(inner) => {
                 value.as_option().ok()?.map_or(Some(()), |value| inside(*inner, env, value))
@@ -155,24 +190,30 @@ impl<'r> Rules<'r> {
     }
 }
 
+/// A column's type, and all that it wraps.
+fn layers(cx: Context<'_>, id: DataId) -> impl Iterator<Item = &Data> {
+    std::iter::successors(Some(&cx.program.data[id].kind), move |data| match data {
+        Data::Option(inner)
+        | Data::Named { body: inner, .. }
+        | Data::Checked { inner, .. }
+        | Data::Unique { inner, .. } => Some(&cx.program.data[*inner].kind),
+        _ => None,
+    })
+}
+
 impl<'r> ColumnRules<'r> {
     /// `None` if the column has none.
     fn new(cx: Context, record: &'r RecordType, index: usize) -> Option<ColumnRules<'r>> {
         let field = &record.fields[index];
-        let (mut id, mut codes) = (field.data, Vec::<Code>::new());
+        let mut codes = Vec::<Code>::new();
         // Inside a named type the row's fields are out of sight.
         let (mut is_inside, mut has_rules, mut is_unique) = (false, false, false);
-        loop {
-            let data = &cx.program.data[id].kind;
-            let own: Vec<Code>;
-            (id, own) = match data {
-                Data::Option(inner) => (*inner, Vec::new()),
-                Data::Named { arguments, body, .. } => {
-                    (*body, arguments.0.iter().map(|it| it.1).collect())
-                }
-                Data::Checked { inner, check, .. } => (*inner, vec![check.condition]),
-                Data::Unique { inner, among } => (*inner, among.clone()),
-                _ => break,
+        for data in layers(cx, field.data) {
+            let own = match data {
+                Data::Named { arguments, .. } => arguments.0.iter().map(|it| it.1).collect(),
+                Data::Checked { check, .. } => vec![check.condition],
+                Data::Unique { among, .. } => among.clone(),
+                _ => Vec::new(),
             };
             is_unique |= matches!(data, Data::Unique { .. });
             has_rules |= is_unique || !own.is_empty();

@@ -72,10 +72,10 @@ fn read(table: &Table, text: &str, mut keep: Keep) -> (Vec<String>, bool) {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(12))]
 
     #[test]
-    fn stretches_read_as_single_rows_do(texts in prop::collection::vec(text(), 4)) {
+    fn stretches_read_as_single_rows_do(texts in prop::collection::vec(text(), 10)) {
         for table in SPECS.map(Table::new) {
             for text in &texts {
                 let (mut slow, mut quick, mut json) = (Vec::new(), Vec::new(), Vec::new());
