@@ -116,7 +116,7 @@ impl Client {
         if name.contains(':') {
             name.into()
         } else {
-            format!("file://{}/{name}", self.root.display())
+            format!("file:///{}/{name}", self.root.to_str().unwrap().trim_start_matches('/'))
         }
     }
 

@@ -8,6 +8,8 @@ pub mod client;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use filestore::internal::{links, printable_path};
+
 pub const BINARY: &str = env!("CARGO_BIN_EXE_iforest");
 
 pub const SPEC: &str = r#"import "lazy.skin"
@@ -47,8 +49,9 @@ impl Run {
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Project {
         let folder = tempfile::Builder::new().prefix("iforest").tempdir().unwrap();
-        let project =
-            Project { root: filestore::internal::links::real(folder.path()), _folder: folder };
+        // As the program prints it, with `/` on every system.
+        let root = printable_path(&links::real(folder.path())).into();
+        let project = Project { root, _folder: folder };
         files.iter().for_each(|(name, text)| project.write(name, text));
         project
     }
