@@ -38,7 +38,7 @@ pub use input::{Input, OnDisk};
 pub use mount::Mount;
 pub use names::Names;
 pub use overlay::{Overlay, STAGING_PREFIX, State, is_staging};
-pub use spelling::Spellings;
+pub use spelling::{Spellings, fold};
 use system::is_loop;
 pub use system::{is_possible_name, path_of};
 pub use trouble::Trouble;

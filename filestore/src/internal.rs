@@ -38,6 +38,13 @@ pub mod generate {
     pub use crate::generate::{Language, module};
 }
 
+/// Whether the filestores of one spec fit another.
+pub mod compare {
+    pub use crate::compare::{
+        Comparison, MAX_STEPS, MAX_TIME, Reason, Settings, Verdict, Version, Witness, compare,
+    };
+}
+
 /// Writing a spec for a folder.
 pub mod infer {
     pub use crate::infer::{Request, infer, parts};

@@ -30,6 +30,7 @@
 // - `internal`: a facade for the binary
 // - `typed`: what generated Rust stands on
 // - `generate`: modules in Rust and Python
+// - `compare`
 // - `scaffold`, `infer`, `inspect`
 // - `store`, `measure`, `spec`
 // - `watch`: validation that follows changes
@@ -49,6 +50,8 @@
 #![warn(missing_docs)]
 
 mod cache;
+#[allow(missing_docs)]
+mod compare;
 mod compile;
 mod contents;
 #[allow(missing_docs)]

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file, with its arguments and its `run`.
 
 mod check;
+mod compare;
 mod cost;
 mod data;
 mod describe;
@@ -54,6 +55,8 @@ enum Command {
     Types(types::Args),
     /// Show what specs cost to load
     Cost(cost::Args),
+    /// Say whether every filestore of an old spec fits a new one
+    Compare(compare::Args),
     #[command(flatten)]
     Data(data::Command),
     #[command(flatten)]
@@ -74,6 +77,7 @@ impl Command {
         match self {
             Command::Check(args) => args.has_colours(),
             Command::Cost(args) => args.has_colours(),
+            Command::Compare(args) => args.has_colours(),
             Command::Data(command) => command.has_colours(),
             _ => false,
         }
@@ -143,6 +147,7 @@ fn run(command: Command, out: &mut dyn Write) -> Outcome {
         Command::Tree(args) => tree::run(&args, out),
         Command::Types(args) => types::run(&args, out),
         Command::Cost(args) => cost::run(&args, out),
+        Command::Compare(args) => compare::run(&args, out),
         Command::Data(command) => data::run(command, out),
         Command::Fmt(command) => fmt::run(command, out),
         Command::Reason(command) => reason::run(command, out),

@@ -34,7 +34,7 @@ struct Known {
     generation: u64,
 }
 
-pub(super) fn fold(name: &[u8]) -> Vec<u8> {
+pub fn fold(name: &[u8]) -> Vec<u8> {
     match str::from_utf8(name) {
         // By way of capitals, so that `ß` meets `ss`, and `ς` meets `σ`.
         Ok(text) if !text.is_ascii() => {

@@ -66,12 +66,12 @@ pub(super) fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         }
         Format::Json => {
             let entries: Vec<Value> =
-                all().map(|(file, it)| entry(&sources, &mut drawing, file, it)).collect();
+                all().map(|(file, it)| entry(&mut drawing, file, it)).collect();
             writeln!(out, "{:#}", json!({ "diagnostics": entries }))?;
         }
         Format::Github => {
             all().try_for_each(|(file, it)| {
-                writeln!(out, "{}", annotation(&sources, &mut drawing, file, it))
+                writeln!(out, "{}", annotation(&mut drawing, file, it))
             })?;
         }
     }
@@ -100,13 +100,9 @@ fn summary(files: usize, errors: u64, warnings: u64) -> String {
     format!("Checked {}: {found}.", count(files as u64, "file", "files"))
 }
 
-fn entry(sources: &Sources, drawing: &mut Drawing, file: File, diagnostic: &Diagnostic) -> Value {
-    let mut place = |FileRange { file, range }, rest: Value| {
-        let ((line, column), end) =
-            (drawing.position(file, range.start()), drawing.position(file, range.end()));
-        let place = json!({
-            "file": sources.display(file), "line": line, "column": column, "end_line": end.0, "end_column": end.1,
-        });
+fn entry(drawing: &mut Drawing, file: File, diagnostic: &Diagnostic) -> Value {
+    let mut place = |place, rest: Value| {
+        let place = drawing.to_json(place);
         let fields =
             [place, rest].into_iter().filter_map(|it| serde_json::from_value::<Map<_, _>>(it).ok());
         Value::Object(fields.flatten().collect())
@@ -123,28 +119,10 @@ fn entry(sources: &Sources, drawing: &mut Drawing, file: File, diagnostic: &Diag
     place(FileRange { file, range: diagnostic.range }, rest)
 }
 
-fn annotation(
-    sources: &Sources,
-    drawing: &mut Drawing,
-    file: File,
-    diagnostic: &Diagnostic,
-) -> String {
-    let data = |text: &str| {
-        let lines = text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-        draw::plain(&lines)
-    };
-    let path = data(&sources.display(file)).replace(':', "%3A").replace(',', "%2C");
+fn annotation(drawing: &mut Drawing, file: File, diagnostic: &Diagnostic) -> String {
     let level =
         if diagnostic.severity == Severity::Hint { "notice" } else { diagnostic.severity.name() };
-    let (line, column) = drawing.position(file, diagnostic.range.start());
-    let (end_line, end_column) = drawing.position(file, diagnostic.range.end());
-    // GitHub takes columns only within one line.
-    let columns = if line == end_line {
-        format!(",col={column},endColumn={end_column}")
-    } else {
-        String::new()
-    };
     let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("\nhelp: {help}"));
-    let (code, message) = (diagnostic.code.name(), data(&(diagnostic.summary() + &help)));
-    format!("::{level} file={path},line={line},endLine={end_line}{columns},title={code}::{message}")
+    let place = FileRange { file, range: diagnostic.range };
+    drawing.annotation(level, place, diagnostic.code.name(), &(diagnostic.summary() + &help))
 }

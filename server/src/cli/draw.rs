@@ -7,6 +7,7 @@ use analysis::problem::Severity;
 use analysis::{File, FileRange, TextRange, TextSize};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
 
 use super::sources::Sources;
 use crate::lines::{Lines, Unit};
@@ -62,6 +63,36 @@ impl<'s> Drawing<'s> {
     pub fn position(&mut self, file: File, offset: TextSize) -> (usize, usize) {
         let (line, column) = self.lines(file).position(offset, Unit::Char);
         (line + 1, column + 1)
+    }
+
+    pub fn to_json(&mut self, FileRange { file, range }: FileRange) -> Value {
+        let [start, end] = [range.start(), range.end()].map(|it| self.position(file, it));
+        json!({
+            "file": self.sources.display(file),
+            "line": start.0, "column": start.1, "end_line": end.0, "end_column": end.1,
+        })
+    }
+
+    /// A line that GitHub Actions shows beside the source.
+    pub fn annotation(&mut self, level: &str, at: FileRange, title: &str, message: &str) -> String {
+        let data =
+            |text: &str| plain(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
+        let path = data(&self.sources.display(at.file)).replace(':', "%3A").replace(',', "%2C");
+        let (line, column) = self.position(at.file, at.range.start());
+        let (end_line, end_column) = self.position(at.file, at.range.end());
+        // GitHub takes columns only within one line.
+        let columns = (line == end_line).then(|| format!(",col={column},endColumn={end_column}"));
+        let (columns, message) = (columns.unwrap_or_default(), data(message));
+        format!(
+            "::{level} file={path},line={line},endLine={end_line}{columns},title={title}::{message}"
+        )
+    }
+
+    /// The first line of a place, with a label.
+    pub fn excerpt(&mut self, place: FileRange, label: &str) -> Vec<Element<'static>> {
+        let mut excerpts = Vec::new();
+        self.mark(&mut excerpts, place, Some(plain(label)));
+        excerpts.into_iter().flat_map(|it| self.elements(it)).collect()
     }
 
     pub fn diagnostic(&mut self, file: File, diagnostic: &Diagnostic) -> String {

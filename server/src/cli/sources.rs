@@ -1,5 +1,7 @@
 //! The sources that a command was given, and what they import.
 
+mod revision;
+
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
@@ -20,6 +22,8 @@ pub(super) struct Sources {
     pub files: Vec<File>,
     /// Those files' paths as the user spelt them.
     spellings: FxHashMap<File, PathBuf>,
+    /// The Git revision that they are from, if they are not from the disk.
+    pub revision: Option<String>,
 }
 
 /// A file's kind, by its extension.
@@ -39,7 +43,8 @@ impl Sources {
     /// Reads files and their imports. Also returns a message for each file that cannot be read.
     pub fn read(paths: &[PathBuf]) -> (Sources, Vec<String>) {
         let (db, links) = Links::database();
-        let mut sources = Sources { db, files: Vec::new(), spellings: FxHashMap::default() };
+        let (files, spellings, revision) = Default::default();
+        let mut sources = Sources { db, files, spellings, revision };
         let complaints = paths.iter().filter_map(|path| sources.add(path, &links).err()).collect();
         links.load_imports(&mut sources.db);
         (sources, complaints)
@@ -87,7 +92,8 @@ impl Sources {
             let (path, here) = (file.path(&self.db), std::env::current_dir().unwrap_or_default());
             path.strip_prefix(links::real(&here)).unwrap_or(path).to_owned()
         });
-        spelt(&path)
+        let at = self.revision.as_ref().map(|it| format!("{it}:"));
+        at.unwrap_or_default() + &spelt(&path)
     }
 
     /// All diagnostics of the files that were asked for, then the errors of those they import.

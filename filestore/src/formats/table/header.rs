@@ -28,7 +28,7 @@ struct Candidate {
 pub fn find(wanted: &Wanted, head: Head) -> Layout {
     let own = wanted.dialect(head.separators(wanted)[0]);
     let Some(Candidate { mut dialect, row, .. }) =
-        best(wanted, head).or_else(|| nearest(wanted, head))
+        first_line(wanted, head).or_else(|| best(wanted, head)).or_else(|| nearest(wanted, head))
     else {
         return unrecognised(wanted, head, own);
     };
@@ -51,6 +51,16 @@ fn names<'t>(head: Head<'t>, dialect: Dialect, row: &Row) -> Vec<Cow<'t, str>> {
 fn shown<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     let shown = |name: S| quoted(name.as_ref().as_bytes()).trim_matches('`').to_owned();
     list(names.into_iter().filter(|name| !name.as_ref().is_empty()).map(shown), "and")
+}
+
+/// With `strict` no other line can be the header, so the search serves only to word an error.
+fn first_line(wanted: &Wanted, head: Head) -> Option<Candidate> {
+    let dialect = wanted.options.strict.then(|| wanted.dialect(wanted.separator()))?;
+    let row = head.rows(dialect).next().filter(|row| !dialect.is_blank(head.text, row))?;
+    let names = names(head, dialect, &row);
+    let is_named = |key| names.iter().any(|name| name == key);
+    let has_all_required = wanted.columns.iter().all(|it| it.is_optional || is_named(it.key));
+    has_all_required.then_some(Candidate { dialect, row, matched: 0, has_all_required, filled: 0 })
 }
 
 /// The row that names the most columns.
@@ -275,29 +285,56 @@ fn report_unexpected(
     }
 }
 
-/// What stands above the header is not read, so it must not be rows, as after `sort`.
+/// What stands above the header is not read, so it must not be rows, as after `sort`. The file alone
+/// says what a row looks like: if the type did, a wider one could reject a title that was fine.
 fn check_titles(wanted: &Wanted, head: Head, header: &Row, layout: &mut Layout) {
     let dialect = layout.dialect;
     if header.line > 1 && wanted.options.strict {
         return layout.remark(0, "`strict` allows nothing above the header");
     }
     let above: Vec<Row> = head.rows(dialect).take_while(|row| row.line < header.line).collect();
-    let placed =
-        || wanted.columns.iter().zip(&layout.places).filter_map(|(it, at)| Some((it, (*at)?)));
-    let has_numbers = placed().any(|(column, _)| column.is_number() && !column.is_optional);
+    let Some(nearest) = above.last() else { return };
+    let numbers = number_columns(head, dialect, header, nearest);
     let is_like_row = |row: &&Row| {
         let cells = names(head, dialect, row);
         let filled = cells.iter().filter(|cell| !trimmed(cell).is_empty()).count();
+        let may_be_number =
+            |&at: &usize| cells.get(at).is_none_or(|it| is_number(it) != Some(false));
         layout.widths.contains(&row.width)
-            && placed().all(|(it, at)| cells.get(at).is_some_and(|cell| wanted.may_hold(it, cell)))
-            && (filled > 1 || has_numbers && header.width == 1)
+            && numbers.iter().all(may_be_number)
+            && (filled > 1 || filled == 1 && !numbers.is_empty() && header.width == 1)
     };
     let rows: Vec<&Row> = above.iter().rev().take_while(is_like_row).collect();
-    if let Some(first) = rows.last().filter(|_| has_numbers || rows.len() > 1 || header.width > 2) {
+    let has_number = |row: &&Row| {
+        let cells = names(head, dialect, row);
+        numbers.iter().any(|&at| cells.get(at).is_some_and(|it| is_number(it) == Some(true)))
+    };
+    let is_sure = rows.iter().any(has_number) || rows.len() > 1 || header.width > 2;
+    if let Some(first) = rows.last().filter(|_| is_sure) {
         let message = format!(
             "this looks like a row, but the header is on line {}: move it, or put a blank line after it if it is a title",
             header.line
         );
         layout.remark(first.range.start, message);
     }
+}
+
+/// `None` for a cell that stands for no value.
+fn is_number(cell: &str) -> Option<bool> {
+    let cell = cell.trim();
+    (!cell.is_empty() && !number::is_usual_marker(cell)).then(|| number::numeral(cell).is_some())
+}
+
+/// The columns that have numbers and nothing else in the first rows below the header, or if there
+/// are none, in the row above it.
+fn number_columns(head: Head, dialect: Dialect, header: &Row, above: &Row) -> Vec<usize> {
+    let below = head.rows(dialect).filter(|row| row.line > header.line);
+    let below = below.filter(|row| !dialect.is_blank(head.text, row)).take(NEAR_LINES);
+    let mut rows: Vec<_> = below.map(|row| names(head, dialect, &row)).collect();
+    rows.extend(rows.is_empty().then(|| names(head, dialect, above)));
+    let has_numbers = |&at: &usize| {
+        let mut cells = rows.iter().filter_map(|row| is_number(row.get(at)?));
+        cells.next() == Some(true) && cells.all(|it| it)
+    };
+    (0..header.cells.len()).filter(has_numbers).collect()
 }

@@ -24,14 +24,20 @@ impl Arguments {
         Arguments { given: self.given.iter().filter(|it| test(&it.0)).cloned().collect() }
     }
 
-    /// Each parameter must get one value.
-    pub fn give_to(&self, mut spec: Spec) -> Result<Spec, String> {
+    /// A parameter may get no value.
+    pub fn give_some(&self, mut spec: Spec) -> Result<Spec, String> {
         for (name, value) in &self.given {
             spec = spec.with_argument(name, value).map_err(|error| error.to_string())?;
             if self.names().filter(|other| other == name).count() > 1 {
                 return Err(format!("--arg gives `{name}` twice"));
             }
         }
+        Ok(spec)
+    }
+
+    /// Each parameter must get one value.
+    pub fn give_to(&self, spec: Spec) -> Result<Spec, String> {
+        let spec = self.give_some(spec)?;
         let missing = spec.parameters().filter(|name| self.names().all(|given| given != *name));
         let flags: Vec<_> = missing.map(|name| format!("--arg {name}=VALUE")).collect();
         match flags.is_empty() {
