@@ -66,7 +66,9 @@ class Bench:
         stdin = "value.json" if name == "store" else os.devnull
         stdout = "value.json" if name == "load" else os.devnull
         command = self.command(name)
-        return min(run(command, self.folder, stdin, stdout, status) for _ in range(runs or self.runs))
+        return min(
+            run(command, self.folder, stdin, stdout, status) for _ in range(runs or self.runs)
+        )
 
     def duckdb(self, sql: str) -> Usage:
         def once() -> Usage:
@@ -102,7 +104,11 @@ def table(bench: Bench, megabytes: int, runs: int | None = None) -> None:
             rows.seek(0)
             out.writelines(rows)
     peer = "DuckDB", bench.duckdb(TABLE_SQL)
-    goals = {"validate": "0.6×, 64 MB", "load": "3×, 64 MB", "store": f"10×, {64 + 6 * megabytes} MB"}
+    goals = {
+        "validate": "0.6×, 64 MB",
+        "load": "3×, 64 MB",
+        "store": f"10×, {64 + 6 * megabytes} MB",
+    }
     for kind, source in TABLES.items():
         bench.describe(source)
         for name, goal in goals.items():
@@ -159,7 +165,13 @@ def swat(bench: Bench) -> None:
 def gtfs(bench: Bench) -> None:
     count = bench.count(1_000_000)
     feed.write(bench.folder / "feed", count)
-    command: Command = [bench.binary, "validate", REPOSITORY / "examples/gtfs/gtfs.forest", "feed", "feed"]
+    command: Command = [
+        bench.binary,
+        "validate",
+        REPOSITORY / "examples/gtfs/gtfs.forest",
+        "feed",
+        "feed",
+    ]
     own = min(run(command, bench.folder) for _ in range(bench.runs))
     show(f"validate, GTFS with {count:,} stop times", own, ("DuckDB", bench.duckdb(feed.SQL)), "1×")
 
