@@ -83,7 +83,7 @@ struct Want<'p> {
     pads_md: bool,
     /// Which cursors the caller wants to be shown the inside of.
     plan: Option<&'p Plan>,
-    /// Only the places of this comprehension's items are wanted.
+    /// This comprehension gives only the places of its items; with `md`, as cursors.
     stops_at_items: bool,
     /// Its guards hold for a name that does not exist yet.
     trusts_absent: bool,

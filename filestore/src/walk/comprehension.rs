@@ -395,11 +395,14 @@ impl Comprehension<'_> {
             return;
         }
         items.visited += 1;
-        if self.want.stops_at_items {
+        if self.want.stops_at_items && !self.want.md {
             let key = self.is_keyed.then(|| self.key(place, last)).flatten();
             return items.places.push((key, place.unfenced()));
         }
-        let out = self.walk.child(0, self.item, place, self.want, sink);
+        let out = match self.want.stops_at_items {
+            true => self.walk.delayed(self.item, place, self.want, sink),
+            false => self.walk.child(0, self.item, place, self.want, sink),
+        };
         items.is_partial |= out.is_partial;
         let key = (self.is_keyed && self.want.value).then(|| self.key(place, last)).flatten();
         match self.want.spool.filter(|_| self.is_printed.load(Relaxed)) {
