@@ -8,7 +8,7 @@ use syntax::with_stack;
 
 use crate::program::Program;
 use crate::program::data::{Data, DataId};
-use crate::text::quoted;
+use crate::text::{printable, quoted};
 use crate::value::shape::{self, Shaped, expected};
 use crate::value::{Misfit, Step, Value, escape};
 
@@ -16,7 +16,8 @@ pub fn conform(program: &Program, id: DataId, value: &Value) -> Shaped {
     with_stack(|| match (program.bare_data(id), value) {
         (_, Value::Unknown) => Ok(Value::Unknown),
         (Data::Any, _) => shape::unit(value).or_else(|_| expected("`[]`, for `_`", value)),
-        (Data::String | Data::OneOf(_), _) => shape::string(value),
+        (Data::String, _) => shape::string(value),
+        (Data::OneOf(words), _) => one_of(words, shape::string(value)?),
         (Data::Int, _) => shape::int(value),
         (Data::Float, _) => shape::float(value),
         (Data::Bool, Value::Bool(_)) | (Data::Option(_), Value::Option(None)) => Ok(value.clone()),
@@ -35,6 +36,14 @@ pub fn conform(program: &Program, id: DataId, value: &Value) -> Shaped {
         (Data::Variants { variants, .. }, _) => variant(program, variants, value),
         _ => expected("the unknown value that was loaded", value),
     })
+}
+
+/// The empty string passes, since a wrong word that is left alone has loaded as that.
+fn one_of(words: &[Name], value: Value) -> Shaped {
+    match value.as_str() {
+        Some(text) if text.is_empty() || words.iter().any(|word| word == text) => Ok(value),
+        _ => expected(&list(words.iter().map(|it| printable(it.as_bytes())), "or"), &value),
+    }
 }
 
 fn map(program: &Program, item: DataId, value: &Value) -> Shaped {

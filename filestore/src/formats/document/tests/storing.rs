@@ -531,3 +531,13 @@ fn a_key_that_is_a_tag_survives_the_json_of_load() {
     let subject = Subject(cursor);
     assert_eq!(subject.with(|format, cx| format.conform(cx.program, &rep)).unwrap(), loaded.value);
 }
+
+#[test]
+fn a_word_that_the_type_lacks_is_refused_by_name() {
+    let subject = super::Subject::new(r#"main = json (("on" | "off") list)"#);
+    let new = crate::Value::List(vec!["on".into(), "of".into()]);
+    assert_eq!(
+        subject.write(Some(b"[]"), &new).unwrap_err(),
+        "refused at `[1]`: expected `on` or `off`, found the string `of`\n"
+    );
+}
