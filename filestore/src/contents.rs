@@ -37,6 +37,8 @@ pub struct Flaw {
     pub site: Option<Site>,
     pub is_warning: bool,
     pub excerpt: Option<Excerpt>,
+    /// Because of it the value is no more than a stand-in, as after a syntax error.
+    pub spoils_value: bool,
 }
 
 impl Flaw {
@@ -50,6 +52,7 @@ impl Flaw {
             site: None,
             is_warning: false,
             excerpt: None,
+            spoils_value: false,
         }
     }
 }

@@ -74,16 +74,18 @@ impl<S: Syntax> Format for Document<S> {
         // ASCII is UTF-8 too, whatever code page the file declares.
         let encoding =
             if *is_strict && *bytes == *text.as_bytes() { Encoding::default() } else { encoding };
-        let mut findings = Vec::from_iter(is_strict.then(|| liberty(&text, encoding)).flatten());
+        let liberty = is_strict.then(|| liberty(&text, encoding)).flatten();
+        let mut flaws = Vec::from_iter(data::locate(&text, 1, liberty));
         let value = match self.parse(cx, &text) {
             Ok(root) => checker.document(*data, &root, text.len(), detail > Detail::Errors),
             Err(finding) => {
-                findings.push(foreign_line(&text).unwrap_or(finding));
+                let found = data::locate(&text, 1, [foreign_line(&text).unwrap_or(finding)]);
+                flaws.extend(found.map(|flaw| Flaw { spoils_value: true, ..flaw }));
                 checker.default(*data)
             }
         };
-        let Checker { findings: found, values, is_unchecked, .. } = checker;
-        let flaws = data::locate(&text, 1, findings.into_iter().chain(found)).collect();
+        let Checker { findings, values, is_unchecked, .. } = checker;
+        flaws.extend(data::locate(&text, 1, findings));
         Ok(Contents { value, values, span: None, flaws, is_unchecked })
     }
 
@@ -191,7 +193,7 @@ fn foreign_line(text: &str) -> Option<Finding> {
 }
 
 pub fn undecodable(Undecodable { position, message }: Undecodable) -> Flaw {
-    Flaw { position: Some(position), ..Flaw::new(ErrorKind::Contents, message) }
+    Flaw { position: Some(position), spoils_value: true, ..Flaw::new(ErrorKind::Contents, message) }
 }
 
 pub fn unreadable(Undecodable { position, message }: Undecodable) -> Misfit {

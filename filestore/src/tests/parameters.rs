@@ -132,3 +132,20 @@ fn a_spec_s_own_arguments_are_read_by_their_types() {
         "the parameter `f` has been given no value"
     );
 }
+
+#[test]
+fn a_file_that_cannot_be_read_is_one_error_however_much_depends_on_it() {
+    let source = r#"main = dir {
+      about is "about" :: json { n : int } where $this.n > 0$;
+      stops is "stops" :: csv { id : string; height : int option };
+      let ids = $Set.of_list (List.map (fun s -> s.id) stops)$;
+      calls is "calls" :: csv { stop : [s : string | $Set.mem s ids$]; n : int }
+    }"#;
+    let store = Store::new(&[("about", "{\"n\": 1,}"), ("calls", "stop,n\na,1\nb,x\nc,3\n")]);
+    expect![[r#""#]].assert_eq(&store.report(source));
+    store.write("about", "{\"n\": 1}");
+    store.write("stops", "name\na\nb\n");
+    expect![[r#""#]].assert_eq(&store.report(source));
+    store.write("stops", "id,height\na,high\nb,\n");
+    expect![[r#""#]].assert_eq(&store.report(source));
+}

@@ -102,7 +102,10 @@ impl Walk<'_> {
         let visit = |place: &Place, sink: &mut S| self.child(index, field.node, place, want, sink);
         let out = self.recalled(key, place, sink, visit);
         if is_forced {
-            place.env = self.bind(variable, &out, Some(field.node), place, place.env.clone());
+            place.env = match self.would_echo(variable, field.node, &out) {
+                true => place.env.with(variable.binder, Facet::Value, Val::Unknown),
+                false => self.bind(variable, &out, Some(field.node), place, place.env.clone()),
+            };
         } else if is_needed && self.mode == Mode::Load {
             place.postpone(variable, Origin::Field(field.node));
         }

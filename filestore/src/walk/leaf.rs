@@ -178,7 +178,8 @@ impl Walk<'_> {
             self.report_flaws(site, place, contents, &mut out, sink);
         }
         if let Some(detail) = detail.filter(|_| want.value) {
-            let is_of_whole = |flaw: &Flaw| flaw.position.is_none() && !flaw.is_warning;
+            let is_of_whole =
+                |flaw: &Flaw| flaw.spoils_value || flaw.position.is_none() && !flaw.is_warning;
             out.is_stand_in = read.as_ref().is_none_or(|it| it.flaws.iter().any(is_of_whole));
             let contents =
                 read.unwrap_or_else(|| Arc::new(self.parse(format, place, Bytes::new(), detail)));

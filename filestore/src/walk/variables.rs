@@ -3,10 +3,10 @@
 use analysis::hir::{Facet, Site};
 use syntax::with_stack;
 
-use super::{Out, Walk};
+use super::{Mode, Out, Walk};
 use crate::cursor::Place;
 use crate::eval::{Env, Map, Val, Variable};
-use crate::program::{Kind, NodeId};
+use crate::program::{Description, Kind, NodeId};
 use crate::{Error, ErrorKind};
 
 impl Walk<'_> {
@@ -32,6 +32,24 @@ impl Walk<'_> {
             None => out.value.clone(),
         };
         env.with(variable.binder, Facet::Value, known(&|| Some(value())))
+    }
+
+    /// Whether `out` is the default of a table or a document that could not be read. Checked against
+    /// that, each row of another table would repeat the one error.
+    pub(super) fn would_echo(&self, variable: Variable, mut id: NodeId, out: &Out) -> bool {
+        if self.mode != Mode::Validate || !out.is_stand_in || variable.metadata {
+            return false;
+        }
+        loop {
+            id = match &self.program.nodes[id].kind {
+                Kind::Option(inner) => *inner,
+                Kind::Contents(it) => {
+                    return !matches!(it, Description::Pads(_) | Description::Binary(_));
+                }
+                other if let Some(inner) = other.wrapped() => inner,
+                _ => return false,
+            };
+        }
     }
 
     /// `value`, with each `file` in it as OCaml Forest reads one. `around` are the nodes above.

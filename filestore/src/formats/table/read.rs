@@ -126,7 +126,11 @@ impl Reader<'_, '_> {
                 site: remark.column.map(|at| wanted.columns[at].site),
                 ..Finding::syntax(remark.offset..remark.offset, &*remark.message)
             });
-            data::locate(text, 1, findings).for_each(&mut *self.report);
+            let lacks =
+                |(column, place): (&Column, &Option<_>)| !column.is_optional && place.is_none();
+            let spoils_value = wanted.columns.iter().zip(&layout.places).any(lacks);
+            let flaws = data::locate(text, 1, findings).map(|flaw| Flaw { spoils_value, ..flaw });
+            flaws.for_each(&mut *self.report);
         }
         layout
     }
@@ -295,12 +299,14 @@ pub(super) fn ragged(layout: &Layout, text: &str, row: &Row, is_short: bool) -> 
     let has_split_number =
         row.cells.windows(2).any(|it| is_digits(&it[0].range) && is_digits(&it[1].range));
     let separator = layout::name(dialect.separator);
-    let hint = if dialect.separator == b',' && has_split_number {
-        "a comma in a number or in a text parts its cell".into()
-    } else if row.cells[width..].iter().all(|cell| cell.range.is_empty()) {
-        format!("the row ends in {separator} too many, or has one in a cell without quotes")
-    } else {
-        format!("a cell that holds {separator} needs quotes")
+    let ends_empty = row.cells[width..].iter().all(|cell| cell.range.is_empty());
+    let hint = match (dialect.separator == b',' && has_split_number, ends_empty) {
+        (true, true) => "the row ends in `,` too many, or has one in a number".into(),
+        (true, false) => "a comma in a number or in a text parts its cell".into(),
+        (false, true) => {
+            format!("the row ends in {separator} too many, or has one in a cell without quotes")
+        }
+        (false, false) => format!("a cell that holds {separator} needs quotes"),
     };
     Finding::syntax(extra.range.start..row.range.end, format!("{message}; {hint}"))
 }

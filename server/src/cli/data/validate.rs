@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use analysis::text::count;
 use filestore::internal::{self, json};
-use filestore::{Error, ErrorGroup, Report};
+use filestore::{Error, ErrorGroup, ErrorKind, Report};
 use serde_json::json;
 
 use super::{Exit, Outcome, Places, Store, Target, progress};
@@ -90,7 +90,12 @@ pub(super) fn summarise(store: &Store, report: &Report, out: &mut dyn Write) -> 
         writeln!(out, "{} against {spec}; --all lists them", count(more, &one, &many))?;
     }
     if !report.is_complete {
-        writeln!(out, "Some of it was not checked: {UNCHECKED}.")?;
+        let is_limited = groups(report).any(|group| group.first[0].kind == ErrorKind::Limit);
+        let why = match report.is_valid() || is_limited {
+            true => UNCHECKED,
+            false => "it depends on a file with an error, or on code that iforest cannot run",
+        };
+        writeln!(out, "Some of it was not checked: {why}.")?;
     }
     let errors = match report.error_count() {
         0 => "no errors".into(),
