@@ -142,10 +142,26 @@ fn a_file_that_cannot_be_read_is_one_error_however_much_depends_on_it() {
       calls is "calls" :: csv { stop : [s : string | $Set.mem s ids$]; n : int }
     }"#;
     let store = Store::new(&[("about", "{\"n\": 1,}"), ("calls", "stop,n\na,1\nb,x\nc,3\n")]);
-    expect![[r#""#]].assert_eq(&store.report(source));
+    expect![[r#"
+        contents: /about:1:8: JSON allows no `,` after the last item
+        missing: /stops: expected a file, but it does not exist
+        contents: /calls:3:3: column `n`: expected an integer, found `x`
+        (incomplete)
+    "#]]
+    .assert_eq(&store.report(source));
     store.write("about", "{\"n\": 1}");
     store.write("stops", "name\na\nb\n");
-    expect![[r#""#]].assert_eq(&store.report(source));
+    expect![[r#"
+        contents: /stops:1:1: expected a header with the column `id`, found `name`
+        contents: /calls:3:3: column `n`: expected an integer, found `x`
+        (incomplete)
+    "#]]
+    .assert_eq(&store.report(source));
     store.write("stops", "id,height\na,high\nb,\n");
-    expect![[r#""#]].assert_eq(&store.report(source));
+    expect![[r#"
+        contents: /stops:2:3: column `height`: expected an integer, found `high`
+        contents: /calls:3:3: column `n`: expected an integer, found `x`
+        predicate: /calls:4:1: column `stop`: the condition does not hold for `c`
+    "#]]
+    .assert_eq(&store.report(source));
 }

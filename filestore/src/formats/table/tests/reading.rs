@@ -78,7 +78,7 @@ fn every_bad_cell_and_row_is_reported() {
         5:3: column `height`: expected a number, found `1e999`, which is out of the range of a float
         6:1: column `id`: expected a unique value, found `é` that line 4 has too
         6:3: column `height`: expected a number, found `1,5`; a decimal comma is read only where `;` separates the cells, without `strict`
-        8:7: expected 3 cells, as in the header, found 4; a comma in a number or in a text parts its cell
+        8:7: expected 3 cells, as in the header, found 4; the row ends in `,` too many, or has one in a number
         9:7: expected 3 cells, as in the header, found 4; a cell that holds `,` needs quotes
         10:1: this quote is never closed
         10:4: column `height`: expected a number, found `n/a`; if that stands for no value, list it in `missing` and make the column an `option`
