@@ -40,9 +40,13 @@ pub fn summary(code: Code) -> String {
 }
 
 /// Takes a code as people copy it: in any letter case, with `_` for `-`, or as `error[code]`.
+pub fn bare(typed: &str) -> String {
+    let inner = typed.trim().trim_end_matches([']', ':']).rsplit('[').next().unwrap_or_default();
+    inner.to_lowercase().replace(['_', ' '], "-")
+}
+
 pub fn find(typed: &str) -> Result<Code, String> {
-    let bare = typed.trim().trim_end_matches([']', ':']).rsplit('[').next().unwrap_or_default();
-    let name = bare.to_lowercase().replace(['_', ' '], "-");
+    let name = bare(typed);
     Code::ALL.iter().copied().find(|code| code.name() == name).ok_or_else(|| {
         let names = || Code::ALL.iter().map(|code| code.name());
         let containing = || names().find(|it| name.len() > 2 && it.contains(&name));

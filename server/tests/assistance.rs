@@ -140,6 +140,8 @@ fn the_editor_and_the_command_line_explain_a_code() {
     let printed = project.run(&["explain", "unknown-name"]).stdout;
     assert!(printed.starts_with("error[unknown-name]\n"), "{printed}");
     assert!(project.run(&["explain"]).stdout.contains("\nunknown-name "));
+    let of_data = project.run(&["explain", "error[predicate]:"]).stdout;
+    assert!(of_data.contains("breaks a rule of the spec"), "{of_data}");
     let unknown = project.run(&["explain", "unknown-nme"]);
     assert!(unknown.status == 2 && unknown.stderr.contains("`unknown-name`"), "{}", unknown.all());
 
@@ -154,7 +156,8 @@ fn the_editor_and_the_command_line_explain_a_code() {
     assert_eq!(client.calls_of("window/showMessage").next().unwrap()["message"], printed);
 
     let mut client = with_literals(&project, json!({ "iforestExplain": true }));
-    assert!(client.capabilities["executeCommandProvider"].is_null());
+    let commands = client.capabilities["executeCommandProvider"].to_string();
+    assert!(!commands.contains(action["command"]["command"].as_str().unwrap()), "{commands}");
     let page = client.request("iforest/explain", json!({ "code": "unknown-name" }));
     assert!(page["markdown"].as_str().unwrap().starts_with("# unknown-name"));
     assert!(client.request("iforest/explain", json!({ "code": "E0308" })).is_null());
