@@ -87,6 +87,42 @@ fn the_data_is_valid_with_and_without_a_skin() {
     }
 }
 
+#[test]
+fn what_tools_and_desktops_really_write_is_valid() {
+    const POSE: &str = "1 .5 .5 .1 .1 .4 .4 2\n";
+    let cases: [(Example, &[Change]); 7] = [
+        (BIDS, &[Write("sub-01/ses-1/anat/desktop.ini", ""), Write("participants.json", "{}")]),
+        (OCI, &[Write("blobs/sha256/Thumbs.db", "")]),
+        (ZARR, &[Write("lake/depth/c/0/desktop.ini", "")]),
+        (
+            YOLO,
+            &[
+                Write("labels/val/row-2.txt", "1.0 0.5 0.5 1e-1 .1"),
+                Write("labels/val/classes.txt", ""),
+            ],
+        ),
+        (YOLO, &[Replace("data.yaml", "names:", "nc: 2\nnotes:")]),
+        (YOLO, &[Replace("data.yaml", "images/val", "images\\val")]),
+        (
+            YOLO,
+            &[
+                Replace("data.yaml", "names:", "kpt_shape: [1, 3]\nnames:"),
+                Write("labels/train/row-1.txt", POSE),
+                Write("labels/val/row-2.txt", POSE),
+            ],
+        ),
+    ];
+    for (example, changes) in cases {
+        assert_eq!(findings(example, changes), "", "{changes:?}");
+    }
+}
+
+#[test]
+fn a_feed_one_folder_down_is_told_so_first() {
+    let found = findings(GTFS, &[Write("export/stops.txt", ""), Remove("stops.txt")]);
+    assert!(found.starts_with("error[predicate]: feed/export: the feed's files are in"), "{found}");
+}
+
 const BOLD: &str = "sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz";
 const EVENTS: &str = "sub-01/ses-1/func/sub-01_ses-1_task-tap_events.tsv";
 const T1W: &str = "sub-01/ses-1/anat/sub-01_ses-1_T1w.nii.gz";
@@ -111,6 +147,8 @@ fn bids_faults() {
         Replace("sub-02/sub-02_task-tap_bold.json", "1.5", "2.5"),
         Write(BOLD, "<html>Not found</html>"),
         Write(BOLD, ""),
+        Write("notes.json", "{}"),
+        Write("sub-01/sub-02_task-tap_bold.json", "{}"),
     ];
     check(
         BIDS,
@@ -122,8 +160,6 @@ fn bids_faults() {
             error[predicate]: study/sub-02: this subject has no row in participants.tsv
 
             error[contents]: study/participants.tsv:1:1: there is no column `participant_id`; the header has `subject`, `age` and `handedness`
-            error[predicate]: study/sub-01: this subject has no row in participants.tsv
-            error[predicate]: study/sub-02: this subject has no row in participants.tsv
 
             error[predicate]: study/sub-01/ses-1/anat/sub-02_ses-1_T1w.nii.gz: in this folder, a name must start with sub-01_ses-1_ and name no other subject or session
 
@@ -154,6 +190,10 @@ fn bids_faults() {
             error[wrong-kind]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: expected a gzip file, found a file that starts with `<html>Not found</html>`
 
             warning[predicate]: study/sub-01/ses-1/func/sub-01_ses-1_task-tap_bold.nii.gz: this image is empty
+
+            error[unexpected]: study/notes.json: found a file that does not belong in this directory
+
+            error[unexpected]: study/sub-01/sub-02_task-tap_bold.json: found a file that does not belong in this directory
         "#]],
     );
 }
@@ -187,13 +227,13 @@ fn gtfs_faults() {
         Replace("stop_times.txt", "08:20:00", "08:70:00"),
         Replace("stop_times.txt", "08:25:00", "8:15:00"),
         Replace("calendar.txt", "20271231", "20270231"),
+        Remove("stops.txt"),
     ];
     check(
         GTFS,
         &faults,
         expect![[r#"
             error[missing]: feed/agency.txt: expected a file, but it does not exist
-            error[predicate]: feed/routes.txt:2:4: column `agency_id`: there is no such id in agency.txt (found `LF`)
 
             error[predicate]: feed/stops.txt:4:15: column `stop_lat`: must be from -90 to 90 (found `147.032`)
 
@@ -216,6 +256,8 @@ fn gtfs_faults() {
             error[predicate]: feed/stop_times.txt:3:18: column `departure_time`: is before the arrival_time (found `8:15:00`)
 
             error[predicate]: feed/calendar.txt:2:30: column `end_date`: must be a date written YYYYMMDD (found `20270231`)
+
+            error[missing]: feed/stops.txt: expected a file, but it does not exist
         "#]],
     );
 }
@@ -238,19 +280,19 @@ fn oci_faults() {
         OCI,
         &faults,
         expect![[r#"
-        error[contents]: image/oci-layout:2:25: .imageLayoutVersion: expected `1.0.0`, found the string `2.0.0`; did you mean `1.0.0`?
+            error[contents]: image/oci-layout:2:25: .imageLayoutVersion: expected `1.0.0`, found the string `2.0.0`; did you mean `1.0.0`?
 
-        error[predicate]: image/blobs/sha256/79935a3bc0d19389cd489a4a173658a3e8c1df1ebff501d8c06feecb31d2472d: has 477 bytes, but its descriptor says 478
+            error[predicate]: image/blobs/sha256/79935a3bc0d19389cd489a4a173658a3e8c1df1ebff501d8c06feecb31d2472d: has 477 bytes, but its descriptor says 478
 
-        error[predicate]: image/index.json:6:17: .manifests[0].digest: must be sha256: or sha512: and the hash in small hexadecimal digits (found `sha256:9935a3bc0d19389cd489a4a17…`)
+            error[predicate]: image/index.json:6:17: .manifests[0].digest: must be sha256: or sha512: and the hash in small hexadecimal digits (found `sha256:9935a3bc0d19389cd489a4a17…`)
 
-        error[predicate]: image/blobs/sha256/77f31a9346a3ff3869f9e49f71a8bcbdfc6ed17dfc50795768f40c8e373cda4c: the contents do not have the digest that names this blob
+            error[predicate]: image/blobs/sha256/77f31a9346a3ff3869f9e49f71a8bcbdfc6ed17dfc50795768f40c8e373cda4c: the contents do not have the digest that names this blob
 
-        error[missing]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: expected a file or a directory, but it does not exist
+            error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: the index or a manifest points at this blob, but it is not here
 
-        error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: has 3 bytes, but its descriptor says 110
-        error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: the contents do not have the digest that names this blob
-    "#]],
+            error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: has 3 bytes, but its descriptor says 110
+            error[predicate]: image/blobs/sha256/873475ab824aa11939a1d34c72ada50b8608ba26ff894518c9c4f92d24a7348f: the contents do not have the digest that names this blob
+        "#]],
     );
 }
 
@@ -261,24 +303,28 @@ fn zarr_faults() {
         Remove("lake/zarr.json"),
         Replace("lake/depth/zarr.json", "\"shape\"", "\"shapes\""),
         Replace("lake/depth/zarr.json", "\"y\",", ""),
+        Replace("lake/depth/zarr.json", "uint8", "unit8"),
     ];
     check(
         ZARR,
         &faults,
         expect![[r#"
-        error[predicate]: survey.zarr/lake/depth/c/2/0: is no chunk of this array, whose chunks go from c/0/0 to c/1/1
+            error[predicate]: survey.zarr/lake/depth/c/2/0: is no chunk of this array, whose chunks go from c/0/0 to c/1/1
 
-        error[predicate]: survey.zarr/lake: is no Zarr group or array: it has no zarr.json, .zgroup or .zarray
+            error[predicate]: survey.zarr/lake: is no Zarr group or array: it has no zarr.json, .zgroup or .zarray
 
-        error[contents]: survey.zarr/lake/depth/zarr.json:4:3: the key `shape` is missing; is `shapes` a misspelling?
+            error[contents]: survey.zarr/lake/depth/zarr.json:4:3: the key `shape` is missing; is `shapes` a misspelling?
 
-        error[predicate]: survey.zarr/lake/depth/zarr.json:27:22: .dimension_names: must have as many dimensions as the shape
-    "#]],
+            error[predicate]: survey.zarr/lake/depth/zarr.json:27:22: .dimension_names: must have as many dimensions as the shape
+
+            warning[predicate]: survey.zarr/lake/depth/zarr.json:8:16: .data_type: is not one of the usual data types, such as int32 or float64 (found `unit8`)
+        "#]],
     );
     let faults = [
         Write("depth/0.2", ""),
         Write("depth/0", ""),
         Replace("depth/.zarray", "|u1", "uint8"),
+        Replace("depth/.zarray", "fill_value", "fill"),
         Replace("depth/.zarray", "2,\n    2", "2"),
     ];
     check(
@@ -290,6 +336,8 @@ fn zarr_faults() {
             error[predicate]: older.zarr/depth/0: is no chunk of this array, whose chunks go from 0.0 to 1.1
 
             error[predicate]: older.zarr/depth/.zarray:11:12: .dtype: must be a byte order, a kind and a size, such as <f8 (found `uint8`)
+
+            error[contents]: older.zarr/depth/.zarray:1:1: the key `fill_value` is missing
 
             error[predicate]: older.zarr/depth/.zarray:7:13: .chunks: must have as many dimensions as the shape
         "#]],
@@ -308,6 +356,11 @@ fn yolo_faults() {
         Replace("data.yaml", "names:", "nc: 3\nnames:"),
         Replace("data.yaml", "images/val", "images/valid"),
         Replace("data.yaml", "names:", "test: ../test/images\nnames:"),
+        Replace("data.yaml", "names:", "classes:"),
+        Replace("data.yaml", "names:", "kpt_shape: [1, 3]\nnames:"),
+        Write(LABELS, "0,0.5,0.5,0.1,0.1\n"),
+        Write(LABELS, "0 0.5 0.5 0.1 0,1\n"),
+        Write("labels/train/row-9.txt", ""),
     ];
     check(
         YOLO,
@@ -328,6 +381,18 @@ fn yolo_faults() {
             error[missing]: orchard/images/valid: expected a directory, but it does not exist
 
             warning[predicate]: orchard/test/images: data.yaml names this as its test split, but it does not exist
+
+            error[predicate]: orchard/data.yaml:2:1: .nc: without names, this must give the number of classes
+
+            error[predicate]: orchard/labels/train/row-1.txt:1:3: kpt_shape asks for 7 numbers after the class
+            error[predicate]: orchard/labels/train/row-1.txt:2:3: kpt_shape asks for 7 numbers after the class
+            error[predicate]: orchard/labels/val/row-2.txt:1:3: kpt_shape asks for 7 numbers after the class
+
+            error[contents]: orchard/labels/train/row-1.txt:1:2: expected a space, found `,0.5,0.5,0.1,0.1`
+
+            error[contents]: orchard/labels/train/row-1.txt:1:16: expected a space or a line end, found `,1`
+
+            warning[predicate]: orchard/labels/train/row-9.txt: no image has the name of this label file
         "#]],
     );
 }

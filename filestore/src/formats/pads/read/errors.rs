@@ -63,9 +63,12 @@ impl<'a> Reader<'a> {
         Ok(match delimiter {
             Delimiter::Eof => "the end of the file".into(),
             Delimiter::Text(text) => quoted(text),
-            Delimiter::Computed(it) => {
-                format!("a match of {}", self.with_regex(it, |it| quoted(&it.pattern.source))?)
-            }
+            // A blank default says what the pattern stands for, in words that the data's owner knows.
+            Delimiter::Computed(it) => self.with_regex(it, |it| match &it.default[..] {
+                b" " => "a space".to_owned(),
+                b"\n" | b"\r\n" => "a line end".to_owned(),
+                _ => format!("a match of {}", quoted(&it.pattern.source)),
+            })?,
         })
     }
 
