@@ -74,11 +74,11 @@ fn read(cursor: &Cursor, text: &str) -> Parsed<(Baseline, Range<usize>, Ends)> {
     let mut members = Members { text, places: FxHashMap::default() };
     let (mut ends, mut baseline) = (Ends::default(), None);
     let mut member = |parser: &mut Parser, key: &str, members: &Members| match key {
-        "rep" => parser.skim(Some(&mut ends)),
+        "rep" => parser.skim(&mut ends),
         "md" if let Ok(empty) = members.baseline(cursor) => {
             metadata::read(parser, baseline.insert(empty))
         }
-        _ => parser.skim(None),
+        _ => parser.check(),
     };
     let mut failure = None;
     let outcome = Parser::new(text, 0).whole(|parser| match parser.peek() {
@@ -88,7 +88,7 @@ fn read(cursor: &Cursor, text: &str) -> Parsed<(Baseline, Range<usize>, Ends)> {
             let twice = format!("this object has {} twice", quoted(key.as_bytes()));
             members.places.insert(key, start..parser.place()).map_or(Ok(()), |_| Err(twice))
         }),
-        _ => parser.skim(None),
+        _ => parser.check(),
     });
     failure.map_or(outcome, Err)?;
     let mut baseline = match baseline {

@@ -58,6 +58,25 @@ fn is_in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.')
 }
 
+/// Rust also reads `+1`, `.5`, `1.` and `010`, which other tools take for 8.
+fn is_number(word: &str) -> bool {
+    fn after_digits(text: &[u8]) -> Option<&[u8]> {
+        let count = text.iter().take_while(|it| it.is_ascii_digit()).count();
+        (count > 0).then(|| &text[count..])
+    }
+    let mut rest = match word.strip_prefix('-').unwrap_or(word).as_bytes() {
+        [b'0', rest @ ..] => Some(rest),
+        whole => after_digits(whole),
+    };
+    if let Some([b'.', fraction @ ..]) = rest {
+        rest = after_digits(fraction);
+    }
+    if let Some([b'e' | b'E', b'+' | b'-', power @ ..] | [b'e' | b'E', power @ ..]) = rest {
+        rest = after_digits(power);
+    }
+    rest.is_some_and(<[u8]>::is_empty)
+}
+
 /// Just past the string whose quote is at `start`.
 #[inline]
 fn string_end(text: &[u8], start: usize) -> Option<usize> {
@@ -147,11 +166,19 @@ impl<'t> Parser<'t> {
         }
     }
 
-    fn check(&mut self) -> Parsed {
+    /// Passes a value without building it.
+    pub fn check(&mut self) -> Parsed {
         match self.peek() {
             Some(b'[') => self.items(|parser, _| parser.check()),
             Some(b'{') => self.members(|parser, _| parser.check()),
-            _ => self.value().map(drop),
+            Some(b'"') => self.string().map(drop),
+            _ if let word = self.word_text()
+                && is_number(word) =>
+            {
+                self.at += word.len();
+                Ok(())
+            }
+            _ => self.word().map(drop),
         }
     }
 
@@ -165,6 +192,7 @@ impl<'t> Parser<'t> {
             "null" => Value::Option(None),
             "true" | "false" => Value::Bool(word == "true"),
             "-0" => Value::Float(-0.0),
+            _ if !is_number(word) => return self.expected("a JSON value"),
             _ if let Ok(int) = word.parse() => Value::Int(int),
             _ => match word.parse::<f64>() {
                 Ok(float) if float.is_finite() => Value::Float(float),

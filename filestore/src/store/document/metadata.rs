@@ -42,10 +42,10 @@ fn info(parser: &mut Parser) -> Parsed<(Option<PathBuf>, bool)> {
             ("kind", Some(b'"')) => {
                 parser.string().map(|it| is_link = it == FileKind::Link.constructor())
             }
-            _ => parser.skim(None),
+            _ => parser.check(),
         })?,
         Some(b'"') => return Err(no_node(parser)),
-        _ => parser.skim(None)?,
+        _ => parser.check()?,
     }
     Ok((full_path, is_link))
 }
@@ -65,7 +65,7 @@ impl Reader<'_> {
                     Some(ContentHash(bits.ok_or_else(|| damaged("a `hash` is not hexadecimal"))?));
                 Ok(())
             }
-            _ => parser.skim(None),
+            _ => parser.check(),
         })?;
         let (path, is_link) = entry.filter(|_| has_data).ok_or_else(|| no_node(parser))?;
         path.into_iter().for_each(|path| self.baseline.add(&self.trail, &path, is_link, hash));
@@ -96,7 +96,7 @@ impl Reader<'_> {
                 None => self.child(Step::Key(&self.baseline.moved(&path_key(&key))), parser),
             }),
             Some(b'"') => Err(no_node(parser)),
-            _ => parser.skim(None),
+            _ => parser.check(),
         }
     }
 

@@ -50,11 +50,10 @@ impl Later {
 
 impl Parser<'_> {
     /// Passes a value, and checks no more than that its brackets and quotes close.
-    pub fn skim(&mut self, mut ends: Option<&mut Ends>) -> Parsed {
+    pub fn skim(&mut self, ends: &mut Ends) -> Parsed {
         let (text, mut open) = (self.text.as_bytes(), Vec::new());
         if !matches!(self.peek(), Some(b'[' | b'{' | b'"')) {
-            self.at += self.word_text().len();
-            return Ok(());
+            return self.check();
         }
         let mut at = self.at;
         loop {
@@ -66,7 +65,6 @@ impl Parser<'_> {
                 }
                 Some(b']' | b'}') => {
                     if let Some(start) = open.pop().filter(|start| at - start >= LONG)
-                        && let Some(ends) = &mut ends
                         && !is_tagged(&text[start..])
                     {
                         ends.insert(start, at + 1);

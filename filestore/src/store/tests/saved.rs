@@ -163,3 +163,31 @@ fn json_is_read_as_windows_saves_it() {
         assert_eq!(manifest.changes()[0].after, State::File("é".into()));
     }
 }
+
+#[test]
+fn only_well_formed_json_is_stored() {
+    let store = Store::new(&[("f", "1,2,3,4,5,6,77,8")]);
+    let cursor = store.cursor(r#"ptype t = Pfloat Plist(",", EOF) main = "f" :: pads t"#);
+    let text = String::from_utf8(document(&cursor, &cursor.load())).unwrap();
+    let with = |old: &str, new: &str| {
+        assert!(text.contains(old), "{old} in {text}");
+        internal::manifest(&cursor, text.replacen(old, new, 1))
+    };
+    for number in ["77", "7.7e1", "770E-1", "0.77e+2"] {
+        assert!(with(",77.0,", &format!(",{number},")).unwrap().changes().is_empty(), "{number}");
+    }
+    for word in ["077", "+77", "77.", ".77e2", "-.5", "77e", "7.e1", "-", "NaN"] {
+        let why = with(",77.0,", &format!(",{word},")).err().expect(word);
+        assert!(why.contains(&format!(": expected a JSON value, found `{word},")), "{why}");
+    }
+    // Also where storing has no use for the value.
+    for (old, new) in [
+        (r#""complete":true"#, r#""complete":tru"#),
+        (r#""warnings":[]"#, r#""warnings":[,}"#),
+        (r#""num_errors":0"#, r#""num_errors":"#),
+        (r#""error_msg":[]"#, r#""error_msg":["\q"]"#),
+    ] {
+        let why = with(old, new).err().expect(new);
+        assert!(why.starts_with("1:") && why.contains(": expected a "), "{why}");
+    }
+}
