@@ -153,6 +153,7 @@ const EDITS: &[(&str, &str, [&str; 2], [&str; 2])] = &[
         ["level_index : float", "level_index : string"],
         ["fits", "breaks"],
     ),
+    ("zarr/zarr.forest", "group", [r#"("C" | "F")"#, r#"("C")"#], ["breaks", "fits"]),
     (
         "bids/bids.forest",
         "dataset",

@@ -122,7 +122,9 @@ impl<'p> Prover<'p> {
         };
         let all_closed = goal.old.iter().all(|it| is_closed(self.old, it))
             && goal.new.iter().all(|it| is_closed(self.new, it));
-        if !all_closed && !self.memo.has_come_round(shape) {
+        // What follows a guard needs to know that it holds. The round closes at the next entry.
+        let is_guarded = |it: &Term| matches!(it.what, What::Matched { .. } | What::Clauses { .. });
+        if !all_closed && (!self.memo.has_come_round(shape) || goal.new.iter().any(is_guarded)) {
             if goal.known.digest == 0 && goal.old.iter().chain(&goal.new).all(Term::is_placeless) {
                 goal.place = goal.place.anywhere();
             }
