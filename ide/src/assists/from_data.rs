@@ -17,6 +17,10 @@ use super::cursor::{Cursor, Layout};
 use super::grouping::{enclose, inner, under};
 use super::lines::{end_with_comments, has_line_end, margin};
 use super::{in_order, insert, replace};
+use crate::edited::Edited;
+
+/// An edit is not tried on more text than this: editors ask at every move of the cursor.
+const MAX_TRIED_BYTES: usize = 200_000;
 
 /// What the actions at a place would work on.
 #[derive(Clone)]
@@ -48,11 +52,31 @@ pub fn targets(db: &Database, file: File, range: TextRange) -> Option<Targets> {
     })
 }
 
-/// Makes what the path spec at `path` names an option.
+/// Whether these edits give `file`, or one that imports it, a new error: an expression may read the
+/// value that they change, and a skin may count the fields.
+pub fn breaks_code(db: &Database, file: File, edits: &[Edit]) -> bool {
+    let users = reachable([file], |it| db.importers(it).to_vec());
+    let imports = |it: File| it.index(db).imports.iter().filter_map(|it| it.target(db)).collect();
+    let files = reachable(users.iter().copied(), imports);
+    if files.iter().map(|it| it.text(db).len()).sum::<usize>() > MAX_TRIED_BYTES {
+        return false;
+    }
+    let edits = Vec::from_iter(in_order(edits.to_vec()).into_iter().map(|it| (file, it)));
+    let edited = Edited::new(db, files, &edits);
+    users.into_iter().any(|it| edited.new_fault(it).is_some())
+}
+
+/// Makes what the path spec at `path` names an option. Its conditions hold only if it is there.
 pub fn make_optional(db: &Database, path: Origin) -> Option<Vec<Edit>> {
     let cursor = Cursor::at_site(db, path.site())?;
     let named = inner(&cursor.spec().filter(|it| matches!(it, Spec::Path(_)))?)?;
+    let around = named.syntax().ancestors().skip(1).map_while(Spec::cast);
+    let around = around.take_while(|it| matches!(it, Spec::Path(_) | Spec::Where(_)));
+    let checked = around.filter(|it| matches!(it, Spec::Where(_))).last();
     let edits = match named {
+        _ if let Some(checked) = checked => {
+            vec![insert(named.range().start(), "("), insert(checked.range().end(), ") option")]
+        }
         // A skin would take the word for its own.
         Spec::Apply(_) | Spec::Path(_) => enclose(named.syntax(), "(", ") option"),
         _ => vec![insert(named.range().end(), " option")],

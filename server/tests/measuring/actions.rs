@@ -172,6 +172,41 @@ fn a_missing_entry_is_made_optional_where_it_is_named() {
 }
 
 #[test]
+fn a_condition_goes_into_the_option() {
+    check(
+        r#"s = dir { a is "x" :: "a" :: file where $this <> ""$ }"#,
+        &[],
+        ["file where", "Make this optional"],
+        expect![[r#"
+        (* filestore: d *)
+        s = dir { a is "x" :: "a" :: (file where $this <> ""$) option }
+    "#]],
+    );
+}
+
+#[test]
+fn a_title_warns_if_other_code_relies_on_what_changes() {
+    let fields = r#"(* filestore: d *)
+s = dir { a is "a.csv" :: file; b is "b" :: file"#;
+    let reader = |name| format!("{fields}; let n = $lines {name}$ }}");
+    for (text, needle, title, warns) in [
+        (reader("a"), "a is", "Describe", true),
+        (reader("b"), "a is", "Describe", false),
+        (reader("b"), "b is", "Make this optional", true),
+        (reader("a"), "b is", "Make this optional", false),
+        (format!("{fields} }}\nt = s @ {{<>, _}}"), "dir", "Add the entries", true),
+        (format!("{fields} }}\nt = s @ a(<>)"), "dir", "Add the entries", false),
+    ] {
+        for resolves in [false, true] {
+            let files = [("a.csv", STOPS), ("stray", "")];
+            let (_project, mut client) = opened_with(capabilities(resolves), &text, &files);
+            let title = offered(&mut client, &text, needle, title).unwrap()["title"].to_string();
+            assert_eq!(title.contains("may break"), warns, "{title}: {text}");
+        }
+    }
+}
+
+#[test]
 fn nothing_is_offered_where_nothing_is_to_be_gained() {
     let text = "(* filestore: d *)\ns = dir { a is \"a.bin\" :: file; b is \"b\" :: file option; c is \"c\" :: absent }";
     let (_project, mut client) = opened_with(capabilities(true), text, &[("a.bin", "")]);

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use analysis::problem::Code;
 use analysis::tree::Origin;
-use analysis::{File, text};
+use analysis::{Database, File, text};
 use filestore::internal::infer::parts;
 use filestore::internal::inspect::{Inspector, Strays};
 use filestore::internal::printable;
@@ -17,6 +17,7 @@ use ide::assists::from_data::{self, Targets};
 use ide::assists::{Assist, AssistKind};
 use lsp_types::*;
 use serde_json::json;
+use syntax::Edit;
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::filestore_around;
@@ -107,7 +108,7 @@ pub async fn offer(server: &Server, params: &CodeActionParams) -> Option<Vec<Cod
                 ..CodeAction::default()
             })),
         };
-        offers.iter().filter_map(convert).collect()
+        offers.iter().filter_map(|it| convert(&it.with_warning(&snapshot.db))).collect()
     };
     server.read(convert).await.ok()
 }
@@ -231,19 +232,39 @@ impl Question {
 }
 
 impl Offer {
-    /// The error says why there is no edit.
-    fn with_edit(&self, snapshot: &Snapshot) -> std::result::Result<CodeActionOrCommand, String> {
-        let (db, inferred) = (&snapshot.db, self.inferred.as_deref().unwrap_or_default());
-        let cannot = || "this cannot be written into the spec".to_owned();
-        let edits = match self.action {
+    /// Its title says so if other code relies on what it changes.
+    fn with_warning(&self, db: &Database) -> Offer {
+        // What is yet to be inferred changes the spec as these do.
+        let stand_in = match self.action {
+            Action::AddEntries => "s = dir { added is \"added\" :: file }",
+            _ => "s = json { added : int }",
+        };
+        let edits = self.edits(db, self.inferred.as_deref().unwrap_or(stand_in));
+        let breaks =
+            edits.is_ok_and(|it| from_data::breaks_code(db, self.origin.item.file(db), &it));
+        let warning = if breaks { " (may break code that uses it)" } else { "" };
+        Offer { title: format!("{}{warning}", self.title), ..self.clone() }
+    }
+
+    /// The error says why there are none.
+    fn edits(&self, db: &Database, inferred: &str) -> std::result::Result<Vec<Edit>, String> {
+        match self.action {
             Action::MakeOptional => from_data::make_optional(db, self.origin).ok_or_else(cannot),
             Action::DescribeFile => from_data::describe_file(db, self.origin, inferred),
             Action::AddEntries => {
                 from_data::add_fields(db, self.origin, inferred).ok_or_else(cannot)
             }
-        };
-        let file = self.origin.item.file(db);
-        let assist = Assist::new(self.action.kind(), &self.title, file, edits?);
+        }
+    }
+
+    fn with_edit(&self, snapshot: &Snapshot) -> std::result::Result<CodeActionOrCommand, String> {
+        let edits = self.edits(&snapshot.db, self.inferred.as_deref().unwrap_or_default())?;
+        let file = self.origin.item.file(&snapshot.db);
+        let assist = Assist::new(self.action.kind(), &self.title, file, edits);
         edits::action(snapshot, file, assist).ok_or_else(cannot)
     }
+}
+
+fn cannot() -> String {
+    "this cannot be written into the spec".into()
 }
