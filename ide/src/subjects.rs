@@ -84,6 +84,9 @@ pub fn subjects_at(db: &Db, file: File, offset: TextSize) -> Option<Subjects> {
     let node = |spec| Some(vec![Subject::Node(subtrees(db, item).get(&spec)?.origin)]);
     let all = sites.iter().find_map(|(site, _)| match site.part {
         Part::Name if let Def::Spec(root) = body.def => Some(node(root)),
+        Part::Spec(id) if let Some(expr) = pattern_after(db, item, id, offset) => {
+            Some(of_expr(db, item, expr))
+        }
         Part::Spec(id) | Part::At(id) => Some(node(id)),
         Part::Binder(id) | Part::Key(id) => match body.binders[id].kind {
             BinderKind::Field(spec) => Some(node(spec)),
@@ -123,6 +126,20 @@ fn pattern_kind(body: &Body, spec: SpecId, expr: ExprId) -> Option<bool> {
     clauses.iter().find_map(|clause| match *clause {
         Clause::Generator { source: Source::Glob(it), .. } if it == expr => Some(true),
         Clause::Generator { source: Source::Regex(it), .. } if it == expr => Some(false),
+        _ => None,
+    })
+}
+
+/// The pattern of this spec on whose `<- matches GL` the cursor is.
+fn pattern_after(db: &Db, item: Item, spec: SpecId, offset: TextSize) -> Option<ExprId> {
+    let Spec::Comprehension { clauses, .. } = &item.body(db).specs[spec] else { return None };
+    let (map, offset) = (item.source_map(db), offset.checked_sub(item.start(db))?);
+    clauses.iter().find_map(|clause| match *clause {
+        Clause::Generator { variable, source: Source::Glob(it) | Source::Regex(it), .. } => {
+            let words =
+                map.range(Part::Binder(variable))?.end()..map.range(Part::Expr(it))?.start();
+            words.contains(&offset).then_some(it)
+        }
         _ => None,
     })
 }

@@ -2,7 +2,8 @@
 
 use bytes::Bytes;
 
-use crate::contents::Detail;
+use crate::contents::{Contents, Detail};
+use crate::decode::TextLines;
 use crate::disk::{Entry, Input, OnDisk, Trouble};
 use crate::eval::Val;
 use crate::formats;
@@ -18,6 +19,28 @@ pub struct Read {
     pub value: Val,
     /// The file goes on.
     pub is_cut: bool,
+    /// Then the value may hold defaults that the file does not.
+    pub has_errors: bool,
+}
+
+impl Read {
+    fn plain(bytes: Bytes, is_cut: bool) -> Read {
+        Read { value: Val::Str(bytes), is_cut, has_errors: false }
+    }
+}
+
+/// The start of a file, whatever describes it. Text is decoded.
+pub fn as_written(scout: Scout, spot: &Spot) -> Option<Read> {
+    let read = file(scout, spot, None, PREVIEW).ok()??;
+    let Val::Str(bytes) = &read.value else { return None };
+    let (mut lines, mut text) = (TextLines::new(&bytes[..]), String::new());
+    loop {
+        match lines.next_line() {
+            Ok(Some((_, line))) => text.extend([line, "\n"]),
+            Ok(None) if !text.contains('\0') => return Some(Read::plain(text.into(), read.is_cut)),
+            _ => return Some(read),
+        }
+    }
 }
 
 /// For a file or a link; the error says why there is no value. `None` for any other node.
@@ -28,7 +51,7 @@ pub fn read(scout: Scout, spot: &Spot, limit: u64) -> Option<Result<Read, String
         Kind::Link => {
             let (disk, path) = (scout.disk(&spot.place), &spot.place.path);
             let target = disk.expect(path, Entry::Link).and_then(|_| disk.read_link(path));
-            target.map(|it| Some(Read { value: Val::Str(it), is_cut: false }))
+            target.map(|it| Some(Read::plain(it, false)))
         }
         _ => return None,
     };
@@ -51,7 +74,7 @@ fn file(
     let mut bytes = OnDisk { disk, path, stat }.head(limit + 1)?;
     let is_cut = bytes.len() as u64 > limit;
     let Some(description) = description else {
-        return Ok(Some(Read { value: Val::Str(bytes), is_cut }));
+        return Ok(Some(Read::plain(bytes, is_cut)));
     };
     match description {
         _ if !is_cut => {}
@@ -60,13 +83,16 @@ fn file(
         _ => bytes = whole_lines(bytes),
     }
     let place = scout.prepared(&scout.program().nodes[spot.node].inputs, &spot.place);
-    let mut value =
-        formats::of(description).parse(scout.context(&place), &bytes, Detail::Value).value;
+    let Contents { mut value, flaws, .. } =
+        formats::of(description).parse(scout.context(&place), &bytes, Detail::Value);
+    // Errors near a cut may come from it.
+    let has_errors =
+        flaws.iter().any(|it| !it.is_warning && (!is_cut || it.offset < bytes.len() / 2));
     // The last item may have lost its end.
     if let (Val::List(items), true) = (&value, is_cut) {
         value = Val::list(items.iter().take(items.iter().count().saturating_sub(1)).cloned());
     }
-    Ok(Some(Read { value, is_cut }))
+    Ok(Some(Read { value, is_cut, has_errors }))
 }
 
 fn whole_lines(bytes: Bytes) -> Bytes {

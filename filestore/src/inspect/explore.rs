@@ -48,6 +48,8 @@ pub struct Row {
     pub has_children: bool,
     /// `None` for a part of a file.
     pub tally: Option<Tally>,
+    /// The summary is of a file that has errors.
+    is_faulty: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,8 +135,9 @@ pub(super) fn outline(scout: Scout, spot: &Spot) -> Option<String> {
     }
     let rows = Vec::from_iter(nodes.iter().map(|(label, child)| child.row(scout, label, true)));
     let width = rows.iter().map(|row| row.label.chars().count()).max().unwrap_or(0);
-    let line = |Row { label, summary, .. }: &Row| {
-        show::cut(format!("{label:width$}  {summary}").trim_end(), show::WIDTH)
+    let line = |Row { label, summary, is_faulty, .. }: &Row| {
+        let remark = if *is_faulty { "(has errors) " } else { "" };
+        show::cut(format!("{label:width$}  {remark}{summary}").trim_end(), show::WIDTH)
     };
     let more = (total > shown).then(|| format!("… {} more", grouped((total - shown) as u64)));
     Some(Vec::from_iter(rows.iter().map(line).chain(more)).join("\n"))
@@ -171,7 +174,7 @@ impl Node {
                 Children { is_cut, ..paged(items.into_iter(), range, item) }
             }
             kind => match contents::read(scout, core, WHOLE) {
-                Some(Ok(Read { value, is_cut })) => {
+                Some(Ok(Read { value, is_cut, .. })) => {
                     let file = file_holding(&core.place.path).map(Path::to_owned);
                     let is_whole_file = core.place.mount.is_none() && !matches!(kind, Kind::Link);
                     Children { is_cut, ..parts(&value, &file, is_whole_file, range) }
@@ -191,6 +194,7 @@ impl Node {
             line: None,
             has_children: false,
             tally: None,
+            is_faulty: false,
         };
         let (chain, is_forced) = match self {
             Node::Spec { chain, is_forced } => (chain, *is_forced),
@@ -237,7 +241,10 @@ impl Node {
             Kind::Option(_) => ("None".into(), false),
             Kind::Any | Kind::Absent => ("()".into(), false),
             _ => match contents::read(scout, core, GLANCE) {
-                Some(Ok(it)) => (show::summary(&it.value, it.is_cut), has_parts(&it.value)),
+                Some(Ok(it)) => {
+                    row.is_faulty = it.has_errors;
+                    (show::summary(&it.value, it.is_cut), has_parts(&it.value))
+                }
                 Some(Err(_)) if !is_there => ("missing".into(), false),
                 Some(Err(why)) => (why, true),
                 None => ("unknown".into(), false),

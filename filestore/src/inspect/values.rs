@@ -26,6 +26,8 @@ pub struct Sample {
     pub text: String,
     /// The node stands for other entries too.
     pub has_others: bool,
+    /// Its file has errors.
+    pub is_faulty: bool,
 }
 
 /// The values of an expression or a variable, from the first times that it has one.
@@ -47,18 +49,27 @@ pub struct Quote {
 }
 
 impl Inspector {
-    /// From the first place that has the entry.
+    /// From the first place that has the entry. Where the value would hide or misstate what is there,
+    /// the entry is shown as it is.
     pub fn sample(&self, origin: Origin) -> Option<Sample> {
         self.at(origin, PLACES, |scout, spots| {
             let cores = || spots.iter().map(|spot| seek::core(scout, spot));
             let is_there = |it: &Spot| !scout.disk(&it.place).is_absent(&it.place.path);
             let spot = cores().find(is_there).or_else(|| cores().next())?;
-            let text = match contents::read(scout, &spot, PREVIEW) {
+            let read = contents::read(scout, &spot, PREVIEW);
+            let is_faulty = matches!(&read, Some(Ok(it)) if it.has_errors);
+            let is_undescribed = matches!(scout.kind(&spot), Kind::Unknown | Kind::Any);
+            let text = match read {
+                Some(Ok(read)) if is_faulty || is_obscure(scout.kind(&spot), &read.value) => {
+                    undescribed(scout, &spot)?
+                }
                 Some(Ok(read)) => show::block(&read.value, read.is_cut),
                 Some(Err(why)) => format!("({why})"),
+                None if is_undescribed => undescribed(scout, &spot)?,
                 None => explore::outline(scout, &spot)?,
             };
-            Some(Sample { path: spot.place.path.to_path_buf(), text, has_others: spots.len() > 1 })
+            let (path, has_others) = (spot.place.path.to_path_buf(), spots.len() > 1);
+            Some(Sample { path, text, has_others, is_faulty })
         })
     }
 
@@ -69,11 +80,15 @@ impl Inspector {
             let spots = seek::spots(scout, self.root(), files, PLACES);
             spots.iter().take_while(|_| !scout.budget().is_spent()).find_map(|spot| {
                 let read = contents::read(scout, spot, PREVIEW)?.ok()?;
-                let text = several(members(&read.value, names, name).into_iter().map(Ok))?.text;
+                let mut text = several(members(&read.value, names, name).into_iter().map(Ok))?.text;
+                text.extend(
+                    read.has_errors.then_some("\n(what cannot be read shows as a default)"),
+                );
                 Some(Sample {
                     path: spot.place.path.to_path_buf(),
                     text,
                     has_others: spots.len() > 1,
+                    is_faulty: read.has_errors,
                 })
             })
         })
@@ -109,6 +124,29 @@ impl Inspector {
             several(places.filter_map(|it| it.place.env.get(binder, Facet::Value).cloned().map(Ok)))
         })
     }
+}
+
+/// As that of `json _`, of a type with an error, or of a `file` whose text needs decoding.
+fn is_obscure(kind: &Kind, value: &Val) -> bool {
+    if let (Kind::File, Val::Str(bytes)) = (kind, value) {
+        let marks: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
+        return marks.iter().any(|it| bytes.starts_with(it)) || bytes.contains(&b'\r');
+    }
+    let is_blank = |it: &Val| matches!(it, Val::Unit | Val::Unknown);
+    is_blank(value)
+        || matches!(value, Val::List(items) if items.iter().next().is_some_and(is_blank))
+}
+
+/// A file's first lines, or a folder's first names.
+fn undescribed(scout: Scout, spot: &Spot) -> Option<String> {
+    if let Some(read) = contents::as_written(scout, spot) {
+        return Some(show::block(&read.value, read.is_cut));
+    }
+    let goes_on = |_: &[u8]| (!scout.budget().is_spent()).then_some(true);
+    let names = scout.disk(&spot.place).list(&spot.place.path, goes_on).ok()?;
+    let first = names.iter().take(show::ROWS).map(|name| show::text(name, show::WIDTH));
+    let more = (names.len() > show::ROWS).then(|| "…".into());
+    Some(Vec::from_iter(first.chain(more)).join("\n"))
 }
 
 /// The places in which a node evaluates one of its own expressions.

@@ -123,6 +123,38 @@ fn hover_shows_what_expressions_and_variables_give() {
 }
 
 #[test]
+fn a_glob_counts_its_names_on_its_keywords_too() {
+    let (_project, mut client) = opened(SPEC, FILES);
+    for needle in ["matches", "GL"] {
+        let hover = client.hover("t.forest", find(SPEC, needle));
+        assert!(hover.starts_with("2 names match in `d`:"), "{hover}");
+    }
+}
+
+#[test]
+fn hover_shows_an_entry_as_it_is_where_its_value_would_hide_or_misstate_it() {
+    let files = [("j", "{\"n\": \"x\"}"), ("t", "\u{feff}n\r1\rwarm\r"), ("sub/a", "")];
+    for (spec, wanted) in [
+        (r#"^s = "j" :: json _"#, "In `d/j`:\n\n{\"n\": \"x\"}"),
+        (r#"^s = "j" :: json later"#, "In `d/j`:\n\n{\"n\": \"x\"}"),
+        (r#"s = dir { ^t is "t" :: }"#, "In `d/t`:\n\nn\n1\nwarm"),
+        (r#"^s = "t" :: file"#, "In `d/t`:\n\nn\n1\nwarm"),
+        (r#"^s = "sub" :: later"#, "In `d/sub`:\n\na"),
+        (r#"^s = "t" :: csv { n : int }"#, "In `d/t`, which has errors:\n\nn\n1\nwarm"),
+        (r#"^s = dir { j is "j" :: json { n : int } }"#, "In `d`:\n\nj  (has errors) { n = 0 }"),
+        (
+            r#"s = "t" :: csv { ^n : int }"#,
+            "In `d/t`, which has errors:\n\n1\n0\n(what cannot be read shows as a default)",
+        ),
+    ] {
+        let text = format!("(* filestore: d *)\n{spec}");
+        let (_project, mut client) = opened(&text.replace('^', ""), &files);
+        let hover = client.hover("t.forest", find(&text, "^"));
+        assert!(hover.starts_with(wanted), "{spec}: {hover}");
+    }
+}
+
+#[test]
 fn data_stays_text_and_is_cut_short() {
     let spec = "(* filestore: d *)\ns = dir { x is \"x\" :: file }";
     let text = format!("```\n![a](b)\u{1b}[2J\n{}", "long ".repeat(500_000));
@@ -162,6 +194,8 @@ fn paths_and_globs_complete_also_in_half_typed_specs() {
         ("s = \"logs\" :: part\npart = \"x/^\" :: file", "deep.txt"),
         (r#"s = "logs" :: [f :: file | f <- matches GL "^"]"#, "*.csv bern.csv oslo.csv x"),
         (r#"s = [f :: file | f <- matches GL "*/x/*.t^"]"#, "*.txt deep.txt"),
+        (r#"s = [f :: file | f <- matches GL "logs/o^"]"#, "o*.csv oslo.csv"),
+        (r#"s = [f :: file | f <- matches GL "logs/bern.c^"]"#, "bern.csv"),
         (r#"s = "logs"^ :: file"#, ""),
     ] {
         let items = offered(&mut client, text);

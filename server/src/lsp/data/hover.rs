@@ -84,9 +84,10 @@ impl Question {
 
     /// A heading, and the data under it.
     fn about(&self, subject: &Subject, inspector: &Inspector) -> Option<(String, String)> {
-        let sampled = |Sample { path, text, has_others }| {
+        let sampled = |Sample { path, text, has_others, is_faulty }| {
+            let faulty = if is_faulty { ", which has errors" } else { "" };
             let example = if has_others { ", for example" } else { "" };
-            (format!("In {}{example}:", self.shown(&path)), text)
+            (format!("In {}{example}{faulty}:", self.shown(&path)), text)
         };
         let given = |what: &str, Evaluated { text, is_single }| {
             let what = if what.len() > MAX_QUOTED || what.contains('`') {

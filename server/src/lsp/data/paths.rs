@@ -54,14 +54,20 @@ fn holds_in_order(name: &[u8], slot: &PathSlot) -> bool {
 }
 
 fn offers(slot: &PathSlot, mut names: Vec<(Vec<u8>, bool)>, range: Range) -> Vec<CompletionItem> {
+    // A glob keeps what is typed before its star.
+    let stem = slot.typed.split(|&it| it == b'*').next().unwrap_or_default();
     let mut extensions = BTreeMap::<&[u8], u64>::new();
     for (name, _) in names.iter().filter(|(_, is_folder)| slot.is_glob && !is_folder) {
-        let dot = name.iter().rposition(|&it| it == b'.').filter(|&it| it > 0);
+        let dot = name
+            .iter()
+            .rposition(|&it| it == b'.')
+            .filter(|&it| it >= stem.len().max(1) && name.starts_with(stem));
         dot.into_iter().for_each(|dot| *extensions.entry(&name[dot..]).or_default() += 1);
     }
-    let is_counted = names.len() < MAX_NAMES && slot.typed.iter().all(|it| *it == b'*');
+    let is_counted =
+        names.len() < MAX_NAMES && slot.typed[stem.len()..].iter().all(|it| *it == b'*');
     let glob = |(extension, files): (&[u8], u64)| {
-        let text = format!("*{}", slot.spelling(extension));
+        let text = format!("{}*{}", slot.spelling(stem), slot.spelling(extension));
         (
             text.clone(),
             text,
