@@ -82,7 +82,7 @@ inNeovim("a path completes, and leads to its file", async (editor) => {
 
 inNeovim("K shows rows, and what a glob matches", async (editor) => {
   await editor.keys("5G^K");
-  await editor.sees(/"North" +12\.5[^]*"<img src=x>"/);
+  await editor.sees(/has errors[^]*North,12\.5[^]*<img src=x>,deep/);
   await editor.keys("8Gf*K");
   await editor.sees(/2 names match in .*logs[^]*mon\.log[^]*tue\.log/);
 });

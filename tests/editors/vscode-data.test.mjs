@@ -77,7 +77,7 @@ code.test("a path completes, and leads to its file", async () => {
 
 code.test("hover shows rows as text, and what a glob matches", async () => {
   await code.open("harbour.forest", 5, 4);
-  assert.doesNotMatch(await code.hover(/"North" +12\.5\n"<img src=x>"/), /<img/);
+  assert.doesNotMatch(await code.hover(/has errors[^]*North,12\.5\n<img src=x>,/), /<img/);
   await code.press("Escape");
   await code.open("harbour.forest", 8, 53);
   await code.hover(/2 names match in port\/logs[^]*mon\.log\ntue\.log/);

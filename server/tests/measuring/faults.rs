@@ -116,5 +116,8 @@ fn an_archive_is_marked_for_its_members_which_also_complete_and_show() {
     );
     assert_eq!(client.ask("definition", "t.forest", here)[0]["uri"], client.uri("d/feed.zip"));
     let hover = client.hover("t.forest", find(spec, "csv {"));
-    assert!(hover.starts_with("In `d/feed.zip/routes.txt`:\n\nroute_id"), "{hover}");
+    assert!(
+        hover.starts_with("In `d/feed.zip/routes.txt`, which has errors:\n\nroute_id"),
+        "{hover}"
+    );
 }
