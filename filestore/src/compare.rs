@@ -61,7 +61,7 @@ pub struct Settings<'s> {
     pub same_headers: bool,
     /// A filestore of the old spec, to make witnesses from. It is only read.
     pub example: Option<&'s Path>,
-    /// A new path, where another may be written for that.
+    /// A new path in a folder of its own, where another may be written, and a witness beside it.
     pub scratch: Option<&'s Path>,
 }
 

@@ -241,8 +241,15 @@ impl<'s> Search<'s> {
         let shown = errors.iter().find(is_own).or_else(|| errors.iter().find(is_fresh));
         if let Some(error) = shown.or(errors.first()).filter(|_| self.witness.is_none()) {
             let path = error.path.strip_prefix(&self.root).unwrap_or(&error.path).to_owned();
-            self.witness =
-                Some(Witness { tree: tree.clone(), error: Error { path, ..error.clone() } });
+            let witness = Witness { tree: tree.clone(), error: Error { path, ..error.clone() } };
+            // An expression may see what only a disk has, such as a directory's size.
+            let on_disk = self.settings.scratch.map(|it| it.with_extension("witness"));
+            if on_disk
+                .is_some_and(|it| witness.write(&it, self.versions.map(|it| it.spec)).is_err())
+            {
+                return false;
+            }
+            self.witness = Some(witness);
         }
         shown.is_some()
     }

@@ -27,7 +27,9 @@ fn survey(name: &str, grammar: Grammar, filestores: &[PathBuf]) -> [usize; 2] {
         else {
             continue;
         };
-        let found = pair.compare(Settings::default());
+        let scratch = tempfile::tempdir().unwrap();
+        let path = scratch.path().join("old");
+        let found = pair.compare(Settings { scratch: Some(&path), ..Settings::default() });
         counts[found.verdict as usize] += 1;
         let is_valid = |at: usize, path: &Path| pair.specs[at].cursor(path).validate().is_valid();
         match (found.verdict, found.witness) {
