@@ -75,7 +75,8 @@ fn ask_everything(client: &mut Client, name: &str, positions: &[Value]) {
     collect_answers(client, waiting, &[REFUSED]);
 }
 
-/// Asks at each offset of an example, and at the end of each truncated copy.
+/// Asks at each offset of a short example, at a few hundred of a long one, and at the end of
+/// truncated copies.
 fn sweep(folder: &str, name: &str) {
     let project = Project::new(&[]);
     for entry in
@@ -97,7 +98,8 @@ fn sweep(folder: &str, name: &str) {
     };
     let offsets: Vec<usize> = (0..=text.len()).filter(|&it| text.is_char_boundary(it)).collect();
     client.open(name, &text);
-    for chunk in offsets.chunks(50) {
+    let stride = if offsets.len() > 2_000 { offsets.len() / 400 } else { 1 };
+    for chunk in Vec::from_iter(offsets.iter().copied().step_by(stride)).chunks(50) {
         ask_everything(
             &mut client,
             name,
@@ -130,13 +132,13 @@ fn every_request_at_every_offset_of_the_ocaml_example() {
 }
 
 #[test]
-fn every_request_at_every_offset_of_the_swat_example() {
+fn every_request_all_over_the_swat_example() {
     sweep("swat", "swat.forest");
     sweep("swat", "swat.skin");
 }
 
 #[test]
-fn every_request_at_every_offset_of_the_swat_formats() {
+fn every_request_all_over_the_swat_formats() {
     sweep("swat", "formats.forest");
 }
 

@@ -165,7 +165,7 @@ d = dir {
             "Extract",
             &ml("  d = directory { x is ‸directory { y is <file>; z is link } }"),
             expect![[r#"
-                Extract as the spec `x` (Extract)
+                Extract as the spec `x` (QuickFix, preferred, resolves ocaml-compat)
                 [%%forest {|
                   x = directory {
                     y is <file>;

@@ -71,7 +71,7 @@ fn what_the_host_may_have_changed_is_no_error() {
         ("", "Printf.sprintf \"%s\" i"),
         ("", "String.concat ~sep:\",\" [i]"),
         ("open Unseen", "match thing with Other x -> x.field | { a; b } -> a"),
-        ("", "(i : whatever)"),
+        ("open Unseen", "(i : whatever)"),
         ("let f = 1 + \"a\"", "f"),
         ("let f x = try x with _ -> 1", "f 1"),
         ("external lines : string -> string = \"c\"", "lines i"),
