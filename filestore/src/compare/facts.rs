@@ -88,7 +88,7 @@ enum Claim {
         name: Bytes,
         is_nocase: bool,
     },
-    Listing(Listing),
+    Listing(Box<Listing>),
     /// Names that only an expression knows.
     Unknown(Digest),
 }

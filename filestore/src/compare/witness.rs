@@ -40,6 +40,9 @@ const MAX_CONTENTS: usize = 30;
 /// How deep a full filestore has what is optional.
 const FULLNESS: usize = 5;
 
+/// A path, and the nodes that may read it.
+type Suspect = (Vec<Bytes>, Vec<(NodeId, Scope)>);
+
 pub struct Witness {
     tree: Tree,
     /// What the new spec has against it, with the path from its root.
@@ -373,13 +376,7 @@ impl<'s> Search<'s> {
 
     /// The entries that an expression may depend on, those under its own `where` first; each with
     /// what reads it in the old spec.
-    fn suspects(
-        &self,
-        tree: &Tree,
-        trial: &Trial,
-        around: &[Bytes],
-        site: Site,
-    ) -> Vec<(Vec<Bytes>, Vec<(NodeId, Scope)>)> {
+    fn suspects(&self, tree: &Tree, trial: &Trial, around: &[Bytes], site: Site) -> Vec<Suspect> {
         let [old, new] = self.sides;
         let is_own = |id: &NodeId| matches!(new.kind(*id), Kind::Where { check, .. } if check.condition.site == site);
         let own: Vec<NodeId> = (0..new.program.nodes.len()).filter(is_own).collect();

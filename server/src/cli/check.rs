@@ -102,7 +102,7 @@ fn summary(files: usize, errors: u64, warnings: u64) -> String {
 
 fn entry(drawing: &mut Drawing, file: File, diagnostic: &Diagnostic) -> Value {
     let mut place = |place, rest: Value| {
-        let place = drawing.to_json(place);
+        let place = drawing.place_json(place);
         let fields =
             [place, rest].into_iter().filter_map(|it| serde_json::from_value::<Map<_, _>>(it).ok());
         Value::Object(fields.flatten().collect())

@@ -65,7 +65,7 @@ impl<'s> Drawing<'s> {
         (line + 1, column + 1)
     }
 
-    pub fn to_json(&mut self, FileRange { file, range }: FileRange) -> Value {
+    pub fn place_json(&mut self, FileRange { file, range }: FileRange) -> Value {
         let [start, end] = [range.start(), range.end()].map(|it| self.position(file, it));
         json!({
             "file": self.sources.display(file),

@@ -85,7 +85,7 @@ impl Gatherer<'_> {
                 {
                     let steps = search.pattern.starts();
                     let listing = Listing { search, steps, is_at_base: true, term: term.clone() };
-                    self.facts.claims.push(Claim::Listing(listing.clone()));
+                    self.facts.claims.push(Claim::Listing(Box::new(listing.clone())));
                     return self.facts.listings.push(listing);
                 }
                 if pattern.is_none() {

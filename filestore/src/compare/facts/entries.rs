@@ -165,7 +165,7 @@ impl Entries<'_> {
     /// The regular expressions that tell names apart.
     pub fn patterns(&self) -> impl Iterator<Item = &str> {
         let claimed = self.fences.iter().flat_map(|it| &it.others).filter_map(|it| match it {
-            Claim::Listing(listing) => Some(listing),
+            Claim::Listing(listing) => Some(&**listing),
             _ => None,
         });
         let listings = self.listings.iter().copied().chain(claimed);

@@ -177,7 +177,7 @@ fn only_well_formed_json_is_stored() {
         assert!(with(",77.0,", &format!(",{number},")).unwrap().changes().is_empty(), "{number}");
     }
     for word in ["077", "+77", "77.", ".77e2", "-.5", "77e", "7.e1", "-", "NaN"] {
-        let why = with(",77.0,", &format!(",{word},")).err().expect(word);
+        let why = with(",77.0,", &format!(",{word},")).expect_err(word);
         assert!(why.contains(&format!(": expected a JSON value, found `{word},")), "{why}");
     }
     // Also where storing has no use for the value.
@@ -187,7 +187,7 @@ fn only_well_formed_json_is_stored() {
         (r#""num_errors":0"#, r#""num_errors":"#),
         (r#""error_msg":[]"#, r#""error_msg":["\q"]"#),
     ] {
-        let why = with(old, new).err().expect(new);
+        let why = with(old, new).expect_err(new);
         assert!(why.starts_with("1:") && why.contains(": expected a "), "{why}");
     }
 }

@@ -163,8 +163,8 @@ impl Report<'_> {
                 "verdict": it.verdict.name(),
                 "message": it.message,
                 "path": it.path,
-                "old": old.to_json(self.old.locate(it.old)),
-                "new": new.to_json(self.new.locate(it.new)),
+                "old": old.place_json(self.old.locate(it.old)),
+                "new": new.place_json(self.new.locate(it.new)),
             })
         };
         let costs = [self.old, self.new].map(Opened::cost);
