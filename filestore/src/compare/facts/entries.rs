@@ -147,7 +147,7 @@ impl Entries<'_> {
         let listing = match claim {
             Claim::Name { .. } => return None,
             Claim::Unknown(claim) => return unknown(*claim),
-            Claim::Listing(listing) => listing,
+            Claim::Listing(listing) => &**listing,
         };
         let Listing { search, term, .. } = listing;
         let clauses = &parts(side, search.list).1[search.clause..];
