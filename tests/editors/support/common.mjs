@@ -48,7 +48,7 @@ quick = shop @ later
   "lazy.skin": "later = items(<>)\n",
   "head.layout": "struct Head { size : U32Le }\n",
   "host.ml": `let file = 1
-module CostMon = CostUnitMon
+module CostMon = Forest.CostUnitMon
 [%%forest {|
   notes = directory { first is "a" :: file; second is "b" :: fiel }
 |}]
