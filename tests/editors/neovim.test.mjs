@@ -243,7 +243,10 @@ inNeovim(
 inNeovim("OCaml starts the server only once it has a block", "plain.ml", async (editor) => {
   assert.equal(await editor.lua("return #vim.lsp.get_clients({ _uninitialized = true })"), 0);
   await editor.keys("o[%%forest {| a = nothing |}]<Esc>");
-  await hasDiagnostics(editor, "plain.ml", [[2, "unknown-name"]]);
+  await hasDiagnostics(editor, "plain.ml", [
+    [2, "ocaml-compat"],
+    [2, "unknown-name"],
+  ]);
 });
 
 inNeovim("each file type has colours and comments", "shop.forest", async (editor) => {
