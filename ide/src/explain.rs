@@ -109,7 +109,9 @@ mod tests {
         expect![[r##"
             # type-mismatch (error)
 
-            An expression or a layout has the wrong type.
+            An expression or a layout has the wrong type. So has a name with too many or too few
+            arguments, an option with a value of the wrong kind, and a table whose rows hold lists
+            or records.
 
             ```forest
             a = [f :: file | f <- $"not a list"$]
@@ -119,7 +121,9 @@ mod tests {
         expect![[r#"
             error[type-mismatch]
 
-            An expression or a layout has the wrong type.
+            An expression or a layout has the wrong type. So has a name with too many or too few
+            arguments, an option with a value of the wrong kind, and a table whose rows hold lists
+            or records.
 
                 a = [f :: file | f <- $"not a list"$]
         "#]]

@@ -2,7 +2,7 @@
 
 use crate::lexer::comments::may_hide_a_delimiter;
 use crate::lexer::{Token, forest};
-use crate::lines::{has_line_end, last_word_below, line_start};
+use crate::lines::{has_line_end, indented_run_end, last_word_below, line_start};
 use crate::literal::{self, BadEscape};
 use crate::{Edit, Fix, Region, SyntaxError, SyntaxKind as K, TextRange, TextSize, span};
 
@@ -74,7 +74,9 @@ fn last_line(text: &str, tokens: &[Token]) -> Option<TextRange> {
     let range = match tokens[0].kind {
         K::Comment => {
             let before = &text[line_start(text, opening.start())..opening.start().into()];
-            Some(opening).filter(|_| before.trim().is_empty())?
+            let start = usize::from(opening.start());
+            let own = opening.intersect(span(start, indented_run_end(text, start)));
+            own.filter(|_| before.trim().is_empty())?
         }
         K::QuoteOpen => {
             let close = tokens.iter().find(|token| token.kind == K::QuoteClose)?;
