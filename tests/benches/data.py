@@ -37,6 +37,7 @@ started, cpu = time.perf_counter(), time.process_time()
 assert duckdb.sql(sys.argv[1]).fetchall()[0][0] == 0
 print(time.perf_counter() - started, time.process_time() - cpu)"""
 FLAT = 's = map [f :: file | f <- matches GL "*.txt"]\n'
+INDEXED = 's = dir { index is "index" :: file; items is [f :: file | f <- $lines index$] }\n'
 WATCHED = 'ptype rows = Pint Plist("\\n", EOF)\ns = [f :: pads rows | f <- matches GL "*.txt"]\n'
 RANGE = "$List.init 1000 succ$"
 RUNAWAY = f's = [[["f" :: file | a <- {RANGE}] | b <- {RANGE}] | c <- {RANGE}]\n'
@@ -135,16 +136,18 @@ def files(bench: Bench) -> None:
 def renames(bench: Bench) -> None:
     def rename_all(count: int) -> Usage:
         write_files(bench.folder / "d", count)
+        names = sorted(path.name for path in (bench.folder / "d").iterdir())
+        (bench.folder / "d/index").write_text("\n".join(names))
         bench.time("load", 1)
         document = json.loads((bench.folder / "value.json").read_text())
-        document["rep"] = {key[:-4] + "-new.txt": text for key, text in document["rep"].items()}
+        document["rep"]["index"] = document["rep"]["index"].replace(".txt", "-new.txt")
         (bench.folder / "value.json").write_text(json.dumps(document))
         usage = bench.time("store", 1)
         for path in (bench.folder / "d").iterdir():
             path.unlink()
         return usage
 
-    bench.describe(FLAT)
+    bench.describe(INDEXED)
     few = bench.count(2_000)
     peer = f"{few:,}", rename_all(few)
     show(f"store, renaming {4 * few:,} files", rename_all(4 * few), peer, "4×")
