@@ -92,7 +92,10 @@ export async function inferSpec(server: Server, clicked: unknown): Promise<void>
   const [uri, edit] = [vscode.Uri.parse(spec.uri), new vscode.WorkspaceEdit()];
   edit.createFile(uri, { contents: Buffer.from(spec.text) });
   if (!(await vscode.workspace.applyEdit(edit))) throw new Error(`Cannot create ${uri.fsPath}.`);
-  await vscode.window.showTextDocument(uri);
+  // The walkthrough opens an empty group beside itself, and may take the focus back meanwhile.
+  const empty = vscode.window.tabGroups.all.find((group) => group.tabs.length === 0);
+  const viewColumn = empty?.viewColumn ?? vscode.ViewColumn.Active;
+  await vscode.window.showTextDocument(uri, { viewColumn });
 }
 
 async function askForFolder(): Promise<vscode.Uri | undefined> {
